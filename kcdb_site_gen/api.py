@@ -1,0 +1,53 @@
+"""All that a plugin or a script may import. These names keep working in later releases."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from kcdb_site_gen.assess import assess_path as _assess_path
+from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
+from kcdb_site_gen.hooks.context import Context
+from kcdb_site_gen.hooks.linking import LinkSettings, link
+from kcdb_site_gen.hooks.specs import hookimpl
+from kcdb_site_gen.model.config import TableOptions
+from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
+from kcdb_site_gen.model.problems import ContentError, UsageError
+from kcdb_site_gen.model.problems import Log as _Log
+from kcdb_site_gen.model.results import Inputs, Result, Row
+from kcdb_site_gen.model.settings import Settings
+from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.render.data import as_dict as _as_dict
+from kcdb_site_gen.render.document import Document
+
+__all__ = [
+    "ContentError",
+    "Context",
+    "Document",
+    "Estimate",
+    "Estimator",
+    "Export",
+    "Imported",
+    "Inputs",
+    "LinkSettings",
+    "Page",
+    "Reader",
+    "Result",
+    "Row",
+    "Sample",
+    "Settings",
+    "Source",
+    "Summary",
+    "TableOptions",
+    "UsageError",
+    "evaluate",
+    "hookimpl",
+    "linear",
+    "link",
+]
+
+
+def evaluate(path: str | os.PathLike[str], estimator: str | None = None) -> dict[str, Any]:
+    """What `kcdb-site evaluate PATH --format json` prints, with its warnings under "warnings"."""
+    log = _Log()
+    data = _as_dict(_assess_path(Path(path), log, estimator))
+    return data | {"warnings": [str(problem) for problem in log.problems]}

@@ -1,0 +1,127 @@
+"""The pipeline: content to site, and the commands that run all or part of it."""
+
+import tempfile
+from collections.abc import Callable, Collection, Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.problems import Log, UsageError, quoted
+from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.publish import archive, cache, links, output
+from kcdb_site_gen.publish.cache import Record
+from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
+from kcdb_site_gen.render.linker import laboratory_page
+from kcdb_site_gen.render.site_pages import participants
+from kcdb_site_gen.runner import Progress, Runner, Task
+from kcdb_site_gen.tasks import Job, Workshop
+
+PROTECTED = (*SOURCES, cache.FOLDER, ".git")
+
+
+@dataclass(frozen=True)
+class Options:
+    progress: Progress
+    say: Callable[[str], object]
+    strict: bool = False
+    jobs: int | None = None
+    use_cache: bool = True
+
+
+@dataclass(frozen=True)
+class Built:
+    workshop: Workshop
+    records: Collection[Record]
+    summaries: list[Summary]
+    files: Mapping[str, str]
+
+
+def build(job: Job, out: Path, options: Options, log: Log) -> Built:
+    require_project(job.root)
+    output.require_apart(out, job.root, PROTECTED)
+    # Content is read under the lock, so that of two builds the later one publishes the later content.
+    with output.opened(out, lambda: options.say(f"Waiting for another build of {out}")) as site:
+        workshop = Workshop(replace(job, stage=site.stage))
+        cached = cache.load(job.root) if options.use_cache else {}
+        with closing(Runner(workshop, site.folder, cached, options.jobs, options.progress)) as runner:
+            # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
+            fixed: dict[str, Task] = {"vega": ("vega", None), "assets": ("assets", None)}
+            records = runner.run("Comparisons", fixed | _comparisons(workshop))
+            summaries = _gather(workshop, records, log)
+            log.raise_errors()
+
+            # The other pages need all the comparisons, but only their summaries.
+            labs = participants(summaries, workshop.project.laboratories)
+            runner.run("Laboratories", {laboratory_page(lab.address): ("laboratory", lab) for lab in labs})
+        overall = workshop.run("overall", (summaries, labs))
+        drafts = tuple(f"comparisons/{s.slug}/" for s in summaries if s.draft)
+        pages = [name for r in (*runner.records.values(), overall) for name in r.files if name.endswith(".html")]
+        hosting = workshop.run("hosting", [name for name in pages if not name.startswith(drafts)])
+        everything = [*runner.records.values(), overall, hosting]
+
+        # Nothing reaches the output folder until all is made and checked.
+        files, staged = _checked(everything, site, log)
+        log.raise_errors(options.strict)
+        site.commit(files, staged)
+        if options.use_cache:
+            cache.save(job.root, runner.to_cache())
+    return Built(workshop, everything, summaries, files)
+
+
+def _comparisons(workshop: Workshop) -> dict[str, Task]:
+    names = map(workshop.project.files.name, workshop.project.comparisons)
+    return {name: ("comparison", name) for name in names}
+
+
+def _gather(workshop: Workshop, records: Mapping[str, Record], log: Log) -> list[Summary]:
+    log.extend(workshop.log.problems)
+    first: dict[str, str] = {}
+    for name, record in records.items():
+        log.extend(record.problems)
+        if record.id not in (None, "?") and (other := first.setdefault(slug(record.id), name)) != name:
+            log.error(
+                f"{name}/{CONFIG}",
+                f'key "id": {quoted(record.id)} has the same slug, {slug(record.id)}, as '
+                f"{quoted(records[other].id)} in {other}/{CONFIG}",
+            )
+    return sorted((r.summary for r in records.values() if r.summary), key=lambda summary: summary.slug)
+
+
+def _checked(records: Collection[Record], site: output.Output, log: Log) -> tuple[dict[str, str], dict[str, str]]:
+    files = {name: digest for record in records for name, digest in record.files.items()}
+    staged = {name: file for record in records for name, file in record.staged.items()}
+
+    def read(page: str) -> str:
+        path = site.stage / staged[page] if page in staged else site.folder / page
+        return path.read_text(encoding="utf-8", errors="replace")
+
+    for record in records:
+        log.extend([*record.problems, *links.broken(record.links, files, read)])
+    return files, staged
+
+
+def check(root: Path, options: Options, log: Log) -> list[Record]:
+    """All that a build does before it renders, drafts included. Writes nothing."""
+    workshop = Workshop(Job(root, drafts=True))
+    with closing(Runner(workshop, root, {}, options.jobs, options.progress)) as runner:
+        records = runner.run("Comparisons", _comparisons(workshop))
+    summaries = _gather(workshop, records, log)
+    log.extend(workshop.run("overall", (summaries, participants(summaries, workshop.project.laboratories))).problems)
+    return list(records.values())
+
+
+def pack(job: Job, out: Path, options: Options, log: Log) -> int:
+    """Archive a fresh build with the files that it was made from, and no others."""
+    if out.is_dir() or out.suffix.lower() != ".zip":
+        raise UsageError(f"--out must name a .zip file, not {out}")
+    output.require_apart(out / "archive", job.root, PROTECTED)
+    with tempfile.TemporaryDirectory() as folder:
+        site = Path(folder, "site")
+        built = build(job, site, replace(options, use_cache=False), log)
+        root = built.workshop.project.root
+        sources = built.workshop.sources(record for record in built.records if record.files)
+        files = {name: (root / name, digest) for name, digest in sources.items()}
+        hashes = {**built.files, output.MANIFEST: output.sha256(site / output.MANIFEST) or ""}
+        archive.pack(out, files | {f"site/{name}": (site / name, digest) for name, digest in hashes.items()})
+    return len(built.summaries)

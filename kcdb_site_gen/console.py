@@ -1,0 +1,73 @@
+"""What the commands say on standard error, and the exit status that goes with it."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from kcdb_site_gen.model.problems import ContentError, Log, Problem, UsageError, count
+
+_LONG = 20  # steps
+_QUIET_SECONDS = 3
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def describe(problems: Iterable[Problem]) -> list[str]:
+    """Warnings first, so that the errors are what stays on the screen."""
+    return [
+        f"{p}" + f' [to accept it, add "{p.code}" = "the reason" under [acknowledged]]' * bool(p.code)
+        for p in sorted(problems, key=lambda p: p.error)
+    ]
+
+
+def failure(error: ContentError | OSError, log: Log) -> list[str]:
+    if isinstance(error, OSError):
+        return [*describe(log.problems), f"{error.filename or 'error'}: {error.strerror or error}"]
+    raised = {replace(p, error=True) for p in error.problems}
+    problems = [*(p for p in log.problems if replace(p, error=True) not in raised), *error.problems]
+    return [*describe(problems), f"{count(sum(p.error for p in problems), 'error')}."]
+
+
+@contextmanager
+def reporting() -> Iterator[Log]:
+    """Exit status: 0 done, 1 the content is at fault, 2 the call is."""
+    log = Log()
+    try:
+        yield log
+    except UsageError as error:
+        say(f"error: {error}")
+        raise SystemExit(2) from None
+    except BrokenPipeError:
+        raise
+    except (ContentError, OSError) as error:
+        say("\n".join(failure(error, log)))
+        raise SystemExit(1) from None
+    for line in describe(log.problems):
+        say(line)
+
+
+@contextmanager
+def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
+    """A bar on a terminal, and a line now and then elsewhere."""
+    if total >= _LONG and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task(title, total=total)
+            yield lambda: bar.advance(task)
+        return
+    done, last = 0, time.monotonic()
+
+    def advance() -> None:
+        nonlocal done, last
+        done += 1
+        if total >= _LONG and ((done == total and total >= 5 * _LONG) or time.monotonic() - last > _QUIET_SECONDS):
+            say(f"{title}: {100 * done // total} %")
+            last = time.monotonic()
+
+    yield advance

@@ -1,0 +1,55 @@
+"""Covariance matrices: building one, and refusing one that cannot be."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.problems import ContentError, listing
+from kcdb_site_gen.model.results import Inputs, Result
+
+TOLERANCE = 1e-9
+
+
+def matrix(inputs: Inputs, results: Sequence[Result]) -> Array:
+    V = np.diag([r.u**2 for r in results])
+    index = {r.key: i for i, r in enumerate(results)}
+    for (a, b), covariance in inputs.covariances.items():
+        if a in index and b in index:
+            V[index[a], index[b]] = V[index[b], index[a]] = covariance
+    return V
+
+
+def correlation(V: Array) -> Array:
+    u = np.sqrt(np.diag(V))
+    return np.asarray(V / np.outer(u, u))
+
+
+def require_possible(V: Array, names: Sequence[str]) -> None:
+    """Refuse a matrix that is not positive semi-definite, naming the results at fault."""
+    R = correlation(V)
+    if len(beyond := np.argwhere(np.triu(abs(R) > 1 + TOLERANCE, 1))):
+        pairs = (f"{names[i]} with {names[j]} gives {R[i, j]:.4g}" for i, j in beyond.tolist())
+        raise ContentError(f"impossible correlation: a coefficient lies from -1 to 1, but {listing(pairs, 5)}")
+    values, vectors = np.linalg.eigh(R)
+    if values[0] < -TOLERANCE:
+        share = abs(vectors[:, 0])
+        involved = [names[i] for i in np.flatnonzero(share > 0.05 * share.max())]
+        raise ContentError(f"impossible correlations among {listing(involved)}: together they give a negative variance")
+
+
+def require_valid(inputs: Inputs) -> None:
+    """Refuse inputs that break the rules of selection, or whose covariances are impossible."""
+    for flag, purpose in (("in_reference", "the reference value"), ("in_equivalence", "the equivalences")):
+        seen: dict[str, Result] = {}
+        for result in inputs.results:
+            if getattr(result, flag):
+                other = seen.setdefault(inputs.laboratories.current(result.lab), result)
+                if other is not result:
+                    raise ContentError(
+                        f"two results of one laboratory are in {purpose}: "
+                        f"{other.label} of {other.group} and {result.label} of {result.group}"
+                    )
+    keys = {key for pair in inputs.covariances for key in pair}
+    if correlated := [r for r in inputs.results if r.counts and r.key in keys]:
+        require_possible(matrix(inputs, correlated), [r.label for r in correlated])

@@ -1,0 +1,163 @@
+"""The reference value, the degrees of equivalence and the pairs of one point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from kcdb_site_gen.core import covariance
+from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample
+from kcdb_site_gen.model.config import ReferenceConfig
+from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Reference
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.results import Inputs, Result
+from kcdb_site_gen.model.settings import Settings
+from kcdb_site_gen.model.units import exact
+
+
+@dataclass(frozen=True)
+class Method:
+    estimator: Estimator
+    settings: Settings
+    config: ReferenceConfig
+
+
+def _centred(results: Sequence[Result], origin: Decimal) -> Array:
+    """Subtracted in decimal, so that no typed digit is lost to binary cancellation."""
+    return np.array([float(exact(r.value) - origin) for r in results])
+
+
+def sample_of(inputs: Inputs, method: Method, centred: bool) -> tuple[list[Result], Sample, Decimal]:
+    """The results that count, as arrays, and their origin.
+
+    They are sorted by name, so that neither a sum nor a random draw depends on the order of rows.
+    """
+    results = sorted((r for r in inputs.results if r.counts), key=lambda r: (r.lab, not r.in_reference))
+    values = sorted(r.value for r in results if r.in_reference) or [0.0]
+    origin = exact(values[len(values) // 2]) if centred else Decimal(0)
+    V = None
+    if inputs.covariances and method.config.propagation == "full":
+        V = covariance.matrix(inputs, results)
+    sample = Sample(
+        labs=tuple(r.lab for r in results),
+        x=_centred(results, origin),
+        u=np.array([r.u for r in results]),
+        dof=np.array([r.dof for r in results]),
+        contributes=np.array([r.in_reference for r in results], dtype=bool),
+        V=V if V is not None and np.count_nonzero(V) > len(V) else None,
+    )
+    return results, sample, origin
+
+
+def _expanded(estimate: Estimate, k: float) -> Array:
+    return k * estimate.u_D if estimate.U95 is None else estimate.U95.copy()
+
+
+def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]:
+    """For each contributor: the reference value without it, and its u(D) and U against that."""
+    estimator, k = method.estimator, method.config.k
+    estimator.require(sample, spare=1)
+    if estimator.leave_out and (shortcut := estimator.leave_out(sample, method.settings)):
+        return shortcut[0], shortcut[1], k * shortcut[1]
+    rows = []
+    for i in np.flatnonzero(sample.contributes):
+        estimate = estimator.fit(sample.without(int(i)), method.settings)
+        rows.append((estimate.value, estimate.u_D[i], _expanded(estimate, k)[i]))
+    values, u_D, U = np.array(rows).T
+    return values, u_D, U
+
+
+def _pairs(inputs: Inputs, excess: float, k: float) -> tuple[Array, Array]:
+    shown = [r for r in inputs.results if r.in_equivalence]
+    x = _centred(shown, exact(sorted(r.value for r in shown)[len(shown) // 2]))
+    V = covariance.matrix(inputs, shown) + excess * np.eye(len(shown))
+    total = np.add.outer(np.diag(V), np.diag(V))
+    variance = total - 2 * V
+    return np.subtract.outer(x, x), k * np.sqrt(np.where(variance > 1e-14 * total, variance, 0.0))
+
+
+def _statement(inputs: Inputs, method: Method, estimate: Estimate, k: float, linked: bool) -> str:
+    config = method.config
+    expanded = "$U_i$" if estimate.U95 is not None else rf"$U_i = {k:g} \, u(D_i)$"
+    parts = [
+        r"A degree of equivalence is the difference $D_i = x_i - x_\mathrm{R}$ with its expanded "
+        f"uncertainty {expanded}.",
+        estimate.statement,
+    ]
+    tau = r" + \tau^2" if estimate.excess else ""
+    if config.leave_one_out:
+        parts.append(
+            "**Leave-one-out.** Each contributor is instead compared with the reference value of all the "
+            "others, as a result outside it. Its $D_i$ therefore differs from its distance to the reference "
+            "value of this page."
+        )
+    if config.propagation == "sir":
+        text = "**Propagation as in the SIR.** Covariances enter only the pairs."
+        if linked:
+            text += (
+                " A linked result outside the reference value has instead "
+                rf"$$U_i = {k:g} \sqrt{{u_i^2{tau} + u_\mathrm{{R}}^2}}.$$"
+            )
+        parts.append(text)
+    terms = (r" - 2 V_{ij}" if inputs.covariances else "") + (r" + 2 \tau^2" if estimate.excess else "")
+    parts.append(
+        "Between two laboratories, $D_{ij} = x_i - x_j$ and"
+        + (", with $V_{ij}$ the covariance of their results," if inputs.covariances else "")
+        + rf" $$U_{{ij}} = {k:g} \sqrt{{u_i^2 + u_j^2{terms}}}.$$"
+    )
+    return "\n\n".join(parts)
+
+
+def evaluate(inputs: Inputs, method: Method) -> Evaluation:
+    estimator, config = method.estimator, method.config
+    results, sample, origin = sample_of(inputs, method, estimator.centred)
+    estimate = estimator.estimate(sample, method.settings)
+    if not any(r.in_equivalence for r in results):
+        raise ContentError('no result gets a degree of equivalence; see the column "in_equivalence"')
+    k = config.k if estimate.U95 is None else 1.96
+    if estimate.U95 is not None and config.k != 2:
+        raise ContentError(f'"{estimator.name}" gives 95 % intervals with these settings, so k cannot be set')
+    against = np.full(len(results), estimate.value)
+    u_D, U = np.array(estimate.u_D, dtype=float), _expanded(estimate, k)
+
+    inside = sample.contributes
+    if config.leave_one_out:
+        if not estimator.minimum:
+            raise ContentError(f'"{estimator.name}" is not computed from the results, so none can be left out')
+        against[inside], u_D[inside], U[inside] = leave_each_out(sample, method)
+    linked = np.array([r.group != inputs.comparison for r in results]) & ~inside
+    if config.propagation == "sir":
+        u_D[linked] = np.sqrt(sample.u[linked] ** 2 + estimate.excess + estimate.u**2)
+        U[linked] = k * u_D[linked]
+    if not np.isfinite([*against, *U, estimate.u]).all():
+        raise ContentError(f'"{estimator.name}" gives no finite result for these values')
+
+    weights = estimate.weights
+    independent = weights is not None and not weights.any()
+    degrees = {
+        r.key: Degree(
+            result=r,
+            D=float(exact(r.value) - origin - exact(against[i])),
+            U=float(U[i]),
+            u_D=float(u_D[i]),
+            weight=None if weights is None else float(weights[i]),
+            in_reference=r.in_reference and not independent,
+        )
+        for i, r in enumerate(results)
+    }
+    value = float(origin + exact(estimate.value))
+    n = 0 if independent else sample.n
+    return Evaluation(
+        inputs=inputs,
+        reference=Reference(estimator.name, estimator.title, value, float(estimate.u), estimate.tau, n),
+        counted=tuple(degrees[r.key] for r in inputs.results if r.counts),
+        pairs=partial(_pairs, inputs, estimate.excess, k),
+        statement=_statement(inputs, method, estimate, k, bool(linked.any())),
+        coverage=f"k = {k:g}" if estimate.U95 is None else "95 % coverage",
+    )
+
+
+def with_config(method: Method, **changes: object) -> Method:
+    return replace(method, config=method.config.model_copy(update=changes))

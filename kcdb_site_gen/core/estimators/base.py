@@ -1,0 +1,152 @@
+"""What an estimator takes and gives, and the propagation that all linear ones share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.problems import ContentError, count, listing
+from kcdb_site_gen.model.settings import Settings
+
+Draws = Annotated[int, Field(ge=1_000, le=1_000_000)]
+Seed = Annotated[int, Field(ge=0)]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """All results that count, whether or not they contribute to the reference value."""
+
+    labs: tuple[str, ...]
+    x: Array
+    u: Array
+    dof: Array
+    contributes: NDArray[np.bool_]
+    V: Array | None = None
+    """The covariance matrix, or None if the results are independent."""
+    value_only: bool = False
+    """Only the value will be used, so costly uncertainties may be skipped."""
+
+    @property
+    def n(self) -> int:
+        return int(self.contributes.sum())
+
+    @cached_property
+    def contributors(self) -> tuple[Array, Array]:
+        """x and u of the contributors."""
+        return self.x[self.contributes], self.u[self.contributes]
+
+    @cached_property
+    def correlated(self) -> Array | None:
+        """The contributors' covariance matrix, or None if they are independent of each other."""
+        if self.V is None:
+            return None
+        V = self.V[np.ix_(self.contributes, self.contributes)]
+        return V if np.count_nonzero(V) > len(V) else None
+
+    def without(self, index: int) -> "Sample":
+        contributes = self.contributes.copy()
+        contributes[index] = False
+        return replace(self, contributes=contributes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    value: float
+    u: float
+    u_D: Array
+    """The standard uncertainty of D, for every result of the sample."""
+    statement: str
+    """How the reference value and u(D) were found, in Markdown."""
+    weights: Array | None = None
+    tau: float | None = None
+    excess: float = 0.0
+    """A variance added to that of every result, in the pairs too."""
+    U95: Array | None = None
+    """Half-widths of 95 % intervals, which replace k·u(D)."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator:
+    name: str
+    title: str
+    fit: Callable[[Sample, Any], Estimate]
+    settings: type[Settings] = Settings
+    minimum: int = 2
+    """The fewest contributors; 0 for a value that is not computed from the results."""
+    correlations: bool = False
+    """Whether it can take contributors that are correlated with each other."""
+    centred: bool = False
+    """Give it x less a common origin, which keeps every digit of values such as 1000.530188."""
+    leave_out: Callable[[Sample, Any], tuple[Array, Array] | None] | None = None
+    """A shortcut to the value and u(D) with each contributor left out, instead of n fits."""
+
+    def require(self, sample: Sample, spare: int = 0) -> None:
+        if self.minimum and not sample.n:
+            raise ContentError('no result contributes to the reference value; see the column "in_reference"')
+        if sample.n < self.minimum + spare:
+            raise ContentError(
+                f'"{self.name}" needs {count(self.minimum + spare, "contributing result")}'
+                f"{' to leave one out' if spare else ''}, and has {sample.n}"
+            )
+        if not self.correlations and (V := sample.correlated) is not None:
+            names = np.array(sample.labs)[sample.contributes][np.count_nonzero(V, axis=0) > 1]
+            raise ContentError(
+                f'"{self.name}" cannot use the correlations among {listing(names)}; choose "weighted-mean", '
+                '"mean" or "median", or keep them to the pairs with propagation = "sir"'
+            )
+
+    def estimate(self, sample: Sample, settings: Settings) -> Estimate:
+        self.require(sample)
+        return self.fit(sample, settings)
+
+
+def standard_deviation(variance: Array, sample: Sample) -> Array:
+    """The root of each u²(D), with rounding error around zero removed."""
+    noise = 1e-14 * sample.u**2
+    if (negative := variance < -1e5 * noise).any():
+        raise ContentError(
+            f"the variance of D is negative for {listing(np.array(sample.labs)[negative])}: "
+            "the uncertainty of the reference value is too small for the weights and covariances"
+        )
+    return np.sqrt(np.where(variance > noise, variance, 0.0))
+
+
+def linear(
+    sample: Sample, weights: Array, statement: str, *, v_R: float | None = None, excess: float = 0.0
+) -> Estimate:
+    """x_R = w·x, given the contributors' weights, and u²(D_i) = V_ii - 2(Vw)_i + v_R.
+
+    v_R is wᵀVw unless given. `excess` is added to the diagonal of V.
+    """
+    w = np.zeros(len(sample.x))
+    w[sample.contributes] = weights
+    Vw = (sample.u**2 * w if sample.V is None else sample.V @ w) + excess * w
+    v_R = max(float(w @ Vw), 0.0) if v_R is None else v_R
+    return Estimate(
+        value=math.fsum((w * sample.x).tolist()),
+        u=math.sqrt(v_R),
+        u_D=standard_deviation(sample.u**2 + excess - 2 * Vw + v_R, sample),
+        statement=statement,
+        weights=w,
+        excess=excess,
+    )
+
+
+def chi_squared(x: Array, variances: Array) -> float:
+    """Of independent results, about their weighted mean."""
+    w = 1 / variances
+    return float(w @ (x - w @ x / w.sum()) ** 2)
+
+
+def general_formula(v_R: str) -> str:
+    """The statement of u(D) where covariances enter."""
+    return (
+        "With $V$ the covariance matrix of the results, and a weight $w_i$ of zero for those outside "
+        rf"the reference value, $$u^2(D_i) = V_{{ii}} - 2 \sum_j V_{{ij}} w_j + {v_R}.$$"
+    )

@@ -1,0 +1,93 @@
+"""The median, with uncertainties by Monte Carlo."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from kcdb_site_gen.core.covariance import correlation
+from kcdb_site_gen.core.estimators.base import Draws, Estimate, Estimator, Sample, Seed
+from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.settings import Settings
+
+_BATCH = 100_000  # numbers at a time: few enough to stay in the processor's cache
+
+
+class MedianSettings(Settings):
+    draws: Draws = 100_000
+    seed: Seed = 1
+
+
+@lru_cache(maxsize=64)
+def _normals(seed: int, batch: int, draws: int, n: int) -> Array:
+    """Kept, since every comparison of the same size asks for the same draws."""
+    return np.random.default_rng([seed, batch]).standard_normal((draws, n))
+
+
+def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array], Array]) -> Array:
+    """The standard deviation of each column of `statistic`, over draws of all results."""
+    n = len(sample.x)
+    mix = None
+    if sample.V is not None:
+        values, vectors = np.linalg.eigh(correlation(sample.V))
+        mix = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+    centre = statistic(sample.x[None, :])
+    total, squares = np.zeros(centre.shape[1]), np.zeros(centre.shape[1])
+    size = max(_BATCH // n, 1)
+    for batch, start in enumerate(range(0, settings.draws, size)):
+        z = _normals(settings.seed, batch, min(size, settings.draws - start), n)
+        drawn = statistic(sample.x + sample.u * (z if mix is None else z @ mix))
+        drawn -= centre
+        total += np.einsum("ij->j", drawn)
+        squares += np.einsum("ij,ij->j", drawn, drawn)
+    return np.sqrt(np.maximum(squares - total**2 / settings.draws, 0) / (settings.draws - 1))
+
+
+def _sorted(x: Array, sample: Sample) -> Array:
+    ordered = x.compress(sample.contributes, axis=1)
+    ordered.sort(axis=1)
+    return ordered
+
+
+def fit(sample: Sample, settings: MedianSettings) -> Estimate:
+    def statistic(x: Array) -> Array:
+        ordered = _sorted(x, sample)
+        middle = (ordered[:, [(sample.n - 1) // 2]] + ordered[:, [sample.n // 2]]) / 2
+        return np.hstack([middle, x - middle])
+
+    spread = _spread(sample, settings, statistic)
+    statement = (
+        f"The reference value is the median of {sample.n} results. Uncertainties come from {settings.draws} "
+        f"Monte Carlo draws (seed {settings.seed}) of all results, from normal distributions about their "
+        f"values with their uncertainties{'' if sample.V is None else ' and covariances'}. "
+        r"$u_\mathrm{R}$ is the standard deviation of the drawn medians, and $u(D_i)$ that of each drawn "
+        "result less the median of the same draw."
+    )
+    value = float(np.median(sample.contributors[0]))
+    return Estimate(value=value, u=float(spread[0]), u_D=spread[1:], statement=statement)
+
+
+def leave_out(sample: Sample, settings: MedianSettings) -> tuple[Array, Array]:
+    """One sort serves all: without a result, those above it move down one rank."""
+
+    def medians(x: Array) -> Array:
+        own, ordered = x[:, sample.contributes], _sorted(x, sample)
+        low, high = (
+            np.where(own > ordered[:, [k]], ordered[:, [k]], ordered[:, [k + 1]])
+            for k in ((sample.n - 2) // 2, (sample.n - 1) // 2)
+        )
+        return np.asarray((low + high) / 2)
+
+    u_D = _spread(sample, settings, lambda x: x[:, sample.contributes] - medians(x))
+    return medians(sample.x[None, :])[0], u_D
+
+
+ESTIMATOR = Estimator(
+    name="median",
+    title="Median",
+    fit=fit,
+    settings=MedianSettings,
+    correlations=True,
+    centred=True,
+    leave_out=leave_out,
+)

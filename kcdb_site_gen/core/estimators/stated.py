@@ -1,0 +1,57 @@
+"""A reference value that was fixed elsewhere."""
+
+from dataclasses import replace
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, general_formula, linear
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.settings import Number, Positive, Settings
+
+
+class StatedSettings(Settings):
+    value: Number
+    u: Annotated[Number, Field(ge=0)]
+    n: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    u_propagated: Positive | None = None
+
+    @model_validator(mode="after")
+    def _together(self) -> Self:
+        if (self.n is None) != (self.u_propagated is None):
+            raise ValueError('give "n" and "u_propagated" together, or neither')
+        return self
+
+
+def fit(sample: Sample, settings: StatedSettings) -> Estimate:
+    statement = r"The reference value and $u_\mathrm{R}$ are stated, not computed from these results. "
+    if settings.n is None or settings.u_propagated is None:
+        statement += r"The value is taken as independent of every result: $$u^2(D_i) = u_i^2 + u_\mathrm{R}^2.$$"
+        estimate = linear(sample, np.zeros(sample.n), statement, v_R=settings.u**2)
+    else:
+        if sample.n > settings.n:
+            raise ContentError(
+                f"the stated value is a mean of n = {settings.n}, but {sample.n} results are in it; "
+                'flag the contributors in the column "in_reference"'
+            )
+        statement += (
+            rf"The value is taken as a mean of $n = {settings.n}$ results, of which this page has {sample.n}, "
+            r"each with the weight $1/n$. Its propagated uncertainty is $u_\mathrm{p}$ (`u_propagated`). "
+        )
+        if sample.V is None:
+            statement += (
+                r"For a result in the mean, "
+                r"$$u^2(D_i) = \left(1 - \frac{2}{n}\right) u_i^2 + u_\mathrm{p}^2,$$ "
+                "and for any other the factor before $u_i^2$ is 1."
+            )
+        else:
+            statement += general_formula(r"u_\mathrm{p}^2")
+        weights = np.full(sample.n, 1 / settings.n)
+        estimate = linear(sample, weights, statement, v_R=settings.u_propagated**2)
+    return replace(estimate, value=settings.value, u=settings.u)
+
+
+ESTIMATOR = Estimator(
+    name="stated", title="Stated value", fit=fit, settings=StatedSettings, minimum=0, correlations=True
+)

@@ -1,0 +1,67 @@
+"""The weighted mean: generalized least squares where the contributors are correlated."""
+
+import numpy as np
+
+from kcdb_site_gen.core.covariance import TOLERANCE, correlation
+from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, general_formula, linear
+from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.settings import Settings
+
+
+def precision(V: Array) -> Array:
+    """The inverse of V, through the correlation matrix so that the scale does not matter."""
+    values, vectors = np.linalg.eigh(correlation(V))
+    if values[0] < TOLERANCE:
+        raise ContentError("some contributors are fully correlated, so their weighted mean is not defined")
+    scaled = vectors / np.sqrt(np.diag(V))[:, None]
+    return np.asarray(scaled / values @ scaled.T)
+
+
+def fit(sample: Sample, settings: Settings) -> Estimate:
+    if sample.correlated is None:
+        w = sample.contributors[1] ** -2
+        statement = (
+            rf"The reference value is the weighted mean of {sample.n} results: "
+            r"$$x_\mathrm{R} = \sum_j w_j x_j, \quad w_j = \frac{u_\mathrm{R}^2}{u_j^2}, \quad "
+            r"\frac{1}{u_\mathrm{R}^2} = \sum_j \frac{1}{u_j^2}.$$"
+        )
+    else:
+        w = precision(sample.correlated).sum(axis=1)
+        statement = (
+            rf"The reference value is the generalized least-squares mean of {sample.n} correlated results, "
+            r"with $P$ the inverse of their covariance matrix: "
+            r"$$x_\mathrm{R} = \sum_j w_j x_j, \quad w_j = u_\mathrm{R}^2 \sum_l P_{jl}, \quad "
+            r"\frac{1}{u_\mathrm{R}^2} = \sum_{j,l} P_{jl}.$$"
+        )
+    if sample.V is None:
+        statement += (
+            "\n\nFor a result in the mean "
+            r"$u^2(D_i) = u_i^2 - u_\mathrm{R}^2$, and for any other $u^2(D_i) = u_i^2 + u_\mathrm{R}^2$."
+        )
+    else:
+        statement += "\n\n" + general_formula(r"u_\mathrm{R}^2")
+    return linear(sample, w / w.sum(), statement)
+
+
+def leave_out(sample: Sample, settings: Settings) -> tuple[Array, Array] | None:
+    """Under correlation, one inverse serves all: leaving out a result is an update of rank one."""
+    if sample.correlated is None:
+        return None
+    x, u = sample.contributors
+    P = precision(sample.correlated)
+    W = P.sum(axis=1) - (P.sum(axis=1) / np.diag(P))[:, None] * P  # row i: the weights without i
+    total = W.sum(axis=1)
+    shared = (W * sample.correlated).sum(axis=1) / total
+    return W @ x / total, np.sqrt(np.maximum(u**2 - 2 * shared + 1 / total, 0))
+
+
+ESTIMATOR = Estimator(
+    name="weighted-mean",
+    title="Weighted mean",
+    fit=fit,
+    minimum=1,
+    correlations=True,
+    centred=True,
+    leave_out=leave_out,
+)

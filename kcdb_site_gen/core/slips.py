@@ -1,0 +1,73 @@
+"""Warnings about likely typing slips. Nothing is ever corrected."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from statistics import median
+
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.model.results import Result, Row
+from kcdb_site_gen.model.site import Laboratories
+
+_LOOK_ALIKE = str.maketrans("авекмнорстух", "abekmhopctyx")
+
+
+def decimal_points(rows: Sequence[Row], log: Log) -> None:
+    """A value far from the rest of its point that would agree with them, times a power of ten."""
+    if len(rows) < 3:
+        return
+    values = [float(row.value) for row in rows]
+    centre = median(values)
+    spread = max(1.5 * median(abs(x - centre) for x in values), median(float(row.u) for row in rows))
+    # Around zero, any value can be moved into the crowd; that is no sign of a slip.
+    if abs(centre) < 6 * spread:
+        return
+    for row, x in zip(rows, values, strict=True):
+        if x / centre <= 0 or not (places := round(math.log10(centre / x))):
+            continue
+        moved, u = x * 10.0**places, float(row.u)
+        agrees = abs(moved - centre) <= max(4 * math.hypot(spread, u * min(1, 10.0**places)), abs(centre) / 50)
+        if agrees and abs(x - centre) > 4 * math.hypot(spread, u):
+            log.warn(
+                row.place,
+                f"the value of {row.lab}, {row.value:f}, is far from the rest, but {row.value.scaleb(places):f} "
+                "would agree with them: is the decimal point or the unit wrong?",
+                f"decimal:{row.lab}",
+            )
+
+
+def ampoules(results: Iterable[Result], log: Log) -> None:
+    """Rows that are averaged as one submission although they cannot be the same quantity."""
+    for result in results:
+        values = [row.value for row in result.rows]
+        if len(values) > 1 and max(values) - min(values) > 10 * max(row.u for row in result.rows):
+            log.warn(
+                result.rows[1].place,
+                f"the {len(values)} rows of {result.label} are averaged as ampoules of one submission, but "
+                'lie more than 10 u apart; if they are different measurands, add a column "point"',
+                f"ampoules:{result.lab}",
+            )
+
+
+def _skeleton(name: str) -> str:
+    text = unicodedata.normalize("NFKD", name).casefold().translate(_LOOK_ALIKE)
+    bare = re.sub(r"[^\w#]|_", "", re.sub(r"(?<=\d)\W+(?=\d)", "#", text))
+    # A letter doubled inside an acronym, as in VNIIM and VNIM.
+    single = re.sub(r"(?<=.)([^\W\d])\1(?=.)", r"\1", bare)
+    return single if len(single) > 3 and name.isalpha() else bare or name
+
+
+def spellings(rows: Iterable[Row], laboratories: Laboratories, log: Log) -> None:
+    """Names that differ only in case, accents, punctuation or a doubled letter."""
+    listed = {name for lab in laboratories for name in lab.acronyms}
+    first: dict[str, Row] = {}
+    for row in {row.lab: row for row in rows}.values():
+        other = first.setdefault(_skeleton(row.lab), row)
+        if other is not row and not {row.lab, other.lab} <= listed:
+            log.warn(
+                row.place,
+                f'"{row.lab}" and "{other.lab}" ({other.place}) count as two laboratories; '
+                "are they two spellings of one?",
+                f"spelling:{row.lab}",
+            )

@@ -1,0 +1,1 @@
+"""Hook specifications, finding plugins, and running them."""

@@ -1,0 +1,143 @@
+"""The `import` command: other people's files as ordinary content."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from kcdb_site_gen.assess import Workspace, assess, load_plugins, read_file
+from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
+from kcdb_site_gen.model.extensions import Imported
+from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.problems import ContentError, Log, UsageError, listing, quoted
+from kcdb_site_gen.model.report import Comparison
+from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.site import Laboratories, Laboratory, LaboratoryFile
+from kcdb_site_gen.publish import output
+from kcdb_site_gen.reading.files import Files, entries
+from kcdb_site_gen.reading.project import CONFIG, comparisons_by_slug, read_laboratories
+from kcdb_site_gen.render.exports import Figure, as_csv
+
+
+@dataclass(frozen=True)
+class Request:
+    unit: str
+    table: TableOptions
+    id: str | None = None
+    estimator: str | None = None
+    force: bool = False
+
+
+def _csv(rows: Sequence[Sequence[object]]) -> str:
+    text = "".join(as_csv(rows))
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _results(rows: Sequence[Row]) -> str:
+    def flag(value: bool | None) -> str:
+        return "" if value is None else "yes" if value else "no"
+
+    def cells(row: Row) -> dict[str, object]:
+        return {
+            "point": row.point or "",
+            "lab": row.lab,
+            "date": row.date.text if row.date else "",
+            "value": Figure(f"{row.value:f}"),
+            "u": Figure(f"{row.u:f}"),
+            "dof": f"{row.dof:.15g}" if math.isfinite(row.dof) else "",
+            "in_reference": flag(row.in_reference),
+            "in_equivalence": flag(row.in_equivalence),
+            "linked_comparison": row.linked_comparison,
+            "method": row.method,
+            "note": row.note,
+        }
+
+    table = [cells(row) for row in rows]
+    names = [name for name in table[0] if any(row[name] for row in table)]
+    return _csv([names, *([row[name] for name in names] for row in table)])
+
+
+def _content(imported: Imported, name: str) -> dict[str, str]:
+    document = tomlkit.document()
+    document.add(tomlkit.comment(f"Imported from {quoted(name)}."))
+    document.update(sorted(imported.config.items(), key=lambda item: isinstance(item[1], dict | list)))
+    files = {CONFIG: tomlkit.dumps(document), "results.csv": _results(imported.rows)}
+    return files | {name: _csv(rows) for name, rows in imported.tables.items()}
+
+
+def _merge(listed: Any, new: Laboratory, place: str, log: Log) -> None:
+    """Add to the list, or to the laboratory's entry. What an entry already says stays."""
+    names = set(map(slug, new.acronyms))
+    found = [e for e in listed if names & set(map(slug, [e["acronym"], *e.get("former", [])]))]
+    if not found:
+        listed.append(new.model_dump(exclude_defaults=True))
+        return
+    if len(found) > 1:
+        others = listing(entry["acronym"] for entry in found)
+        log.warn(place, f"{new.acronym} has names that the project lists apart, as {others}; the list is kept")
+        return
+    entry = found[0]
+    known = {slug(name): str(name) for name in [entry["acronym"], *entry.get("former", [])]}
+    former = [*entry.get("former", []), *(name for name in new.former if slug(name) not in known)]
+    if slug(new.acronym) not in known:
+        if slug(entry["acronym"]) in names:  # it has been renamed since
+            former, entry["acronym"] = [*former, entry["acronym"]], new.acronym
+        else:
+            former.append(new.acronym)
+    if former != entry.get("former", []):
+        entry["former"] = former
+    for key, value in new.model_dump(exclude_defaults=True, exclude={"acronym", "former"}).items():
+        if not entry.get(key):
+            entry[key] = value
+        elif key == "ror" and entry[key] != value:
+            log.warn(place, f"{new.acronym} has the ROR id {value}, but the project's {entry[key]} is kept")
+
+
+def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) -> list[Path]:
+    """Every file is read and evaluated before any is written."""
+    if missing := [str(path) for path in paths if not path.is_file()]:
+        raise UsageError(f"there is no file {listing(missing)}")
+    if request.id and len(paths) > 1:
+        raise UsageError("--id is for one file at a time")
+    files = Files(root)
+    registry, listed = load_plugins(files.root, log), files.root / "content" / "laboratories.toml"
+    read_laboratories(files, log)
+    log.raise_errors()
+    before = files.text(listed) if files.exists(listed) else ""
+    document = tomlkit.parse(before)
+    existing, planned = comparisons_by_slug(files), dict[Path, Mapping[str, str]]()
+
+    for path in paths:
+        own = Log()
+        with log.catch(str(path)):
+            source, imported = read_file(path, registry, request.unit, request.table, own)
+            chosen = {"id": request.id, "reference": request.estimator and {"estimator": request.estimator}}
+            imported = replace(imported, config={**imported.config, **{k: v for k, v in chosen.items() if v}})
+            config = validate(ComparisonConfig, imported.config, source.name)
+            for laboratory in imported.laboratories:
+                _merge(document.setdefault("laboratories", tomlkit.aot()), laboratory, source.name, own)
+            laboratories = Laboratories(validate(LaboratoryFile, document.unwrap(), source.name).laboratories)
+            space = Workspace(path.resolve().parent, Files(path.parent), registry, laboratories)
+            if not assess(Comparison(config, source.name, imported.rows), space, own, log):
+                continue
+            folder = existing.get(slug(config.id), files.root / "content" / "comparisons" / slug(config.id))
+            content = _content(imported, path.name)
+            if folder in planned:
+                raise ContentError(f"another of these files is {config.id} too")
+            if entries(folder) and not request.force:
+                raise ContentError(f"{files.name(folder)} exists; --force replaces its files, --id gives another id")
+            if other := [p.name for p in entries(folder) if p.stem.lower() == "results" and p.name not in content]:
+                raise ContentError(f"{files.name(folder)} has {other[0]}, which results.csv would not replace; move it")
+            planned[folder] = content
+    log.raise_errors()
+
+    texts = {folder / name: text for folder, content in planned.items() for name, text in content.items()}
+    texts |= {listed: tomlkit.dumps(document)} if tomlkit.dumps(document) != before else {}
+    for target, text in texts.items():
+        with output.replacing(target) as temporary:
+            output.write(temporary, text)
+    return list(planned)

@@ -1,0 +1,229 @@
+"""comparison.toml. docs/content.md explains each key."""
+
+import codecs
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.problems import quoted
+from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.model.settings import Address, Label, Name, Positive, Settings
+from kcdb_site_gen.model.units import power_between
+
+FORMAT = 1
+Role = Literal[
+    "lab", "value", "u", "U", "k", "date", "in_reference", "in_equivalence", "dof", "point", "unit",
+    "linked_comparison", "method", "note",
+]  # fmt: skip
+
+
+def _printed(value: object) -> object:
+    if not isinstance(value, str):
+        raise ValueError(f'put a printed figure in quotes, as in "0.10", to keep its digits; found {value}')
+    plain = re.sub(r"\s", "", value).replace("−", "-").removeprefix("+")
+    if not re.fullmatch(r"-?[0-9]{1,60}(\.[0-9]{1,60})?([eE][-+]?[0-5]?[0-9])?", plain):
+        raise ValueError(f"expected a number with a decimal point, found {quoted(value)}")
+    return plain
+
+
+def _doi(value: str) -> str:
+    match = re.search(r"10\.\d{4,9}/\S+$", value.strip())
+    if value and not match:
+        raise ValueError(f"expected a DOI such as 10.1088/0026-1394/40/1A/06018, found {quoted(value)}")
+    return match[0] if match else ""
+
+
+Printed = Annotated[str, BeforeValidator(_printed)]
+PrintedPair = Annotated[list[Printed], Field(min_length=2, max_length=2)]
+Doi = Annotated[str, AfterValidator(_doi)]
+Reason = Annotated[str, Field(pattern=r"\S")]
+Year = Annotated[int, Field(ge=1800, le=2200)]
+
+
+class TableOptions(Settings):
+    """What a table file does not say about itself."""
+
+    sheet: Label | None = None
+    encoding: str | None = None
+    delimiter: Literal[",", ";", "\t", "|", " "] | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    uncertainty: Literal["standard", "expanded"] | None = None
+    k: Positive | None = None
+    relative: Literal["%", "ppm", "1"] | None = None
+    columns: dict[Role, str] = Field(default_factory=dict)
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, name: str) -> str:
+        try:
+            "a".encode(codecs.lookup(name).name)
+        except (LookupError, ValueError):
+            raise ValueError(f'unknown encoding {quoted(name)}; try "cp1252" or "utf-8"') from None
+        return name
+
+
+class ReferenceConfig(Settings):
+    """Further keys are the estimator's own settings."""
+
+    model_config = ConfigDict(extra="allow")
+
+    estimator: str
+    propagation: Literal["full", "sir"] = "full"
+    k: Annotated[float, Field(ge=0.1, le=100)] = 2
+    leave_one_out: bool = False
+    outlier_limit: Positive = 4
+    inferred: list[str] = Field(default_factory=list)
+    points: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+class DisplayConfig(Settings):
+    unit: str | None = None
+    decimals: Annotated[int, Field(ge=-30, le=60)] | None = None
+    old_before: Annotated[Label, Field(pattern=r"^\d{4}(-\d\d-\d\d)?$")] | None = None
+
+
+class PluginEntry(Settings):
+    """Further keys are the plugin's own settings."""
+
+    model_config = ConfigDict(extra="allow")
+
+    use: str
+    inferred: list[str] = Field(default_factory=list)
+    points: list[Label] | None = None
+
+
+class Exclusion(Settings):
+    lab: Name
+    reason: Reason
+    point: Label | None = None
+
+
+class Release(Settings):
+    """Published figures, as printed. They never feed the calculation."""
+
+    year: Year | None = None
+    title: str = ""
+    doi: Doi = ""
+    current: bool | None = None
+    point: Label | None = None
+    unit: str | None = None
+    degrees_unit: str | None = None
+    reference: PrintedPair | None = None
+    degrees: dict[Name, PrintedPair] = Field(default_factory=dict)
+    pairs: dict[str, PrintedPair] = Field(default_factory=dict)
+
+    @field_validator("pairs")
+    @classmethod
+    def _two_names(cls, pairs: dict[str, list[str]]) -> dict[str, list[str]]:
+        for names in pairs:
+            if names.count("|") != 1:
+                raise ValueError(f'expected two laboratories, as in "NPL | PTB", found {quoted(names)}')
+        return pairs
+
+    @property
+    def label(self) -> str:
+        return self.title or str(self.year or "undated")
+
+
+class DetailTable(Settings):
+    """A table about the submissions, shown as text in the report."""
+
+    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9-]*$")]
+    title: str
+    file: str
+    note: str = ""
+    table: TableOptions = Field(default_factory=TableOptions)
+
+
+class Component(Settings):
+    name: str
+    A: Annotated[float, Field(ge=0, le=1e60)] | None = None
+    B: Annotated[float, Field(ge=0, le=1e60)] | None = None
+
+
+class Budget(Settings):
+    lab: Name
+    date: Label | None = None
+    unit: str = ""
+    components: Annotated[list[Component], Field(min_length=1)]
+    stated: dict[Literal["A", "B", "combined"], Printed] = Field(default_factory=dict)
+
+    @property
+    def submission(self) -> str:
+        return f"{self.lab}@{self.date}" if self.date else self.lab
+
+
+class Citation(Settings):
+    key: Name
+    text: str
+    doi: Doi = ""
+    url: Address = ""
+
+
+class ComparisonConfig(Settings):
+    model_config = ConfigDict(title="comparison.toml")
+
+    format: Literal[1]
+    id: Name
+    measurand: str
+    unit: str
+    draft: bool = False
+    area: str = ""
+    region: str = ""
+    year: Year | None = None
+    pilot: Name | None = None
+    point_name: Name = "Point"
+    results: str | None = None
+    table: TableOptions = Field(default_factory=TableOptions)
+    reference: ReferenceConfig
+    display: DisplayConfig = Field(default_factory=DisplayConfig)
+    plugins: list[PluginEntry] = Field(default_factory=list)
+    exclusions: list[Exclusion] = Field(default_factory=list)
+    acknowledged: dict[str, Reason] = Field(default_factory=dict)
+    releases: list[Release] = Field(default_factory=list)
+    details: list[DetailTable] = Field(default_factory=list)
+    budgets: list[Budget] = Field(default_factory=list)
+    citations: list[Citation] = Field(default_factory=list)
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _not_newer(cls, value: object) -> object:
+        if isinstance(value, int) and value > FORMAT:
+            raise ValueError(f"format {value} needs a newer kcdb-site; this one reads format {FORMAT}")
+        return value
+
+    @model_validator(mode="after")
+    def _units_convert(self) -> Self:
+        units = {"display.unit": self.display.unit}
+        for number, release in enumerate(self.releases, 1):
+            units[f"releases[{number}].unit"] = release.unit
+            units[f"releases[{number}].degrees_unit"] = release.degrees_unit
+        for key, unit in units.items():
+            if unit is not None and power_between(self.unit, unit) is None:
+                raise ValueError(
+                    f'key "{key}": expected {quoted(self.unit)} or that with another SI prefix, found {quoted(unit)}'
+                )
+        return self
+
+    def display_in(self, unit: str | None, decimals: int | None = None) -> Display:
+        unit = self.unit if unit is None else unit
+        return Display(unit, power_between(self.unit, unit) or 0, decimals)
+
+    @property
+    def shown(self) -> Display:
+        return self.display_in(self.display.unit, self.display.decimals)
+
+    def releases_at(self, point: str | None) -> list[Release]:
+        """The releases of a point, oldest first."""
+        own = [r for r in self.releases if point_key(r.point) == point_key(point)]
+        return sorted(own, key=lambda r: r.year or 9999)
+
+    def current_release(self, point: str | None) -> Release | None:
+        """The release that the inputs belong to: the one marked so, or else the latest."""
+        releases = self.releases_at(point)
+        marked = [r for r in releases if r.current]
+        latest = [r for r in releases[-1:] if r.current is None]
+        return next(iter(marked or latest), None)

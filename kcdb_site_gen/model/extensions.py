@@ -1,0 +1,65 @@
+"""What plugins register, besides estimators: readers, exports and pages."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from kcdb_site_gen.model.config import TableOptions
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.model.site import Laboratory
+from kcdb_site_gen.model.summary import Summary
+
+Content = str | bytes | Iterable[str]
+"""A file's content. Large text comes in pieces, so that it is never in memory at once."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file to read."""
+
+    name: str
+    data: bytes
+    unit: str = ""
+    """The unit that the results are wanted in, if known."""
+    options: TableOptions = field(default_factory=TableOptions)
+    log: Log = field(default_factory=Log)
+
+    def warn(self, message: str, code: str = "") -> None:
+        self.log.warn(self.name, message, code)
+
+
+@dataclass(frozen=True)
+class Imported:
+    """What a reader found."""
+
+    rows: Sequence[Row]
+    config: Mapping[str, Any] = field(default_factory=dict)
+    """Keys of comparison.toml; `unit` is that of the rows."""
+    laboratories: Sequence[Laboratory] = ()
+    tables: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
+    """The detail tables that `config` names, by file name."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    suffixes: tuple[str, ...]
+    read: Callable[[Source], Imported]
+
+
+@dataclass(frozen=True)
+class Export:
+    """A format. `write` takes a Document and gives files by name."""
+
+    name: str
+    write: Callable[[Any], Mapping[str, Content]]
+    on_site: bool = True
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page of the site, at `pages/<name>.html`. `write` gives its Markdown."""
+
+    name: str
+    title: str
+    write: Callable[[Sequence[Summary]], str]

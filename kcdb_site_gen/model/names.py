@@ -1,0 +1,56 @@
+"""Names as addresses, and when two names are the same."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
+_LONGEST_SLUG = 120
+_POINT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*(\D*)")
+
+
+def slug(name: str) -> str:
+    """Lower case, with one hyphen for each run of other characters than letters and digits.
+
+    Where that gives no usable file name (empty, too long, a Windows device), a hash is added.
+    """
+    text = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", name).lower()).strip("-")
+    if text and len(text.encode()) <= _LONGEST_SLUG and not _DEVICES.fullmatch(text):
+        return text
+    return f"{text[:25].strip('-')}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
+
+
+def distinct_slugs(names: Iterable[str]) -> list[str]:
+    """A slug for each name, numbered where two would be the same."""
+    taken: dict[str, None] = {}
+    for name in names:
+        base = candidate = slug(re.sub(r"^[-−](?=\d)", "minus ", name))
+        number = 1
+        while candidate in taken:
+            number += 1
+            candidate = f"{base}-{number}"
+        taken[candidate] = None
+    return list(taken)
+
+
+def point_quantity(point: str) -> tuple[Decimal, str] | None:
+    """The number and the unit of a point such as `1.5 mm`, if it has that form."""
+    match = _POINT.fullmatch(point.replace("−", "-"))
+    return (Decimal(match[1]), match[2].replace("μ", "µ")) if match else None
+
+
+def point_key(point: str | None) -> object:
+    """Equal for two spellings of one point, such as `1 mm` and `1.0mm`."""
+    return point_quantity(point) or point if point else None
+
+
+def as_markdown(text: str) -> str:
+    """Markdown that shows this text as it is."""
+    return re.sub(r"([\\`*_\[\]^~$&|]|<(?=\S+>)|\{(?=\{))", r"\\\1", text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula. The table reader takes the apostrophe off."""
+    return f"'{text}" if text.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -1,0 +1,89 @@
+"""A comparison as read, and all that is known about it once evaluated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
+from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Figure, FigureKey, Proposal, Step
+from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.problems import Problem
+from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.model.rounding import Display
+
+
+@dataclass(frozen=True)
+class Details:
+    """The text of a detail table. Each row has the place where it was read."""
+
+    config: DetailTable
+    headings: Sequence[str]
+    rows: Sequence[tuple[str, Sequence[str]]]
+    lab_column: int
+    date_column: int | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    config: ComparisonConfig
+    place: str
+    """The file that holds the settings, for messages."""
+    rows: Sequence[Row]
+    prose: str = ""
+    details: Sequence[Details] = ()
+
+
+@dataclass(frozen=True)
+class Point:
+    evaluation: Evaluation
+    settings: Mapping[str, Any]
+    """The estimator's own."""
+    consistency: Consistency
+    proposal: Proposal
+    steps: tuple[Step, ...]
+    inferred: frozenset[FigureKey]
+    """The figures that rest on an inferred parameter."""
+    old: frozenset[str]
+    """The laboratories whose shown result is older than `display.old_before`."""
+    audit: tuple[Figure, ...] = ()
+    alternatives: Alternatives | None = None
+
+    @property
+    def name(self) -> str | None:
+        return self.evaluation.inputs.point
+
+
+@dataclass(frozen=True)
+class BudgetSum:
+    budget: Budget
+    totals: Mapping[str, Decimal]
+    disagree: Mapping[str, str]
+    """The stated totals that the components do not give."""
+
+
+@dataclass(frozen=True)
+class Report:
+    comparison: Comparison
+    points: tuple[Point, ...]
+    budgets: tuple[BudgetSum, ...] = ()
+    acknowledged: tuple[tuple[Problem, str], ...] = ()
+    methods: Mapping[str, str] = field(default_factory=dict)
+    """Method acronyms, spelt out."""
+
+    @property
+    def config(self) -> ComparisonConfig:
+        return self.comparison.config
+
+    @cached_property
+    def slug(self) -> str:
+        return slug(self.config.id)
+
+    @cached_property
+    def display(self) -> Display:
+        return self.config.shown
+
+    @property
+    def has_points(self) -> bool:
+        return self.points[0].name is not None

@@ -1,0 +1,128 @@
+"""Measurement results: as read, and as the core and the plugins take them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
+
+from kcdb_site_gen.model.dates import Date
+from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
+from kcdb_site_gen.model.site import Laboratories
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Row:
+    """One line of a results table. A flag is None where the table has no such column."""
+
+    lab: str
+    value: Decimal
+    u: Decimal
+    date: Date | None = None
+    in_reference: bool | None = None
+    in_equivalence: bool | None = None
+    dof: float = math.inf
+    point: str | None = None
+    linked_comparison: str = ""
+    method: str = ""
+    note: str = ""
+    place: str = ""
+
+
+Key = tuple[str, str, int]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """One submission of one laboratory: the mean of its ampoules, if it has several."""
+
+    lab: str
+    value: float
+    u: float
+    group: str
+    """The id of the comparison in which it was measured."""
+    in_reference: bool = False
+    in_equivalence: bool = True
+    date: Date | None = None
+    dof: float = math.inf
+    method: str = ""
+    note: str = ""
+    reason: str = ""
+    """Why it does not count, where it does not."""
+    serial: int = 0
+    """Tells apart the submissions of one laboratory in one group."""
+    rows: tuple[Row, ...] = ()
+    slack: tuple[float, float] = (0.0, 0.0)
+    """How far the rounding of the printed inputs may have moved the value and u."""
+
+    @property
+    def key(self) -> Key:
+        return self.group, self.lab, self.serial
+
+    @property
+    def counts(self) -> bool:
+        return self.in_reference or self.in_equivalence
+
+    @property
+    def label(self) -> str:
+        return f"{self.lab} ({self.date.text})" if self.date else self.lab
+
+
+def pair_key(a: Result, b: Result) -> tuple[Key, Key]:
+    return (a.key, b.key) if a.key < b.key else (b.key, a.key)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """The results at one point of a comparison, with their covariances. Methods return new inputs."""
+
+    comparison: str
+    results: tuple[Result, ...]
+    unit: str = ""
+    point: str | None = None
+    covariances: Mapping[tuple[Key, Key], float] = field(default_factory=dict)
+    laboratories: Laboratories = field(default_factory=Laboratories)
+
+    @cached_property
+    def _by_lab(self) -> dict[str, list[Result]]:
+        found: dict[str, list[Result]] = {}
+        for result in self.results:
+            found.setdefault(self.laboratories.current(result.lab), []).append(result)
+        return found
+
+    def of(self, name: str) -> list[Result]:
+        """All results of a laboratory, under any of its acronyms. `NIST@1998` picks by date."""
+        if found := self._by_lab.get(self.laboratories.current(name)):
+            return list(found)
+        lab, _, date = name.rpartition("@")
+        results = self._by_lab.get(self.laboratories.current(lab.strip()), [])
+        return [r for r in results if r.date and date.strip() and r.date.text.startswith(date.strip())]
+
+    def find(self, name: str) -> list[Result]:
+        """The results of a laboratory that count here. It is an error if there is none."""
+        results = self.of(name)
+        if not results:
+            raise ContentError(f"{quoted(name)} took no part{suggest(name, (r.lab for r in self.results))}")
+        if not any(r.counts for r in results):
+            raise ContentError(f"no result of {name} counts: {listing(r.label for r in results)}")
+        return [r for r in results if r.counts]
+
+    def covariance(self, a: Result, b: Result) -> float:
+        return a.u**2 if a.key == b.key else self.covariances.get(pair_key(a, b), 0.0)
+
+    def with_results(self, results: Iterable[Result]) -> "Inputs":
+        """Put each result in the place of the one with its key, or at the end if it is new."""
+        changed = {r.key: r for r in results}
+        kept = [changed.pop(r.key, r) for r in self.results]
+        return replace(self, results=(*kept, *changed.values()))
+
+    def with_covariances(self, terms: Iterable[tuple[Result, Result, float]]) -> "Inputs":
+        """Add each term to the covariance of its two results."""
+        total = dict(self.covariances)
+        for a, b, covariance in terms:
+            if a.key == b.key:
+                raise ContentError(f"{a.lab} is paired with itself")
+            if covariance:
+                key = pair_key(a, b)
+                total[key] = total.get(key, 0.0) + float(covariance)
+        return replace(self, covariances=total)

@@ -1,0 +1,84 @@
+"""Rounding for display: once, in decimal, halves away from zero."""
+
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cache
+
+from kcdb_site_gen.model.units import exact
+
+_WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
+
+
+@cache
+def _unit(place: int) -> Decimal:
+    return Decimal(1).scaleb(place)
+
+
+def round_at(number: Decimal, place: int) -> Decimal:
+    """Round to a multiple of 10^place."""
+    # Digits far below the place are binary noise, which must not decide a tie.
+    noise = min(place - 3, max(place - 9, number.adjusted() - 12))
+    return _WIDE.quantize(_WIDE.quantize(number, _unit(noise)), _unit(place))
+
+
+def text(number: Decimal) -> str:
+    """Plain digits: no exponent, and no minus before zero."""
+    return format(number if number else number.copy_abs(), "f")
+
+
+def place_of(u: Decimal, digits: int = 2) -> int:
+    """The last place of `u` with so many significant digits; 0.0996 gives that of 0.10."""
+    place = u.adjusted() - digits + 1
+    return round_at(u, place).adjusted() - digits + 1
+
+
+def significant(number: float, digits: int) -> str:
+    value = exact(number)
+    return text(round_at(value, place_of(value, digits))) if number else "0"
+
+
+def fixed(number: float, decimals: int) -> str:
+    return text(round_at(exact(number), -decimals))
+
+
+def _zeros(number: Decimal) -> int:
+    return int(number.normalize(_WIDE).as_tuple().exponent) if number else 99
+
+
+def printed_places(value: Decimal, u: Decimal, digits: int = 2) -> tuple[int, int]:
+    """The last significant places of a printed value and its uncertainty.
+
+    The zeros that end `116000 ± 1400` only fill places, as far as u keeps `digits` digits.
+    """
+    of_value, of_u = int(value.as_tuple().exponent), int(u.as_tuple().exponent)
+    if of_value >= 0 and of_u >= 0:
+        filled = min(_zeros(value), _zeros(u), u.adjusted() - digits + 1)
+        return max(of_value, filled), max(of_u, filled)
+    return of_value, of_u
+
+
+@dataclass(frozen=True)
+class Display:
+    """How a comparison prints its figures."""
+
+    unit: str = ""
+    power: int = 0
+    """A figure in the comparison's unit, times 10^power, is in `unit`."""
+    decimals: int | None = None
+
+    def scaled(self, number: float) -> Decimal:
+        return exact(number).scaleb(self.power) if self.power else exact(number)
+
+    def measure(self, value: float, u: float) -> tuple[str, str]:
+        """The uncertainty with two significant digits, and the value to the same place."""
+        x, s = self.scaled(value), self.scaled(u)
+        if not s:
+            return text(round_at(x, x.adjusted() - 13).normalize()), "0"
+        place = place_of(s)
+        return text(round_at(x, place)), text(round_at(s, place))
+
+    def degree(self, D: float, U: float) -> tuple[str, str]:
+        """D and U, with the comparison's fixed decimals if it has any."""
+        if self.decimals is None:
+            return self.measure(D, U)
+        return text(round_at(self.scaled(D), -self.decimals)), text(round_at(self.scaled(U), -self.decimals))

@@ -1,0 +1,63 @@
+"""What a project says about its site and its laboratories."""
+
+from collections.abc import Iterable, Iterator
+
+from pydantic import Field
+
+from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.settings import Address, Name, Settings
+
+
+class SiteConfig(Settings):
+    """content/site.toml"""
+
+    title: Name = "Measurement comparisons"
+    description: str = ""
+    publisher: str = ""
+    base_url: Address = ""
+
+
+class Laboratory(Settings):
+    acronym: Name
+    former: list[Name] = Field(default_factory=list)
+    name: str = ""
+    country: str = ""
+    region: str = ""
+    ror: Address = ""
+
+    @property
+    def acronyms(self) -> list[str]:
+        return [self.acronym, *self.former]
+
+
+class LaboratoryFile(Settings):
+    """content/laboratories.toml"""
+
+    laboratories: list[Laboratory] = Field(default_factory=list)
+
+
+class Laboratories:
+    """Looks a laboratory up by any of its acronyms."""
+
+    def __init__(self, entries: Iterable[Laboratory] = ()) -> None:
+        self._entries = tuple(entries)
+        self._by_name = {name: lab for lab in self._entries for name in lab.acronyms}
+        self._by_slug = {slug(name): lab for name, lab in self._by_name.items()}
+        self._addresses: dict[str, str] = {}
+
+    def __iter__(self) -> Iterator[Laboratory]:
+        return iter(self._entries)
+
+    def current(self, name: str) -> str:
+        """Today's acronym. The evaluation joins only the spellings that the list gives."""
+        return self._by_name[name].acronym if name in self._by_name else name
+
+    def describe(self, name: str) -> Laboratory:
+        """The entry for the site, where case and punctuation make no difference."""
+        return self._by_name.get(name) or self._by_slug.get(slug(name)) or Laboratory(acronym=name)
+
+    def address(self, name: str) -> str:
+        """The slug of the laboratory's page."""
+        if name not in self._addresses:
+            self._addresses[name] = slug(self.describe(name).acronym)
+        return self._addresses[name]

@@ -1,0 +1,39 @@
+"""The little that site-wide pages need of each comparison. The cache stores it as JSON."""
+
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Standing(NamedTuple):
+    """One laboratory at one point. D and U are as shown, and empty if it has no degree of equivalence."""
+
+    lab: str
+    point: str
+    address: str
+    group: str
+    date: str
+    in_reference: bool
+    D: str
+    U: str
+    En: float | None
+
+
+class Summary(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    id: str
+    slug: str
+    measurand: str
+    unit: str
+    draft: bool
+    area: str
+    regions: list[str]
+    year: int | None
+    points: int
+    reference: tuple[str, str] | None
+    """Value and standard uncertainty as shown; None if there are several points."""
+    stated: bool
+    groups: list[str]
+    labs: list[str]
+    standings: list[Standing]

@@ -1,0 +1,62 @@
+"""Units that differ by an SI prefix."""
+
+import re
+import unicodedata
+from decimal import Decimal
+
+_PREFIXES = {
+    "Q": 30, "R": 27, "Y": 24, "Z": 21, "E": 18, "P": 15, "T": 12, "G": 9, "M": 6, "k": 3, "h": 2,
+    "da": 1, "": 0, "d": -1, "c": -2, "m": -3, "μ": -6, "u": -6, "n": -9, "p": -12, "f": -15,
+    "a": -18, "z": -21, "y": -24, "r": -27, "q": -30,
+}  # fmt: skip
+# Only these take a prefix, so that "min" is never a milli-inch and "Pa" never a petayear.
+_SYMBOLS = {
+    "m", "g", "s", "A", "K", "mol", "cd", "rad", "sr", "Hz", "N", "Pa", "J", "W", "C", "V", "F", "Ω",
+    "Ohm", "ohm", "S", "Wb", "T", "H", "lm", "lx", "Bq", "Gy", "Sv", "kat", "L", "l", "eV", "bar",
+    "Ci", "Da", "VA", "Wh", "var",
+}  # fmt: skip
+_FACTOR = re.compile(r"(/?)\s*([^\W\d_]+)\^?(-?\d)?\^?[\s·⋅*.]*")
+
+
+def _plain(unit: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", unit).replace("−", "-").split())
+
+
+def _split(symbol: str) -> tuple[str, int]:
+    if symbol not in _SYMBOLS:
+        for prefix, power in _PREFIXES.items():
+            if symbol.startswith(prefix) and symbol[len(prefix) :] in _SYMBOLS:
+                return symbol[len(prefix) :], power
+    return symbol, 0
+
+
+def _parse(unit: str) -> tuple[list[tuple[str, int]], int] | None:
+    """The unprefixed symbols with their exponents, and the power of ten of the whole."""
+    if _FACTOR.sub("", unit):
+        return None
+    factors, total = [], 0
+    for divide, symbol, digits in _FACTOR.findall(unit):
+        exponent = int(digits or 1) * (-1 if divide else 1)
+        base, power = _split(symbol)
+        factors.append((base, exponent))
+        total += power * exponent
+    return factors, total
+
+
+def is_si(unit: str) -> bool:
+    parsed = _parse(_plain(unit))
+    return bool(parsed and parsed[0] and all(base in _SYMBOLS for base, _ in parsed[0]))
+
+
+def power_between(source: str, target: str) -> int | None:
+    """p such that 1 source = 10^p target, or None if they differ by more than prefixes."""
+    source, target = _plain(source), _plain(target)
+    if source == target:
+        return 0
+    a, b = _parse(source), _parse(target)
+    return a[1] - b[1] if a and b and a[0] == b[0] else None
+
+
+def exact(number: float) -> Decimal:
+    """The shortest decimal that gives this float: for an input, the digits that were typed."""
+    return Decimal(repr(float(number)))

@@ -1,0 +1,58 @@
+"""What the last build made from what.
+
+The cache holds no page. A task is skipped only if its key and the files that it read are unchanged,
+and the output folder still has its files, byte for byte. It is JSON, so reading it runs nothing.
+"""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import BaseModel, Field, TypeAdapter
+
+from kcdb_site_gen.model.problems import Problem
+from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.publish.output import replacing, write
+
+FOLDER = ".kcdb-cache"
+
+
+class Record(BaseModel):
+    """The outcome of one task."""
+
+    key: str
+    inputs: dict[str, str] = Field(default_factory=dict)
+    """The project's files that it read, with their SHA-256."""
+    probes: dict[str, str] = Field(default_factory=dict)
+    """Folders that it listed and files that it missed, with their fingerprints."""
+    strays: dict[str, str] = Field(default_factory=dict)
+    """What plugins opened by themselves. A plugin may remember it, so every task depends on it."""
+    files: dict[str, str] = Field(default_factory=dict)
+    staged: dict[str, str] = Field(default_factory=dict, exclude=True)
+    links: dict[str, str] = Field(default_factory=dict)
+    """Addresses outside its own files, each with a page that links to it."""
+    problems: list[Problem] = Field(default_factory=list)
+    id: str | None = None
+    plugins: list[str] = Field(default_factory=list)
+    summary: Summary | None = None
+    audit: str = ""
+
+
+_RECORDS = TypeAdapter(dict[str, Record])
+
+
+def load(root: Path) -> dict[str, Record]:
+    """A damaged cache is an empty one."""
+    with suppress(OSError, ValueError):
+        checksum, _, data = (root / FOLDER / "records").read_bytes().partition(b"\n")
+        if checksum.decode() == hashlib.sha256(data).hexdigest():
+            return _RECORDS.validate_json(data)
+    return {}
+
+
+def save(root: Path, records: dict[str, Record]) -> None:
+    """The site is in place by now, so a cache that cannot be written is only a slower next build."""
+    data = _RECORDS.dump_json(records)
+    with suppress(OSError), replacing(root / FOLDER / "records") as path:
+        write(root / FOLDER / ".gitignore", "*\n")
+        write(path, hashlib.sha256(data).hexdigest().encode() + b"\n" + data)

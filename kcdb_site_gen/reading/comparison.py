@@ -1,0 +1,84 @@
+"""One comparison: from its folder, or from a single file."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from kcdb_site_gen.model.config import FORMAT, ComparisonConfig, TableOptions
+from kcdb_site_gen.model.extensions import Imported, Source
+from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted
+from kcdb_site_gen.model.report import Comparison
+from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.units import power_between
+from kcdb_site_gen.reading.files import Files
+from kcdb_site_gen.reading.project import CONFIG
+from kcdb_site_gen.reading.tables.others import read_details
+
+Read = Callable[[Source], Imported]
+_REQUIRED = {"format": FORMAT, "id": "?", "measurand": "", "unit": "", "reference": {"estimator": "mean"}}
+
+
+def read_config(folder: Path, files: Files, log: Log) -> ComparisonConfig:
+    """After an error, gives what is sound in the file, so that the other files are checked too."""
+    path = folder / CONFIG
+    data = files.toml(path)
+    for _ in range(3):
+        try:
+            return validate(ComparisonConfig, data, files.name(path))
+        except ContentError as error:
+            log.extend(error.problems)
+            bad = {m[1] for p in error.problems if (m := re.match(r'key "([^."\[]+)', p.message))}
+            if bad & {"format", "table", "results"} & data.keys():
+                break
+            data = _REQUIRED | {key: value for key, value in data.items() if key not in bad}
+    raise ContentError(problems=log.problems)
+
+
+def rows_in(imported: Imported, source: Source) -> Sequence[Row]:
+    """The rows, in the unit that the source asks for."""
+    unit = imported.config.get("unit", "")
+    power = power_between(unit, source.unit) if unit and source.unit else 0
+    if power is None:
+        raise ContentError(f"expected results in {quoted(source.unit)}, found {quoted(unit)}", source.name)
+    if not power:
+        return imported.rows
+    return [replace(row, value=row.value.scaleb(power), u=row.u.scaleb(power)) for row in imported.rows]
+
+
+def _results_path(folder: Path, config: ComparisonConfig, files: Files) -> Path:
+    if config.results is not None:
+        return files.locate(folder, config.results)
+    found = [p for p in files.listing(folder) if re.fullmatch(r"results\.(?!bak$)\w+", p.name, re.IGNORECASE)]
+    if len(found) > 1:
+        raise ContentError(f'there are {listing(p.name for p in found)}; set results = "{found[0].name}" or another')
+    return found[0] if found else folder / "results.csv"
+
+
+def read_comparison(folder: Path, config: ComparisonConfig, files: Files, read: Read, log: Log) -> Comparison:
+    place = files.name(folder / CONFIG)
+
+    def source(path: Path, options: TableOptions) -> Source:
+        return Source(files.name(path), files.bytes(path), config.unit, options, log)
+
+    rows: Sequence[Row] = []
+    prose, details = "", []
+    with log.catch(place):
+        results = source(_results_path(folder, config, files), config.table)
+        rows = rows_in(read(results), results)
+    if files.exists(folder / "report.md"):
+        with log.catch():
+            prose = files.text(folder / "report.md")
+    for number, table in enumerate(config.details, 1):
+        with log.catch(place, f'key "details[{number}]": '):
+            details.append(read_details(source(files.locate(folder, table.file), table.table), table))
+    return Comparison(config, place, rows, prose, details)
+
+
+def config_data(imported: Imported, source: Source) -> dict[str, Any]:
+    """The comparison.toml that a single file stands for."""
+    name = " ".join("".join(filter(str.isprintable, Path(source.name).stem)).split())[:100] or "results"
+    data: Mapping[str, Any] = _REQUIRED | {"id": name} | dict(imported.config)
+    return {**data, "unit": source.unit or data["unit"]}

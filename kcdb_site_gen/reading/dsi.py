@@ -1,0 +1,77 @@
+"""XML with D-SI quantities (https://ptb.de/si), in both generations of its uncertainty elements."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.reading.tables import numbers
+
+_SYMBOLS = {
+    "tera": "T", "giga": "G", "mega": "M", "kilo": "k", "deci": "d", "centi": "c", "milli": "m",
+    "micro": "µ", "nano": "n", "becquerel": "Bq ", "gram": "g ", "kilogram": "kg ", "metre": "m ",
+    "mole": "mol ", "litre": "L ", "second": "s ", "minute": "min ", "hour": "h ", "day": "d ",
+    "year": "a ", "percent": "% ", "one": "",
+}  # fmt: skip
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def parse(source: Source) -> Element:
+    """The tree, with tags in lower case and without namespaces, hyphens and underscores.
+
+    That makes `Comparison_code` and `comparisonCode`, from two versions of the schema, one name.
+    """
+    try:
+        root = fromstring(source.data.lstrip(b" \t\r\n"), forbid_dtd=True)
+    except DefusedXmlException:
+        raise ContentError(
+            "the file has a DOCTYPE or entities, which are never read; remove them", source.name
+        ) from None
+    except ParseError as error:
+        raise ContentError(f"not well-formed XML: {error.msg}", f"{source.name}:{error.position[0]}") from None
+    except (ValueError, LookupError) as error:
+        raise ContentError(f"the declared encoding cannot be read ({error}); use UTF-8", source.name) from None
+    for element in root.iter():
+        element.tag = re.sub(r"^\{.*\}|[-_]", "", element.tag).lower()
+    return root
+
+
+def text(element: Element | None, *paths: str) -> str:
+    """The text at the first of the paths that has any."""
+    found = (element.findtext(path) for path in paths) if element is not None else ()
+    return next((" ".join(t.split()) for t in found if t and t.strip()), "")
+
+
+def symbol(unit: str) -> str:
+    r"""`\kilo\becquerel` as `kBq`."""
+    unit = re.sub(r"\\([a-z]+)\b(?!\{)", lambda m: _SYMBOLS.get(m[1], m[1] + " "), unit)
+    return re.sub(r" ?\\tothe\{(-?\d+)\}", lambda m: m[1].translate(_RAISED) + " ", unit).strip()
+
+
+@dataclass(frozen=True)
+class Real:
+    value: Decimal
+    unit: str
+    uncertainty: Decimal
+    k: Decimal
+
+
+def uncertainty_text(element: Element | None) -> str:
+    return text(element, ".//valuestandardmu", ".//valueexpandedmu", ".//uncertainty", ".//standardunc")
+
+
+def real(element: Element | None) -> Real:
+    """Raises ContentError unless there is a value and a positive uncertainty with its coverage factor."""
+    value = numbers.plain(text(element, ".//value") or "nothing", ".", strict=True, wanted="a value")
+    uncertainty = numbers.plain(uncertainty_text(element) or "nothing", ".", strict=True, wanted="an uncertainty")
+    k = Decimal(1)
+    if not text(element, ".//valuestandardmu") and text(element, ".//valueexpandedmu", ".//uncertainty"):
+        k = numbers.plain(text(element, ".//coveragefactor") or "nothing", ".", True, "a coverage factor")
+    if uncertainty <= 0 or k <= 0:
+        raise ContentError("its uncertainty or coverage factor is not positive")
+    return Real(value, symbol(text(element, ".//unit")), uncertainty, k)

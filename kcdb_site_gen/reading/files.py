@@ -1,0 +1,107 @@
+"""Reading a project's files: inside the project only, within limits, and with a record of each."""
+
+import hashlib
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from kcdb_site_gen.model import limits
+from kcdb_site_gen.model.problems import ContentError, quoted, suggest
+from kcdb_site_gen.reading.encodings import decode_unicode
+
+ABSENT = ""
+
+
+def read_bounded(path: Path, place: str) -> bytes:
+    try:
+        if not path.is_file():
+            raise ContentError("no such file", place)
+        with path.open("rb") as file:
+            size = path.stat().st_size
+            if size > limits.FILE_BYTES:
+                raise ContentError(f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB", place)
+            return file.read()
+    except OSError as error:
+        raise ContentError(f"cannot be read: {error.strerror}", place) from None
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def entries(folder: Path) -> list[Path]:
+    """A folder's entries in a fixed order, without hidden files and editors' lock files."""
+    found = folder.iterdir() if folder.is_dir() else ()
+    return sorted((p for p in found if not p.name.startswith((".", "~$"))), key=lambda p: p.name)
+
+
+def fingerprint(path: Path) -> str:
+    """Changes whenever a file's bytes do, or the names in a folder."""
+    try:
+        if path.is_dir():
+            return digest("/".join(p.name for p in entries(path)).encode(errors="replace"))
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        pass
+    return ABSENT
+
+
+class Files:
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self.read: dict[str, str] = {}
+        """The SHA-256 of each file that was read, by its name in the project."""
+        self.probed: dict[str, str] = {}
+        """The fingerprint of each folder that was listed, and of each file found missing."""
+
+    def name(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix() if path.is_relative_to(self.root) else path.as_posix()
+
+    def locate(self, folder: Path, name: str) -> Path:
+        """The path that content means by `name`. Either kind of slash works on every system."""
+        relative = name.replace("\\", "/")
+        if relative.startswith("/") or ":" in relative or not relative.isprintable():
+            raise ContentError(f"expected a path relative to this file's folder, found {quoted(name)}")
+        path = folder
+        for part in relative.split("/"):
+            path = path.parent if part == ".." else path / part
+        if not path.is_relative_to(self.root):
+            raise ContentError(f"{quoted(name)} is outside the project")
+        return path
+
+    def listing(self, folder: Path) -> list[Path]:
+        self.probed[self.name(folder)] = fingerprint(folder)
+        return entries(folder)
+
+    def exists(self, path: Path) -> bool:
+        try:
+            found = path.is_file()
+        except OSError:
+            found = False
+        if not found:
+            self.probed[self.name(path)] = fingerprint(path)
+        return found
+
+    def bytes(self, path: Path) -> bytes:
+        place = self.name(path)
+        if not self.exists(path):
+            near = [p.name for p in entries(path.parent)] if fingerprint(path.parent) else []
+            hint = suggest(path.name, near)
+            raise ContentError(f"there is no file {place}{hint if 'did you mean' in hint else ''}")
+        if not path.resolve().is_relative_to(self.root):
+            raise ContentError("this is a link to a file outside the project", place)
+        data = read_bounded(path, place)
+        self.read[place] = digest(data)
+        return data
+
+    def text(self, path: Path) -> str:
+        return decode_unicode(self.bytes(path), self.name(path))
+
+    def toml(self, path: Path) -> dict[str, Any]:
+        try:
+            return tomllib.loads(self.text(path))
+        except (ValueError, RecursionError) as error:
+            hint = "; write paths with / and LaTeX in 'single quotes'" if "\\" in str(error) else ""
+            raise ContentError(f"not valid TOML: {error}{hint}", self.name(path)) from None

@@ -1,0 +1,93 @@
+"""Which column of a table plays which role."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from kcdb_site_gen.model.config import TableOptions
+from kcdb_site_gen.model.problems import Log, listing, quoted, suggest
+from kcdb_site_gen.reading.tables import headings
+from kcdb_site_gen.reading.tables.headings import Heading
+
+UNCERTAINTIES = ("u", "U", "uncertainty")
+_CHANGE_THE_RESULT = ("in_reference", "in_equivalence", "linked_comparison")
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: Heading
+
+    def of(self, cells: Sequence[str]) -> str:
+        return cells[self.index] if self.index < len(cells) else ""
+
+    def headed(self, text: str) -> "Column":
+        """The same column, once a row of units has been added to its heading."""
+        heading = replace(headings.parse(text), role=self.heading.role, standard=self.heading.standard)
+        return Column(self.index, heading)
+
+
+def _same(cell: str, name: str, cells: Sequence[str]) -> bool:
+    name = " ".join(name.split())
+    return cell == name if name in cells else cell.casefold() == name.casefold()
+
+
+def _candidates(cells: Sequence[str], options: TableOptions) -> dict[str, list[Column]]:
+    found: dict[str, list[Column]] = {}
+    for index, cell in enumerate(cells):
+        if not cell:
+            continue
+        heading = headings.parse(cell)
+        role = heading.role
+        if role in options.columns or (role in UNCERTAINTIES and options.columns.keys() & {"u", "U"}):
+            role = None
+        for chosen, name in options.columns.items():
+            if _same(cell, name, cells):
+                role = chosen
+                heading = replace(heading, standard=chosen == "u")
+        if role:
+            found.setdefault(role, []).append(Column(index, replace(heading, role=role)))
+    return found
+
+
+def score(cells: Sequence[str], options: TableOptions) -> int:
+    """One each for a laboratory, a value and an uncertainty."""
+    roles = _candidates(cells, options)
+    return ("lab" in roles) + ("value" in roles) + any(role in roles for role in UNCERTAINTIES)
+
+
+def assign(cells: Sequence[str], options: TableOptions, place: str, log: Log) -> dict[str, Column]:
+    candidates = _candidates(cells, options)
+    role: str
+    for role, name in options.columns.items():
+        if name and role not in candidates:
+            log.error(place, f"columns.{role}: there is no heading {quoted(name)}{suggest(name, filter(None, cells))}")
+    columns = {}
+    for role, found in candidates.items():
+        if role in UNCERTAINTIES:  # the same thing, given absolutely and relatively
+            found = [c for c in found if not c.heading.relative and c.heading.unit != "%"] or found
+        found = [c for c in found if c.heading.text.casefold() == role.casefold()] or found
+        if len(found) > 1 and role not in ("note", "method"):
+            setting = "u" if role == "uncertainty" else role
+            log.error(
+                place,
+                f'the columns {listing(quoted(c.heading.text) for c in found)} could each be "{role}"; '
+                f"rename all but one, or set columns.{setting} = {quoted(found[0].heading.text)} or another",
+            )
+        columns[role] = found[0]
+    used = {c.index for found in candidates.values() for c in found}
+    for role in _CHANGE_THE_RESULT:
+        spare = {headings.key(cell): cell for i, cell in enumerate(cells) if i not in used}
+        close = difflib.get_close_matches(headings.key(role), spare, n=1, cutoff=0.84)
+        if close and role not in columns and role not in options.columns:
+            log.warn(
+                place,
+                f'column {quoted(spare[close[0]])} is ignored; did you mean "{role}"?',
+                f"column:{spare[close[0]]}",
+            )
+    return columns
+
+
+def missing(role: str, cells: Sequence[str], setting: str = "") -> str:
+    found = listing(quoted(cell) for cell in cells if cell)
+    return f'no column "{role}" among {found}; rename one, or set columns.{setting or role} = "its heading"'

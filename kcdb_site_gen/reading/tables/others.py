@@ -1,0 +1,53 @@
+"""Tables that are not results: a matrix of numbers, and text about the submissions."""
+
+from kcdb_site_gen.model.config import DetailTable
+from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.problems import ContentError, Log, quoted
+from kcdb_site_gen.model.report import Details
+from kcdb_site_gen.reading.tables import numbers
+from kcdb_site_gen.reading.tables.columns import assign, missing
+from kcdb_site_gen.reading.tables.grid import read_grid
+from kcdb_site_gen.reading.tables.layout import BLANK
+from kcdb_site_gen.reading.tables.results import laboratory_name
+
+
+def read_matrix(source: Source) -> dict[tuple[str, str], float]:
+    """Numbers by the names that head their row and their column. Empty cells are left out."""
+    grid = read_grid(source, lambda cells: 3 if len(cells) > 2 and cells[1] and cells[2] else 0)
+    if grid.delimiter == " ":
+        raise ContentError("expected commas, semicolons or tabs between the cells of a matrix", grid.name)
+    names, log = grid.header[1][1:], Log()
+    body = [(line, cells) for line, cells in grid.body if any(cells[1:])]
+    (mark,) = numbers.decimal_marks([[c for _, row in body for c in row[1:]]], grid.delimiter, source.options.decimal)
+    matrix: dict[tuple[str, str], float] = {}
+    for line, (row, *cells) in body:
+        if any(cells[len(names) :]):
+            log.error(grid.place(line), f"{len(cells)} cells under {len(names)} names")
+            continue
+        for column, cell in zip(names, cells, strict=False):
+            with log.catch(grid.place(line), f"column {quoted(column)}: "):
+                if cell.casefold() not in BLANK:
+                    if (key := (laboratory_name(row), laboratory_name(column))) in matrix:
+                        raise ContentError(f"{row} with {column} is given twice")
+                    matrix[key] = float(numbers.plain(cell, mark, source.options.decimal is not None))
+    log.raise_errors()
+    if not matrix:
+        raise ContentError("expected laboratories along the top and down the side, and numbers", grid.name)
+    return matrix
+
+
+def read_details(source: Source, config: DetailTable) -> Details:
+    def roles(cells: list[str]) -> dict[str, int]:
+        return {role: column.index for role, column in assign(cells, source.options, "", Log()).items()}
+
+    grid = read_grid(source, lambda cells: 3 if len(cells) > 1 and "lab" in roles(list(cells)) else 0)
+    header = grid.header[1]
+    found = roles(header)
+    if "lab" not in found:
+        raise ContentError(missing("lab", header), grid.place(grid.header[0]))
+    rows = []
+    for line, cells in grid.body:
+        if any(cells[len(header) :]):
+            raise ContentError(f"{len(cells)} cells under {len(header)} headings", grid.place(line))
+        rows.append((grid.place(line), [str(cell) for cell in [*cells, *[""] * len(header)][: len(header)]]))
+    return Details(config, header, rows, found["lab"], found.get("date"))

@@ -1,0 +1,166 @@
+"""The pages and downloads of one comparison, and its summary for the site-wide pages."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from markupsafe import Markup
+
+from kcdb_site_gen.model.extensions import Content, Export
+from kcdb_site_gen.model.report import Report
+from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.model.summary import Standing, Summary
+from kcdb_site_gen.render import diagnostic_tables, markdown, result_tables
+from kcdb_site_gen.render.document import MATRIX_LIMIT, Document, Sheet
+from kcdb_site_gen.render.linker import Linker
+from kcdb_site_gen.render.matrix import matrix
+from kcdb_site_gen.render.overview import Overview
+from kcdb_site_gen.render.prose import Prose
+from kcdb_site_gen.render.theme import Theme
+
+_PROFILES_A_PAGE = 30
+# The metrology areas, by the codes in the ids of the CIPM MRA's comparisons.
+_AREAS = {
+    "AUV": "Acoustics, ultrasound and vibration",
+    "EM": "Electricity and magnetism",
+    "L": "Length",
+    "M": "Mass and related quantities",
+    "PR": "Photometry and radiometry",
+    "QM": "Chemistry and biology",
+    "RI": "Ionizing radiation",
+    "T": "Thermometry",
+    "TF": "Time and frequency",
+}
+
+
+@dataclass(frozen=True)
+class Provenance:
+    inputs: Mapping[str, str]
+    """The SHA-256 of each file."""
+    plugins: Sequence[tuple[str, str, str]]
+    """Name, origin, and the SHA-256 of its source if it is the project's own."""
+
+
+def _labs(report: Report) -> list[str]:
+    labs = [r.lab for point in report.points for r in point.evaluation.inputs.results]
+    return list(dict.fromkeys([*labs, *filter(None, [report.config.pilot])]))
+
+
+class ComparisonPages:
+    """Making one reads the prose, which is all that can be wrong by now."""
+
+    def __init__(self, report: Report, laboratories: Laboratories, attach: Callable[[str], str | None]) -> None:
+        self._report, self._document, self._laboratories = report, Document(report), laboratories
+        self._linker = Linker(laboratories, _labs(report), "../../")
+        self._measurand = markdown.phrase(report.config.measurand)
+        prose = Prose(self._document, laboratories, self._linker, attach)
+        self._prose, self._report_tables = prose.full()
+        self._introduction = prose.introduction()
+
+    def _point(self, sheet: Sheet, linker: Linker, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
+        point, unit = sheet.point, self._report.config.unit
+        steps = [
+            {
+                "step": step,
+                "settings": result_tables.settings(step.settings, step.inferred),
+                "changes": result_tables.changes(step, linker),
+                "covariances": result_tables.covariances(step, unit, linker),
+            }
+            for step in point.steps
+        ]
+        degrees = result_tables.degrees(sheet, linker)
+        page = partial(page, linker=linker, sheet=sheet, point=point, evaluation=point.evaluation)
+        yield (
+            "index.html",
+            page(
+                "comparison.html",
+                degrees=degrees,
+                results=result_tables.results(sheet, linker),
+                steps=steps,
+                settings=result_tables.settings(point.settings, self._report.config.reference.inferred),
+            ),
+        )
+        whole = len(sheet.labs) <= MATRIX_LIMIT
+        yield ("matrix.html", page("matrix.html", matrix=matrix(sheet, linker) if whole else "", degrees=degrees))
+        yield "diagnostics.html", page("diagnostics.html", **diagnostic_tables.context(sheet, linker))
+
+    def _overview(self, overview: Overview, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
+        labs = list(overview.by_lab)
+        parts = {
+            f"profiles-{start // _PROFILES_A_PAGE + 1}.html" if start else "index.html": labs[
+                start : start + _PROFILES_A_PAGE
+            ]
+            for start in range(0, len(labs), _PROFILES_A_PAGE)
+        }
+        for name, some in parts.items():
+            yield (name, page("overview.html", overview=overview, labs=some, parts=parts, first=name == "index.html"))
+        for name in ("matrix.html", "diagnostics.html"):
+            yield name, page("points.html", tab=name, points=overview.points(name))
+
+    def files(self, theme: Theme, exports: Iterable[Export], provenance: Provenance) -> Iterator[tuple[str, Content]]:
+        """By their names in the comparison's folder."""
+        report, document = self._report, self._document
+        downloads = {name: data for export in exports for name, data in export.write(document).items()}
+        yield from downloads.items()
+        shared: dict[str, Any] = {
+            "report": report,
+            "config": report.config,
+            "display": report.display,
+            "measurand": self._measurand,
+            "introduction": self._introduction,
+            "provenance": provenance,
+        }
+
+        def page(template: str, linker: Linker = self._linker, sheet: Sheet | None = None, **context: Any) -> str:
+            folder = sheet.folder if sheet else ""
+            top = "../../" if folder else ""
+            offered = [top + name for name in downloads if not name.startswith("points/")]
+            offered += [name.removeprefix(folder) for name in downloads if folder and name.startswith(folder)]
+            return theme.render(
+                template, linker.root, **shared, linker=linker, sheet=sheet, top=top, downloads=offered, **context
+            )
+
+        yield "report.html", page("report.html", prose=self._prose, tables=self._report_tables)
+        if not report.has_points:
+            yield from self._point(document.sheets[0], self._linker, partial(page, neighbours=[]))
+            return
+        overview = Overview(document, self._linker)
+        yield from self._overview(overview, page)
+        linker = Linker(self._laboratories, _labs(report), "../../../../")
+        for i, sheet in enumerate(overview.sheets):
+            near = partial(page, neighbours=overview.sheets[max(i - 4, 0) : i + 5])
+            yield from ((sheet.folder + name, html) for name, html in self._point(sheet, linker, near))
+
+    def summary(self) -> Summary:
+        report, config, sheets = self._report, self._report.config, self._document.sheets
+        standings = [
+            Standing(
+                r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference, D, U, d.En
+            )
+            for s in sheets
+            for d, (D, U) in zip(s.degrees, s.texts, strict=True)
+            for r in [d.result]
+        ]
+        results = [r for point in report.points for r in point.evaluation.inputs.results]
+        release = config.current_release(report.points[0].name)
+        years = [year for r in results if r.date and (year := r.date.year)]
+        code = re.match(r"(?:CC|[A-Z]+\.)(AUV|EM|L|M|PR|QM|RI|TF|T)\b", config.id)
+        regions = {self._laboratories.describe(r.lab).region for r in results} | {config.region}
+        return Summary(
+            id=config.id,
+            slug=report.slug,
+            measurand=str(Markup(re.sub(r"</?(?:a|img)\b[^>]*>", "", self._measurand))),
+            unit=report.display.unit,
+            draft=config.draft,
+            area=config.area or (_AREAS[code[1]] if code else ""),
+            regions=sorted(regions - {""}),
+            year=config.year or (release and release.year) or max(years, default=None),
+            points=len(sheets),
+            reference=None if report.has_points else sheets[0].reference,
+            stated=not report.points[0].evaluation.reference.n or config.reference.estimator == "stated",
+            groups=list(dict.fromkeys(r.group for r in results if r.group != config.id)),
+            labs=_labs(report),
+            standings=standings,
+        )

@@ -1,0 +1,202 @@
+"""data.json. The types below are also its published schema."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
+from kcdb_site_gen.model.config import FORMAT
+from kcdb_site_gen.model.evaluation import Reference
+from kcdb_site_gen.model.report import Report
+from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.render.document import Document, Sheet
+
+
+class ReferenceData(TypedDict):
+    estimator: str
+    value: float
+    u: float
+    tau: float | None
+    value_text: str
+    u_text: str
+
+
+class Outlier(TypedDict):
+    lab: str
+    normalized_error: float
+
+
+class ConsistencyData(TypedDict):
+    """About the weighted mean of the contributors. null where there is no test."""
+
+    chi2: float | None
+    dof: int
+    p: float | None
+    birge_ratio: float | None
+    tau: float | None
+    outside_largest_consistent_subset: list[str] | None
+    proposed_outliers: list[Outlier]
+    reference_without_outliers: ReferenceData | None
+
+
+class ResultData(TypedDict):
+    lab: str
+    group: str
+    date: str | None
+    value: float
+    u: float
+    in_reference: bool
+    weight: float | None
+
+
+class SubmissionData(ResultData):
+    """Every submission, whether or not it counts."""
+
+    in_equivalence: bool
+    reason: str
+
+
+class DegreeData(ResultData):
+    D: float
+    U: float
+    D_text: str
+    U_text: str
+    En: float | None
+
+
+class PairData(TypedDict):
+    i: str
+    j: str
+    D: float
+    U: float
+    D_text: str
+    U_text: str
+
+
+class FigureData(TypedDict):
+    """A published figure beside the computed one."""
+
+    quantity: Literal["x_R", "u_R", "D", "U"]
+    labs: list[str]
+    unit: str
+    published: str
+    computed: str | None
+    verdict: Literal["exact", "rounding", "different"]
+    inferred: bool
+    acknowledged: str
+
+
+class PointData(TypedDict):
+    point: str | None
+    reference: ReferenceData
+    consistency: ConsistencyData
+    results: list[SubmissionData]
+    degrees: list[DegreeData]
+    audit: list[FigureData]
+    pairs: list[PairData]
+
+
+class Data(TypedDict):
+    """Numbers are unrounded and in `unit`. Texts are as the page shows them, in `display_unit`."""
+
+    format: int
+    id: str
+    draft: bool
+    unit: str
+    display_unit: str
+    points: list[PointData]
+
+
+def _reference(reference: Reference, display: Display) -> ReferenceData:
+    value, u = display.measure(reference.value, reference.u)
+    return ReferenceData(
+        estimator=reference.estimator,
+        value=reference.value,
+        u=reference.u,
+        tau=reference.tau,
+        value_text=value,
+        u_text=u,
+    )
+
+
+def point_data(sheet: Sheet) -> PointData:
+    """Without the pairs."""
+    point, display = sheet.point, sheet.report.display
+    test, proposal, results = point.consistency, point.proposal, point.evaluation.inputs.results
+    counted = {d.result.key: d for d in point.evaluation.counted}
+    shared = {
+        r.key: ResultData(
+            lab=r.lab,
+            group=r.group,
+            date=r.date.text if r.date else None,
+            value=float(r.value),
+            u=float(r.u),
+            in_reference=r.key in counted and bool(counted[r.key].in_reference),
+            weight=counted[r.key].weight if r.key in counted else None,
+        )
+        for r in results
+    }
+    return PointData(
+        point=point.name,
+        reference=_reference(point.evaluation.reference, display),
+        consistency=ConsistencyData(
+            chi2=test.chi2,
+            dof=test.dof,
+            p=test.p,
+            birge_ratio=test.birge,
+            tau=test.tau,
+            outside_largest_consistent_subset=None if test.outside is None else list(test.outside),
+            proposed_outliers=[Outlier(lab=lab, normalized_error=error) for lab, error in proposal.outliers],
+            reference_without_outliers=_reference(proposal.reference, display) if proposal.reference else None,
+        ),
+        results=[{**shared[r.key], "in_equivalence": bool(r.in_equivalence), "reason": r.reason} for r in results],
+        degrees=[
+            {**shared[d.result.key], "D": d.D, "U": d.U, "D_text": D, "U_text": U, "En": d.En}
+            for d, (D, U) in zip(sheet.degrees, sheet.texts, strict=True)
+        ],
+        audit=[
+            FigureData(
+                quantity=f.key[0],
+                labs=list(filter(None, f.key[1:])),
+                unit=f.unit,
+                published=f.published,
+                computed=f.computed,
+                verdict=f.verdict,
+                inferred=f.inferred,
+                acknowledged=f.acknowledged,
+            )
+            for f in point.audit
+        ],
+        pairs=[],
+    )
+
+
+def _dumps(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def as_json(document: Document) -> Iterator[str]:
+    """In pieces, one entry to a line: a thousand laboratories have half a million pairs."""
+    config, display = document.report.config, document.report.display
+    head = Data(format=FORMAT, id=config.id, draft=config.draft, unit=config.unit, display_unit=display.unit, points=[])
+    yield _dumps(head).removesuffix("]}")
+    for number, sheet in enumerate(document.sheets):
+        yield ", {" if number else "{"
+        for key, value in point_data(sheet).items():
+            if key != "pairs":
+                listed = isinstance(value, list) and "[\n  " + ",\n  ".join(map(_dumps, value)) + "]"
+                yield f'\n "{key}": {listed if listed and value else _dumps(value)},'
+        yield '\n "pairs": ['
+        labs = list(map(_dumps, sheet.labs))
+        for count, p in enumerate(sheet.pairs()):
+            yield (
+                f'{"," * bool(count)}\n  {{"i": {labs[p.i]}, "j": {labs[p.j]}, "D": {p.D!r}, "U": {p.U!r}, '
+                f'"D_text": "{p.D_text}", "U_text": "{p.U_text}"}}'
+            )
+        yield "]}"
+    yield "]}\n"
+
+
+def as_dict(report: Report) -> dict[str, Any]:
+    return dict(json.loads("".join(as_json(Document(report)))))

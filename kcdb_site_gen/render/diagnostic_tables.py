@@ -1,0 +1,133 @@
+"""The tables and graphs of a point's diagnostics page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+from kcdb_site_gen.model.evaluation import Alternatives, Evaluation, Figure, Reference
+from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.render import graphs
+from kcdb_site_gen.render.document import Sheet
+from kcdb_site_gen.render.linker import Linker
+from kcdb_site_gen.render.result_tables import grouped
+from kcdb_site_gen.render.tables import Cell, Number, symbol, table
+from kcdb_site_gen.render.terminal import VERDICTS, proposal_sentence, subset_sentence
+
+
+def doi_link(doi: str) -> Markup:
+    return Markup('<a href="https://doi.org/{0}">doi:{0}</a>').format(doi) if doi else Markup()
+
+
+def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
+    display, evaluation = sheet.report.display, sheet.point.evaluation
+    rows = (
+        (
+            d.result,
+            [
+                linker.lab(d.result.lab),
+                "" if d.weight is None else Number(fixed(d.weight, 3)),
+                "" if d.En is None else Number(fixed(d.En, 2), d.outside),
+                Number(fixed(abs(d.D) / d.u_D, 1)) if d.u_D else "",
+                Number(display.measure(shifts[d.result.key], evaluation.reference.u)[0])
+                if d.result.key in shifts
+                else "",
+                linker.text(
+                    " ".join(
+                        ["Contributes, but is not shown."] * (not d.result.in_equivalence) + [d.result.reason]
+                    ).strip()
+                ),
+            ],
+        )
+        for d in evaluation.counted
+    )
+    heads = ["Laboratory", Markup("Weight ") + symbol("w_i"), symbol("E_n"), "Normalized error"]
+    heads += [Markup("Change without it") + symbol("", display.unit), "Remarks"]
+    note = Markup("{} = {D}/{}. The normalized error is |{D}|/<i>u</i>({D}).")
+    note = note.format(symbol("E_n"), symbol("U_i"), D=symbol("D_i"))
+    return table("Weights and normalized errors", heads, grouped(rows, sheet.report.config.id), note)
+
+
+def _estimators(sheet: Sheet, alternatives: Alternatives) -> Markup:
+    display, used = sheet.report.display, sheet.point.evaluation.reference
+    rows: list[list[Cell]] = []
+    for title, r in alternatives.estimators.items():
+        if isinstance(r, str):
+            rows.append([title, "", "", "", f"Not possible: {r}."])
+        else:
+            tau = "" if r.tau is None else Number(display.measure(0, r.tau)[1])
+            rows.append([title, *map(Number, display.measure(r.value, r.u)), tau, "used here" * (r is used)])
+    heads = ["Estimator", *(symbol(name, display.unit) for name in ("x_R", "u_R", "τ")), "Remarks"]
+    return table("Estimators", heads, rows)
+
+
+def _full(sheet: Sheet, full: Evaluation, linker: Linker) -> Markup:
+    display = sheet.report.display
+    rows: list[list[Cell]] = [
+        [linker.lab(d.result.lab), *map(Number, (*texts, *other))]
+        for d, texts in zip(full.degrees, sheet.texts, strict=True)
+        if (other := display.degree(d.D, d.U)) != texts
+    ]
+    heads = [symbol(name, display.unit) + f", {way}" for way in ("SIR", "full") for name in ("D_i", "U_i")]
+    return table("Changes under full propagation", ["Laboratory", *heads], rows) if rows else Markup()
+
+
+def _audit(figures: Sequence[Figure], linker: Linker) -> Markup:
+    rows: list[list[Cell]] = []
+    for f in figures:
+        quantity, a, b = f.key
+        name = symbol(quantity + ("_ij" if b else "_i" if a else ""), f.unit)
+        rows.append(
+            [
+                Markup(" – ").join(linker.lab(lab) for lab in (a, b) if lab) or "Reference value",
+                name,
+                Number(f.published),
+                Number(f.computed, inferred=f.inferred) if f.computed else "",
+                Markup("<b>different</b>") if f.verdict == "different" else VERDICTS[f.verdict],
+                "; ".join(filter(None, [f.remark, f.acknowledged and f"acknowledged: {f.acknowledged}"])),
+            ]
+        )
+    heads = ["Of", "Figure", "Published", "Computed", "Verdict", "Remarks"]
+    return table("Published and computed figures", heads, rows) if rows else Markup()
+
+
+def releases(sheet: Sheet) -> Markup:
+    config, name = sheet.report.config, sheet.point.name
+    current = config.current_release(name)
+    rows: list[list[Cell]] = [
+        [
+            r.label,
+            *(map(Number, r.reference) if r.reference else ["", ""]),
+            config.display_in(r.unit).unit if r.reference else "",
+            doi_link(r.doi),
+            "audited" * (r is current and bool(sheet.point.audit)),
+        ]
+        for r in config.releases_at(name)
+    ]
+    heads = ["Release", *(Markup("Published ") + symbol(s) for s in ("x_R", "u_R")), "Unit", "Report", "Remarks"]
+    return table("Published releases", heads, rows) if rows else Markup()
+
+
+def context(sheet: Sheet, linker: Linker) -> dict[str, Any]:
+    """What templates/diagnostics.html shows."""
+    report, point, alternatives = sheet.report, sheet.point, sheet.point.alternatives
+    assert alternatives is not None
+    references = [r for r in alternatives.estimators.values() if isinstance(r, Reference)]
+    shifts = () if isinstance(alternatives.shifts, str) else alternatives.shifts
+    full = alternatives.full
+    return {
+        "subset": linker.text(subset_sentence(point)),
+        "proposal": linker.text(proposal_sentence(sheet)),
+        "excluded": [r for r in point.evaluation.inputs.results if r.reason.startswith("Excluded")],
+        "results_graph": graphs.results(report, point),
+        "weights": _weights(sheet, linker, {r.key: shift for r, shift in shifts}),
+        "estimators_graph": graphs.estimators(report, point, references),
+        "estimators": _estimators(sheet, alternatives),
+        "shifts_graph": graphs.shifts(report, point, [(r.lab, s) for r, s in shifts]) if shifts else None,
+        "full": full,
+        "full_table": _full(sheet, full, linker) if isinstance(full, Evaluation) else "",
+        "audit_notable": _audit([f for f in point.audit if f.verdict != "exact" or f.inferred], linker),
+        "audit_all": _audit(point.audit, linker),
+        "releases": releases(sheet),
+        "history": graphs.history(report, point),
+    }

@@ -1,0 +1,63 @@
+"""The degrees of equivalence and the matrix as LaTeX tables."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from pylatexenc.latexencode import unicode_to_latex
+
+from kcdb_site_gen.render.document import MATRIX_LIMIT, Document, Sheet
+from kcdb_site_gen.render.tables import over
+
+_PAIRS_ACROSS = 4
+
+
+@lru_cache(maxsize=4096)
+def _text(text: str) -> str:
+    """In braces, so that a name starting with [ or * is no argument of the line break before it."""
+    escaped: str = unicode_to_latex(text, unknown_char_policy="keep", unknown_char_warning=False)
+    return "{" + escaped.replace("|", r"\textbar{}").replace("--", "-{}-") + "}"
+
+
+def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [rf"\begin{{longtable}}{{l{'r' * columns}}}", rf"\caption{{{caption}}} \\", r"\toprule"]
+    lines += [*(head + r" \\" for head in heads), r"\midrule", r"\endhead"]
+    lines += [" & ".join([_text(lab), *(cell and f"${cell}$" for cell in cells)]) + r" \\" for lab, *cells in rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", "", ""])
+
+
+def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
+    labs, unit, (value, u) = sheet.labs, sheet.report.display.unit, sheet.reference
+    name = _text(f"{name} at {sheet.point.name}" if sheet.point.name else name)
+    in_unit, per = ("~" + _text(unit), _text(over("", unit))) if over("", unit) else ("", "")
+    coverage = _text(sheet.point.evaluation.coverage)
+    yield _table(
+        rf"Degrees of equivalence in {name} ({coverage}), with $x_\mathrm{{R}} = {value}${in_unit} and "
+        rf"$u_\mathrm{{R}} = {u}${in_unit}.",
+        2,
+        [f"Laboratory & $D_i${per} & $U_i${per}"],
+        [(lab, *texts) for lab, texts in zip(labs, sheet.texts, strict=True)],
+    )
+    if len(labs) > MATRIX_LIMIT:
+        yield "% The matrix is too large to print; see pairs.csv.\n\n"
+        return
+    cells = {(i, i): ("", "") for i in range(len(labs))}
+    for p in sheet.pairs():
+        cells[p.i, p.j], cells[p.j, p.i] = (p.D_text, p.U_text), (p.reverse_text, p.U_text)
+    for start in range(0, len(labs), _PAIRS_ACROSS):
+        across = range(start, min(start + _PAIRS_ACROSS, len(labs)))
+        yield _table(
+            f"Matrix of equivalence of {name}, laboratories $j$ = {start + 1} to {across[-1] + 1}"
+            + (f", in{in_unit}." if in_unit else "."),
+            2 * len(across),
+            [
+                "".join(rf" & \multicolumn{{2}}{{c}}{_text(labs[j])}" for j in across),
+                "Laboratory $i$" + " & $D_{ij}$ & $U_{ij}$" * len(across),
+            ],
+            [(lab, *(text for j in across for text in cells[i, j])) for i, lab in enumerate(labs)],
+        )
+
+
+def tables(document: Document) -> Iterator[str]:
+    yield "% To \\input in a document that has \\usepackage{booktabs,longtable}.\n\n"
+    for sheet in document.sheets:
+        yield from _sheet(sheet, document.id + " [DRAFT: confidential]" * document.draft)

@@ -1,0 +1,30 @@
+"""LaTeX formulas as MathML."""
+
+import html
+from functools import lru_cache
+from xml.etree.ElementTree import Element
+
+from kcdb_site_gen.model.problems import ContentError, quoted
+
+# latex2mathml passes \href and \style through; a formula has no need of them.
+_DROPPED = {"href", "style", "class", "id", "xmlns"}
+
+
+def _serialize(element: Element) -> str:
+    text = html.unescape(element.text or "")
+    if element.tag == "mi" and text.startswith("\\") and len(text) > 1:
+        raise ValueError(f"unknown command {text}")
+    attributes = "".join(f' {k}="{html.escape(v)}"' for k, v in element.attrib.items() if k not in _DROPPED)
+    return f"<{element.tag}{attributes}>{html.escape(text)}{''.join(map(_serialize, element))}</{element.tag}>"
+
+
+@lru_cache(maxsize=1024)
+def mathml(latex: str, block: bool = False) -> str:
+    from latex2mathml.converter import convert_to_element
+
+    try:
+        return _serialize(convert_to_element(latex, display="block" if block else "inline"))
+    except Exception as error:  # the library's errors have no common base
+        raise ContentError(
+            f"the formula {quoted(latex)} cannot be read: {str(error) or type(error).__name__}"
+        ) from None

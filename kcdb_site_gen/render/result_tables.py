@@ -1,0 +1,158 @@
+"""The tables of a point's main page: results, degrees of equivalence, and what plugins changed."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from kcdb_site_gen.model.evaluation import Step
+from kcdb_site_gen.model.results import Result
+from kcdb_site_gen.model.rounding import Display, fixed, significant, text
+from kcdb_site_gen.render.document import Sheet
+from kcdb_site_gen.render.linker import Linker
+from kcdb_site_gen.render.tables import Cell, Number, Section, minus, symbol, table
+
+_MOST_COVARIANCES = 200
+
+
+def yes_no(flag: bool) -> str:
+    return "yes" if flag else "no"
+
+
+def grouped(entries: Iterable[tuple[Result, Sequence[Cell]]], own: str) -> list[Sequence[Cell] | Section]:
+    """Rows under the id of their comparison, if any comes from a linked one."""
+    groups: dict[str, list[Sequence[Cell]]] = {}
+    for result, row in entries:
+        groups.setdefault(result.group, []).append(row)
+    lines: list[Sequence[Cell] | Section] = []
+    for name, rows in groups.items():
+        lines += [] if list(groups) == [own] else [Section(name)]
+        lines += rows
+    return lines
+
+
+def _typed(value: Decimal, u: Decimal) -> tuple[str, str]:
+    """With the digits that were typed, unless they are a formula's endless ones."""
+    places = u.adjusted() - min(int(n.as_tuple().exponent) for n in (value, u))
+    return (text(value), text(u)) if places < 6 else Display().measure(float(value), float(u))
+
+
+def figures(result: Result) -> tuple[str, str]:
+    """x and u in the comparison's unit: as typed, or rounded where they were computed."""
+    if len(result.rows) == 1 and (float((row := result.rows[0]).value), float(row.u)) == (result.value, result.u):
+        return _typed(row.value, row.u)
+    return Display().measure(result.value, result.u)
+
+
+def _remarks(result: Result, linker: Linker) -> Markup:
+    typed = " and ".join("{} ({})".format(*map(minus, _typed(row.value, row.u))) for row in result.rows[:10])
+    origin = ""
+    if len(result.rows) > 1:
+        origin = f"Mean of {len(result.rows)} measurements" + (f", x (u) = {typed}." if len(result.rows) <= 10 else ".")
+    elif result.rows and figures(result) != _typed(result.rows[0].value, result.rows[0].u):
+        origin = f"Reported as {typed}."
+    return linker.text(" ".join(filter(None, [origin, result.reason, result.note])))
+
+
+def results(sheet: Sheet, linker: Linker, methods: Mapping[str, str] | None = None) -> Markup:
+    """With `methods`, the table also has each submission's method."""
+    config, evaluation = sheet.report.config, sheet.point.evaluation
+    contributing = {d.result.key for d in evaluation.counted if d.in_reference}
+    rows = (
+        (
+            r,
+            [
+                linker.lab(r.lab),
+                r.date.text if r.date else "",
+                *map(Number, figures(r)),
+                yes_no(r.key in contributing),
+                yes_no(r.in_equivalence),
+                "" if methods is None else with_methods(escape(r.method), methods),
+                _remarks(r, linker),
+            ],
+        )
+        for r in evaluation.inputs.results
+    )
+    heads = ["Laboratory", "Date", symbol("x_i", config.unit), symbol("u_i", config.unit)]
+    heads += [Markup("In {}").format(symbol("x_R")), Markup("Has {}").format(symbol("D_i")), "Method", "Remarks"]
+    return table("Results", heads, grouped(rows, config.id))
+
+
+def with_methods(html: Markup, methods: Mapping[str, str]) -> Markup:
+    """Give each method's acronym its meaning as a title."""
+    if not methods or not html:
+        return html
+
+    def explained(match: re.Match[str]) -> str:
+        words = methods.get(match[0])
+        return f'<abbr title="{escape(words)}">{match[0]}</abbr>' if words else match[0]
+
+    return Markup(re.sub(r"<[^>]*>|[^\s;,()<]*[^\s;,()<.]", explained, str(html)))
+
+
+def degree_cells(sheet: Sheet, index: int) -> list[Number]:
+    lab, (D, U), inferred = sheet.labs[index], sheet.texts[index], sheet.point.inferred
+    return [
+        Number(D, sheet.degrees[index].outside, ("D", lab, "") in inferred),
+        Number(U, inferred=("U", lab, "") in inferred),
+    ]
+
+
+def degrees(sheet: Sheet, linker: Linker) -> Markup:
+    unit = sheet.report.display.unit
+    rows = (
+        (
+            d.result,
+            [
+                linker.lab(d.result.lab),
+                *degree_cells(sheet, i),
+                "" if d.En is None else Number(fixed(d.En, 2)),
+                yes_no(d.in_reference),
+            ],
+        )
+        for i, d in enumerate(sheet.degrees)
+    )
+    heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n")]
+    heads += [Markup("In {}").format(symbol("x_R"))]
+    note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
+    return table("Degrees of equivalence", heads, grouped(rows, sheet.report.config.id), note)
+
+
+def settings(values: Mapping[str, Any], inferred: Sequence[str]) -> Markup:
+    """Settings as the content has them, each inferred one marked."""
+    return Markup(", ").join(
+        Markup("<code>{} = {}</code>").format(key, json.dumps(value, ensure_ascii=False, default=str))
+        + Markup(' <span class="tag">inferred</span>' if key in inferred else "")
+        for key, value in values.items()
+    )
+
+
+def changes(step: Step, linker: Linker) -> Markup:
+    def state(r: Result | None) -> str:
+        if r is None:
+            return "none"
+        roles = ["in the reference value"] * r.in_reference + ["shown"] * r.in_equivalence
+        return "x = {}, u = {}; ".format(*map(minus, figures(r))) + (" and ".join(roles) or "does not count")
+
+    pairs = [*((None, r) for r in step.added), *step.changed, *((r, None) for r in step.removed)]
+    rows = [[linker.lab(r.lab), r.group, state(a), state(b)] for a, b in pairs if (r := a or b)]
+    return table("Changed results", ["Laboratory", "Comparison", "Before", "After"], rows) if rows else Markup()
+
+
+def covariances(step: Step, unit: str, linker: Linker) -> Markup:
+    rows: list[list[Cell]] = [
+        [linker.lab(a.lab), linker.lab(b.lab), Number(significant(c, 3)), Number(fixed(c / (a.u * b.u), 3))]
+        for a, b, c in step.covariances[:_MOST_COVARIANCES]
+        if a.u and b.u
+    ]
+    squared = "" if unit in ("", "1") else f"{unit}²" if unit.isalpha() else f"({unit})²"
+    heads = [
+        Markup("Laboratory <i>i</i>"),
+        Markup("Laboratory <i>j</i>"),
+        symbol("V_ij") + f" / {squared}" * bool(squared),
+    ]
+    note = f"The first {_MOST_COVARIANCES} are listed." * (len(step.covariances) > _MOST_COVARIANCES)
+    return table("Added covariances", [*heads, symbol("r_ij")], rows, note) if rows else Markup()

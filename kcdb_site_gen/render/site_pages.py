@@ -1,0 +1,130 @@
+"""The pages about the whole site: the index, the laboratories, free pages and what hosts expect."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from markupsafe import Markup, escape
+
+from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.model.site import Laboratories, Laboratory
+from kcdb_site_gen.model.summary import Standing, Summary
+from kcdb_site_gen.render import graphs
+from kcdb_site_gen.render.linker import laboratory_page
+from kcdb_site_gen.render.result_tables import yes_no
+from kcdb_site_gen.render.tables import Cell, Number, symbol, table
+from kcdb_site_gen.render.theme import Theme
+
+
+@dataclass
+class Participant:
+    """A laboratory under all its names. The summaries are cut down to what its page needs."""
+
+    address: str
+    laboratory: Laboratory
+    standings: list[tuple[Summary, Standing]] = field(default_factory=list)
+    others: list[Summary] = field(default_factory=list)
+    """Comparisons in which it has no degree of equivalence."""
+    comparisons: int = 0
+
+
+def participants(summaries: Iterable[Summary], laboratories: Laboratories) -> list[Participant]:
+    """Only laboratories that these comparisons name, so that a draft leaves no trace."""
+    found: dict[str, Participant] = {}
+    for summary in summaries:
+        brief = summary.model_copy(update={"standings": [], "labs": [], "reference": None})
+        shown = {laboratories.address(standing.lab) for standing in summary.standings}
+        for address, lab in {laboratories.address(lab): lab for lab in summary.labs}.items():
+            if address not in found:
+                found[address] = Participant(address, laboratories.describe(lab))
+            found[address].comparisons += 1
+            found[address].others += [] if address in shown else [brief]
+        for standing in summary.standings:
+            found[laboratories.address(standing.lab)].standings.append((brief, standing))
+    return [found[address] for address in sorted(found)]
+
+
+def _comparison_link(summary: Summary, root: str, folder: str = "") -> Markup:
+    link = Markup('<a href="{}comparisons/{}/{}index.html">{}</a>')
+    tag = Markup(' <span class="tag draft">draft</span>' if summary.draft else "")
+    return link.format(root, quote(summary.slug), quote(folder), summary.id) + tag
+
+
+def laboratory(participant: Participant, theme: Theme) -> str:
+    lab = participant.laboratory
+    rows: list[list[Cell]] = [
+        [
+            _comparison_link(c, "../", s.address),
+            Markup(c.measurand),
+            s.point,
+            s.lab if s.lab != lab.acronym else "",
+            s.group if s.group != c.id else "",
+            s.date,
+            Number(s.D, s.En is not None and abs(s.En) > 1 + 1e-12),
+            Number(s.U),
+            "" if c.unit == "1" else c.unit,
+            "" if s.En is None else Number(fixed(s.En, 2)),
+            yes_no(s.in_reference),
+        ]
+        for c, s in participant.standings
+    ]
+    heads = ["Comparison", "Measurand", "Point", "Named", "Linked from", "Date", symbol("D"), symbol("U"), "Unit"]
+    heads += [symbol("D") + "/" + symbol("U"), Markup("In {}").format(symbol("x_R"))]
+    return theme.render(
+        "laboratory.html",
+        "../",
+        laboratory=lab,
+        graph=graphs.laboratory(lab.acronym, participant.standings),
+        degrees=table("Degrees of equivalence", heads, rows) if rows else "",
+        others=[_comparison_link(c, "../") for c in participant.others],
+    )
+
+
+def lists(
+    summaries: Sequence[Summary], labs: Sequence[Participant], laboratories: Laboratories, theme: Theme
+) -> Iterator[tuple[str, str]]:
+    entries = [
+        {
+            "summary": s,
+            "link": _comparison_link(s, ""),
+            "measurand": Markup(s.measurand),
+            "labs": " ".join(dict.fromkeys(map(laboratories.address, s.labs))),
+            "shown": len({laboratories.address(standing.lab) for standing in s.standings}),
+        }
+        for s in summaries
+    ]
+    yield (
+        "index.html",
+        theme.render(
+            "index.html",
+            "",
+            entries=entries,
+            participants=labs,
+            areas=sorted({s.area for s in summaries} - {""}),
+            regions=sorted({region for s in summaries for region in s.regions}),
+            years=sorted({s.year for s in summaries if s.year}, reverse=True),
+        ),
+    )
+    rows: list[list[Cell]] = []
+    for p in labs:
+        lab, link = p.laboratory, Markup('<a href="{}">{{}}</a>').format(quote(laboratory_page(p.address)))
+        names = [link.format(lab.acronym), Markup(", ").join(map(link.format, lab.former))]
+        rows.append([*names, lab.name, lab.country, lab.region, Number(str(p.comparisons))])
+    heads = ["Laboratory", "Formerly", "Name", "Country", "Region", "Comparisons"]
+    body = table("Laboratories", heads, rows) if rows else Markup("<p>There are none yet.</p>")
+    yield "laboratories.html", theme.render("page.html", "", title="Laboratories", body=body)
+
+
+def for_hosts(pages: Iterable[str], base_url: str, theme: Theme) -> Iterator[tuple[str, str]]:
+    base = base_url.rstrip("/") + "/" if base_url else ""
+    yield ".nojekyll", ""
+    yield "404.html", theme.render("404.html", base)
+    if base:
+        urls = "".join(f"<url><loc>{escape(base + quote(page))}</loc></url>\n" for page in sorted(pages))
+        yield (
+            "sitemap.xml",
+            (
+                '<?xml version="1.0" encoding="UTF-8"?>\n'
+                f'<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{urls}</urlset>\n'
+            ),
+        )

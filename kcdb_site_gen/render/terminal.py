@@ -1,0 +1,96 @@
+"""An evaluation as plain text, and the sentences that the pages share with it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from kcdb_site_gen.model.evaluation import Figure
+from kcdb_site_gen.model.problems import count, listing
+from kcdb_site_gen.model.report import Point
+from kcdb_site_gen.model.rounding import fixed, significant
+from kcdb_site_gen.render.document import Document, Sheet
+
+VERDICTS = {"exact": "exact", "rounding": "within rounding", "different": "different"}
+
+
+def p_value(p: float) -> str:
+    return "< 0.0001" if p < 1e-4 else significant(p, 2)
+
+
+def audit_summary(figures: Sequence[Figure]) -> str:
+    def tally(some: Sequence[Figure]) -> str:
+        verdicts = Counter(f.verdict for f in some)
+        known = sum(bool(f.acknowledged) for f in some)
+        parts = [f"{verdicts[key]} {words}" for key, words in VERDICTS.items() if verdicts[key]]  # type: ignore[index]
+        return ", ".join(parts) + f" ({known} acknowledged)" * bool(known)
+
+    own, resting = [f for f in figures if not f.inferred], [f for f in figures if f.inferred]
+    text = f"{count(len(own), 'published figure')}: {tally(own)}." if own else ""
+    if resting:
+        text += f" Counted apart, {len(resting)} that rest on an inferred parameter: {tally(resting)}."
+    return text.strip()
+
+
+def subset_sentence(point: Point) -> str:
+    test = point.consistency
+    if test.remark or test.outside is None:
+        return test.remark
+    if not test.outside:
+        return "The largest consistent subset holds all the contributors."
+    return f"The largest consistent subset leaves out {listing(test.outside, 1000)}."
+
+
+def proposal_sentence(sheet: Sheet) -> str:
+    proposal, display = sheet.point.proposal, sheet.report.display
+    if not proposal.reference:
+        return f"The outlier rule (limit {proposal.limit:g}) proposes no exclusion."
+    names = listing((f"{lab} (normalized error {fixed(error, 1)})" for lab, error in proposal.outliers), 1000)
+    unit = f" {display.unit}" * (display.unit not in ("", "1"))
+    value, u = display.measure(proposal.reference.value, proposal.reference.u)
+    return (
+        f"The outlier rule (limit {proposal.limit:g}) proposes to exclude {names}. "
+        f"The reference value would then be {value}{unit}, with a standard uncertainty of {u}{unit}."
+    )
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (c.ljust(w) if i in left else c.rjust(w) for i, (c, w) in enumerate(zip(row, widths, strict=True)))
+        yield "  ".join(cells).rstrip()
+
+
+def _sheet(sheet: Sheet) -> Iterator[str]:
+    point, display = sheet.point, sheet.report.display
+    reference, test = point.evaluation.reference, point.consistency
+    unit = f" {display.unit}" * (display.unit not in ("", "1"))
+    per = " /" * bool(unit) + unit
+    yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
+    yield f"Estimator: {reference.estimator}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
+    tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
+    yield f"Reference value: {sheet.reference[0]}{unit}, u = {sheet.reference[1]}{unit}{tau}"
+    yield ""
+    rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{per}", f"U{per}", "En", ""]]
+    for d in point.evaluation.counted:
+        r, shown = d.result, d.result.in_equivalence
+        remarks = ["|D| > U"] * (shown and d.outside) + ["not shown"] * (not shown)
+        remarks += [r.group] * (r.group != sheet.report.config.id)
+        weight = "-" if not d.in_reference else "yes" if d.weight is None else fixed(d.weight, 3)
+        degree = [*display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
+        rows.append([r.lab, *display.measure(r.value, r.u), weight, *degree, ", ".join(remarks)])
+    yield from aligned(rows, left=(0, 7))
+    yield f"\nU is for {point.evaluation.coverage}."
+    if test.chi2 is not None and test.p is not None and test.birge is not None:
+        tau = "" if test.tau is None else f", Mandel-Paule tau = {display.measure(0, test.tau)[1]}{unit}"
+        p = p_value(test.p)
+        yield (
+            f"Chi-squared = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} of freedom, "
+            f"p {p if '<' in p else '= ' + p}, Birge ratio = {fixed(test.birge, 2)}{tau}."
+        )
+    yield subset_sentence(point)
+    yield proposal_sentence(sheet)
+    if point.audit:
+        yield f"Audit: {audit_summary(point.audit)}"
+
+
+def as_text(document: Document) -> str:
+    return "\n\n".join("\n".join(_sheet(sheet)) for sheet in document.sheets) + "\n"

@@ -1,0 +1,89 @@
+"""Templates and assets: ours, with those of the project's `theme/` in their place."""
+
+import traceback
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+
+from kcdb_site_gen import __version__
+from kcdb_site_gen.model.extensions import Content
+from kcdb_site_gen.model.problems import ContentError, count
+from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.model.site import SiteConfig
+from kcdb_site_gen.render import markdown, tables, terminal
+from kcdb_site_gen.render.chart_spec import vega_spec
+
+_VEGA_NOTICE = (
+    "/*! Vega, Vega-Lite and Vega-Embed, with their dependencies, as bundled by vl-convert.\n"
+    "    Copyright University of Washington Interactive Data Lab. BSD-3-Clause: https://github.com/vega/vega */\n"
+)
+
+
+def _bundled(folder: str) -> dict[str, bytes]:
+    found = resources.files(__package__).joinpath(folder).iterdir()
+    return {file.name: file.read_bytes() for file in found if file.is_file()}
+
+
+def vega_script() -> str:
+    """Takes two seconds, so it is a task of its own."""
+    import vl_convert
+
+    bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
+    return f"{_VEGA_NOTICE}(function () {{\n{bundle}\n}})();\n"
+
+
+class Theme:
+    def __init__(self, site: SiteConfig, own: Mapping[str, bytes], pages: Sequence[tuple[str, str]]) -> None:
+        """`pages` has the address and title of each page for the menu."""
+        self._own = own
+        ours = {name: data.decode() for name, data in _bundled("templates").items()}
+        theirs = {name: data.decode("utf-8-sig", "replace") for name, data in own.items() if name.endswith(".html")}
+
+        def load(name: str) -> tuple[str, str, None] | None:
+            if name in theirs:
+                return theirs[name], f"theme/{name}", None
+            source = ours.get(name.removeprefix("default/"))
+            return None if source is None else (source, name, None)
+
+        self._environment = jinja2.Environment(
+            loader=jinja2.FunctionLoader(load),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self._environment.globals |= {
+            "site": site,
+            "pages": pages,
+            "version": __version__,
+            "extra_css": "extra.css" in own,
+            "symbol": tables.symbol,
+            "with_unit": tables.with_unit,
+            "count": count,
+            "fixed": fixed,
+            "p_value": terminal.p_value,
+            "audit_summary": terminal.audit_summary,
+        }
+        self._environment.filters |= {"markdown": markdown.statement, "phrase": markdown.phrase}
+
+    def render(self, template: str, root: str, **context: Any) -> str:
+        try:
+            return self._environment.get_template(template).render(root=root, **context)
+        except (ContentError, OSError) as error:
+            if not isinstance(error, jinja2.TemplateNotFound):
+                raise
+            raise ContentError(f"there is no template {error.name}", "theme") from None
+        except Exception as error:
+            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename.startswith("theme/")]
+            if not frames:
+                raise
+            hint = '; extend "default/<name>.html"' if isinstance(error, RecursionError) else ""
+            raise ContentError(f"{error}{hint}", f"{frames[-1].filename}:{frames[-1].lineno}") from None
+
+    def assets(self) -> dict[str, Content]:
+        own = {name: data for name, data in self._own.items() if not name.endswith(".html")}
+        files: dict[str, Content] = {**_bundled("assets"), "chart.js": f"window.kcdbChart = {vega_spec()};\n", **own}
+        return {f"assets/{name}": data for name, data in files.items()}

@@ -1,0 +1,111 @@
+"""Running a build's tasks: from the cache where possible, and the rest here or in worker processes."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager
+from functools import cache
+from multiprocessing.connection import wait
+from pathlib import Path
+
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.publish.cache import Record
+from kcdb_site_gen.publish.output import sha256
+from kcdb_site_gen.reading.files import fingerprint
+from kcdb_site_gen.tasks import Job, Workshop
+
+Task = tuple[str, object]
+Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+"""Given a title and a number of steps, gives a function to call after each."""
+
+_TASKS_A_WORKER = 15  # fewer do not repay its start
+_MOST_WORKERS = 8
+
+
+def _start_worker() -> None:
+    """The parent handles Ctrl+C, and if it is killed its workers must not live on."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            wait([parent.sentinel])
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+_workshop = cache(Workshop)
+
+
+def _work(job: Job, task: Task) -> Record:
+    return _workshop(job).run(*task)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Runner:
+    def __init__(
+        self, workshop: Workshop, out: Path, cached: Mapping[str, Record], jobs: int | None, progress: Progress
+    ) -> None:
+        self._workshop, self._out, self._jobs, self._progress = workshop, out, jobs, progress
+        self._pool: ProcessPoolExecutor | None = None
+        unchanged = all(self._unchanged(record.strays) for record in cached.values())
+        self._cached = cached if unchanged else {}
+        self.records: dict[str, Record] = {}
+
+    def to_cache(self) -> dict[str, Record]:
+        """A file that a plugin opened stays watched even if the task that opened it is gone."""
+        strays = {name: h for record in self._cached.values() for name, h in record.strays.items()}
+        return self.records | {"strays": Record(key="", strays=strays)}
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def _unchanged(self, files: Mapping[str, str]) -> bool:
+        return all(fingerprint(self._workshop.project.root / name) == known for name, known in files.items())
+
+    def _fresh(self, name: str, task: Task) -> bool:
+        record = self._cached.get(name)
+        return bool(
+            record
+            and record.key == self._workshop.key_of(*task)
+            and self._unchanged(record.inputs | record.probes)
+            and all(sha256(self._out / file) == known for file, known in record.files.items())
+        )
+
+    def _results(self, tasks: list[Task]) -> Iterator[Record]:
+        costly = sum(kind == "comparison" for kind, _ in tasks)
+        workers = self._jobs or min(_cores(), _MOST_WORKERS, costly // _TASKS_A_WORKER)
+        if not self._pool and workers > 1 and costly:
+            # Spawned, because a fork hangs once vl-convert has run, and Windows has none.
+            context = multiprocessing.get_context("spawn")
+            self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker)
+        if self._pool:
+            return self._pool.map(_work, [self._workshop.job] * len(tasks), tasks)
+        return (self._workshop.run(*task) for task in tasks)
+
+    def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:
+        """Records come in the order of the tasks, however they were made."""
+        due = {name: task for name, task in tasks.items() if not self._fresh(name, task)}
+        made = {}
+        try:
+            with self._progress(title, len(due)) as advance:
+                for name, record in zip(due, self._results(list(due.values())), strict=True):
+                    made[name] = record
+                    advance()
+        except BrokenProcessPool:
+            waiting = next((name for name in due if name not in made), title)
+            raise ContentError(
+                "a worker process died at or after this point, perhaps in a plugin or for lack of memory; try --jobs 1",
+                waiting,
+            ) from None
+        records = {name: made.get(name) or self._cached[name] for name in tasks}
+        self.records |= records
+        return records

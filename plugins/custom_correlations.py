@@ -1,0 +1,105 @@
+"""Adds correlations between results: for pairs, from a matrix, or through shared components."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, product
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from kcdb_site_gen.api import ContentError, Context, Inputs, Result, Settings, TableOptions, hookimpl
+
+Term = tuple[Result, Result, float]
+
+
+class Pair(Settings):
+    labs: Annotated[list[str], Field(min_length=2, max_length=2)]
+    r: float | None = None
+    covariance: float | None = None
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        if (self.r is None) == (self.covariance is None):
+            raise ValueError('give either "r" or "covariance"')
+        return self
+
+
+class Component(Settings):
+    name: str = ""
+    f: Annotated[float, Field(ge=0, le=1)] = 1.0
+    u: Annotated[dict[str, Annotated[float, Field(ge=0)]], Field(min_length=2)]
+
+
+class CorrelationSettings(Settings):
+    pairs: list[Pair] = Field([], description='Each with labs = ["A", "B"], and r or covariance.')
+    matrix: str | None = Field(None, description="A table with laboratories along the top and down the side.")
+    matrix_of: Literal["correlations", "covariances"] = Field("correlations", description="What it holds.")
+    table: TableOptions = Field(default_factory=TableOptions, description="How to read the matrix.")
+    components: list[Component] = Field(
+        [], description="Each with a name, a coefficient f, and its size in each result: u = { A = 1, B = 2 }."
+    )
+
+
+def _results(inputs: Inputs, context: Context, a: str, b: str) -> list[tuple[Result, Result]]:
+    if context.absent(a) or context.absent(b):
+        return []
+    return list(product(inputs.find(a), inputs.find(b)))
+
+
+def _pairs(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
+    for pair in settings.pairs:
+        for a, b in _results(inputs, context, *pair.labs):
+            yield a, b, pair.r * a.u * b.u if pair.r is not None else pair.covariance or 0.0
+
+
+def _matrix(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
+    """One triangle is enough. The diagonal, where given, guards against the wrong kind or unit."""
+    cells = context.read_matrix(settings.matrix, settings.table) if settings.matrix else {}
+    coefficients = settings.matrix_of == "correlations"
+    for (row, column), number in cells.items():
+        mirror = cells.get((column, row))
+        if mirror is not None and not math.isclose(number, mirror, rel_tol=1e-9):
+            raise ContentError(f"{settings.matrix}: {row} with {column} is {number:g}, but the reverse is {mirror:g}")
+        pairs = _results(inputs, context, row, column)
+        if row == column and pairs:
+            expected = [1.0 if coefficients else a.u**2 for a, _ in pairs]
+            if not any(math.isclose(number, e, rel_tol=0.01) for e in expected):
+                raise ContentError(
+                    f"{settings.matrix}: in a matrix of {settings.matrix_of}, {row} with itself should be "
+                    f'{expected[0]:g}, and is {number:g}; see "matrix_of"'
+                )
+        elif mirror is None or row < column:
+            yield from ((a, b, number * a.u * b.u if coefficients else number) for a, b in pairs)
+
+
+def _components(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
+    for component in settings.components:
+        for (one, u_a), (other, u_b) in combinations(component.u.items(), 2):
+            for a, b in _results(inputs, context, one, other):
+                for result, size in ((a, u_a), (b, u_b)):
+                    if size > result.u:
+                        raise ContentError(f"a component of {size:g} exceeds the whole u of {result.label}")
+                yield a, b, component.f**2 * (u_a**2 + u_b**2) / 2
+
+
+@hookimpl
+def settings_model() -> type[CorrelationSettings]:
+    return CorrelationSettings
+
+
+@hookimpl
+def adjust_inputs(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Inputs:
+    given = [*_pairs(inputs, settings, context), *_matrix(inputs, settings, context)]
+    seen = set()
+    for a, b, _ in given:
+        if (key := frozenset((a.key, b.key))) in seen:
+            raise ContentError(f"{a.lab} with {b.lab} is given twice")
+        seen.add(key)
+    if given:
+        context.state(r"A correlation coefficient $r_{ij}$ is a covariance $V_{ij} = r_{ij} u_i u_j$.")
+    if settings.components:
+        context.state(
+            "A component $k$ that two results share, with the coefficient $f_k$, gives them the covariance "
+            r"$$V_{ij} = \frac{(f_k u_{k,i})^2 + (f_k u_{k,j})^2}{2}.$$"
+        )
+    return inputs.with_covariances([*given, *_components(inputs, settings, context)])
