@@ -108,11 +108,11 @@ def _audited(figures: Sequence[Figure], point: str | None, host: Host) -> tuple[
     differences = defaultdict(list)
     for f in figures:
         if f.verdict == "different":
-            computed = f"computed {f.computed} {f.unit}".strip() if f.computed else f.remark
-            differences[code(f)].append(f"{f.key[0]} is published as {f.published}, {computed}")
+            found = f"{f.key[0]} is published as {f.published}, computed {f.computed} {f.unit}".strip()
+            differences[code(f)].append(found if f.computed else f.remark)
     for key, texts in differences.items():
         subject = key.removeprefix("audit:").replace("reference", "the reference value", 1)
-        host.log.warn(host.place, f"{subject} differs from the publication: {'; '.join(texts)}", key)
+        host.log.warn(host.place, f"{subject} differs from the publication: {'; '.join(dict.fromkeys(texts))}", key)
     return tuple(
         replace(f, acknowledged=_reason(code(f), host.config)) if f.verdict == "different" else f for f in figures
     )

@@ -1,5 +1,6 @@
 """Running a build's tasks: from the cache where possible, and the rest here or in worker processes."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -34,6 +35,7 @@ def _start_worker() -> None:
             wait([parent.sentinel])
             os._exit(1)
 
+    gc.set_threshold(50_000)  # a build makes many small objects, and few cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

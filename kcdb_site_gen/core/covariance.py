@@ -34,7 +34,7 @@ def require_possible(V: Array, names: Sequence[str]) -> None:
     values, vectors = np.linalg.eigh(R)
     if values[0] < -TOLERANCE:
         share = abs(vectors[:, 0])
-        involved = [names[i] for i in np.flatnonzero(share > 0.05 * share.max())]
+        involved = [names[i] for i in np.flatnonzero(share > 0.05 * share.max()).tolist()]
         raise ContentError(f"impossible correlations among {listing(involved)}: together they give a negative variance")
 
 

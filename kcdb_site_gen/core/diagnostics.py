@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from kcdb_site_gen.core import subset
-from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, sample_of, with_config
+from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, reference_of, sample_of, with_config
 from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance
 from kcdb_site_gen.core.estimators.weighted_mean import precision
@@ -78,7 +78,7 @@ def _shifts(evaluation: Evaluation, method: Method) -> tuple[tuple[Result, float
     if not method.estimator.minimum:
         return "the reference value is not computed from these results"
     results, sample, _ = sample_of(evaluation.inputs, method, method.estimator.centred)
-    sample = replace(sample, value_only=True)
+    sample = replace(sample, wanted="value")
     try:
         shifts = leave_each_out(sample, method)[0] - method.estimator.fit(sample, method.settings).value
     except ContentError as error:
@@ -88,15 +88,18 @@ def _shifts(evaluation: Evaluation, method: Method) -> tuple[tuple[Result, float
 
 
 def alternatives(evaluation: Evaluation, method: Method, estimators: Iterable[Estimator]) -> Alternatives:
-    inputs, plain = evaluation.inputs, with_config(method, leave_one_out=False)
+    inputs = evaluation.inputs
+    _, sample, origin = sample_of(inputs, method, centred=True)
+    sample = replace(sample, wanted="reference")
     references: dict[str, Reference | str] = {}
     for estimator in estimators:
         if estimator.name == method.estimator.name:
             references[estimator.title] = evaluation.reference
         elif estimator.minimum:
             try:
-                other = replace(plain, estimator=estimator, settings=validate(estimator.settings, {}, ""))
-                references[estimator.title] = evaluate(inputs, other).reference
+                own = replace(sample, x=sample.x if estimator.centred else sample.x + float(origin))
+                estimate = estimator.estimate(own, validate(estimator.settings, {}, ""))
+                references[estimator.title] = reference_of(estimator, estimate, own, origin * estimator.centred)
             except ContentError as error:
                 references[estimator.title] = str(error)
     full: Evaluation | str | None = None

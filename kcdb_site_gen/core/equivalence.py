@@ -51,6 +51,16 @@ def sample_of(inputs: Inputs, method: Method, centred: bool) -> tuple[list[Resul
     return results, sample, origin
 
 
+def reference_of(estimator: Estimator, estimate: Estimate, sample: Sample, origin: Decimal) -> Reference:
+    if not np.isfinite([estimate.value, estimate.u, estimate.tau or 0]).all():
+        raise ContentError(f'"{estimator.name}" gives no finite result for these values')
+    value = float(origin + exact(estimate.value))
+    independent = estimate.weights is not None and not estimate.weights.any()
+    return Reference(
+        estimator.name, estimator.title, value, float(estimate.u), estimate.tau, 0 if independent else sample.n
+    )
+
+
 def _expanded(estimate: Estimate, k: float) -> Array:
     return k * estimate.u_D if estimate.U95 is None else estimate.U95.copy()
 
@@ -131,11 +141,10 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
     if config.propagation == "sir":
         u_D[linked] = np.sqrt(sample.u[linked] ** 2 + estimate.excess + estimate.u**2)
         U[linked] = k * u_D[linked]
-    if not np.isfinite([*against, *U, estimate.u]).all():
+    if not np.isfinite([*against, *U]).all():
         raise ContentError(f'"{estimator.name}" gives no finite result for these values')
 
-    weights = estimate.weights
-    independent = weights is not None and not weights.any()
+    weights, reference = estimate.weights, reference_of(estimator, estimate, sample, origin)
     degrees = {
         r.key: Degree(
             result=r,
@@ -143,15 +152,13 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
             U=float(U[i]),
             u_D=float(u_D[i]),
             weight=None if weights is None else float(weights[i]),
-            in_reference=r.in_reference and not independent,
+            in_reference=r.in_reference and reference.n > 0,
         )
         for i, r in enumerate(results)
     }
-    value = float(origin + exact(estimate.value))
-    n = 0 if independent else sample.n
     return Evaluation(
         inputs=inputs,
-        reference=Reference(estimator.name, estimator.title, value, float(estimate.u), estimate.tau, n),
+        reference=reference,
         counted=tuple(degrees[r.key] for r in inputs.results if r.counts),
         pairs=partial(_pairs, inputs, estimate.excess, k),
         statement=_statement(inputs, method, estimate, k, bool(linked.any())),

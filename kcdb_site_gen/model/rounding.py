@@ -26,15 +26,14 @@ def text(number: Decimal) -> str:
     return format(number if number else number.copy_abs(), "f")
 
 
-def place_of(u: Decimal, digits: int = 2) -> int:
-    """The last place of `u` with so many significant digits; 0.0996 gives that of 0.10."""
-    place = u.adjusted() - digits + 1
-    return round_at(u, place).adjusted() - digits + 1
+def to_digits(number: Decimal, digits: int) -> Decimal:
+    """Round to so many significant digits. To two, 0.0996 is 0.10 and not 0.100."""
+    rounded = round_at(number, number.adjusted() - digits + 1)
+    return _WIDE.quantize(rounded, _unit(rounded.adjusted() - digits + 1))
 
 
 def significant(number: float, digits: int) -> str:
-    value = exact(number)
-    return text(round_at(value, place_of(value, digits))) if number else "0"
+    return text(to_digits(exact(number), digits)) if number else "0"
 
 
 def fixed(number: float, decimals: int) -> str:
@@ -74,8 +73,8 @@ class Display:
         x, s = self.scaled(value), self.scaled(u)
         if not s:
             return text(round_at(x, x.adjusted() - 13).normalize()), "0"
-        place = place_of(s)
-        return text(round_at(x, place)), text(round_at(s, place))
+        rounded = to_digits(s, 2)
+        return text(round_at(x, rounded.adjusted() - 1)), text(rounded)
 
     def degree(self, D: float, U: float) -> tuple[str, str]:
         """D and U, with the comparison's fixed decimals if it has any."""

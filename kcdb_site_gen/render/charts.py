@@ -7,20 +7,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from markupsafe import Markup, escape
 
 from kcdb_site_gen.model.rounding import text
 from kcdb_site_gen.model.units import exact
-from kcdb_site_gen.render.chart_spec import FONT, vega_spec
+from kcdb_site_gen.render.chart_spec import BAND, FONT, GRID, INK, vega_spec
 from kcdb_site_gen.render.tables import minus
 
-_LETTER, _LINE, _WIDTH, _LONGEST = 7.6, 19, 880, 26
-_TAG = re.compile(r"<[^>]*>")
-_NEEDLESS = re.compile(
-    r' (?:class|role|aria-\w+|pointer-events|font-family|opacity(?=="1"))="[^"]*"|(?<=\.\d\d)\d++(?!e)'
-)
+LONGEST = 26
+"""A label with more letters is cut."""
+_LETTER, _LINE, _WIDTH = 7.6, 19, 880
+_TEXT = re.compile(r"(>[^<>]+</text>)")
+_NEEDLESS = re.compile(r' (?:class|role|aria-\w+|font-family|font-size)="[^"]*"|\d(?<=\.\d\d\d)\d*+(?!e)')
 _EMPTY = re.compile(r'<path d="[^"]*"(?: display="none")?/>|<g(?: transform="[^"]*")?/>')
 
 
@@ -50,6 +51,30 @@ def _ticks(low: float, high: float) -> list[Decimal]:
 
 def _width(labels: Sequence[str]) -> int:
     return math.ceil(_LETTER * max(map(len, labels), default=0))
+
+
+class _Drawing:
+    """The rows of the specification's three data sets."""
+
+    def __init__(self, columns: int, low: float, high: float, height: int) -> None:
+        self._columns, self._high, self._scale = columns, high, height / (high - low)
+        self.data: dict[str, list[dict[str, Any]]] = {"rules": [], "markers": [], "texts": []}
+
+    def x(self, column: float) -> float:
+        return round((column + 0.6) / (self._columns + 0.2), 5)
+
+    def y(self, value: float) -> float:
+        return round((self._high - value) * self._scale, 2)
+
+    def rule(self, x: float, y: float, x2: float, y2: float, colour: str = INK, width: float = 1, dx: int = 0) -> None:
+        self.data["rules"].append({"x": x, "dx": dx, "y": y, "x2": x2, "y2": y2, "colour": colour, "width": width})
+
+    def marker(self, x: float, y: float, style: Style, size: int, dx: int = 0, tip: object = None) -> None:
+        size = size if style.shape in ("circle", "square") else size * 3 // 2  # so that all look equally large
+        self.data["markers"].append({"x": x, "dx": dx, "y": y, **vars(style), "size": size, "tip": tip})
+
+    def text(self, words: str, x: float, y: float, dx: int = 0, align: str = "left", angle: int = 0) -> None:
+        self.data["texts"].append({"text": words, "x": x, "dx": dx, "y": y, "align": align, "angle": angle})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,72 +119,69 @@ class Chart:
             f"Approximate relative value / {unit}",
         )
 
+    def _draw_data(self, drawing: _Drawing, size: int) -> None:
+        x, y = drawing.x, drawing.y
+        if self.level is not None:
+            drawing.rule(0, y(self.level), 1, y(self.level))
+        for divider in self.dividers:
+            drawing.rule(x(divider - 0.5), 0, x(divider - 0.5), self.height, width=0.4)
+        for a, b in pairwise(self.marks if self.joined else ()):
+            drawing.rule(x(a.x), y(a.y), x(b.x), y(b.y), a.style.colour, 0.4)
+        for m in self.marks:
+            if m.bar:
+                drawing.rule(x(m.x), y(m.y - m.bar), x(m.x), y(m.y + m.bar), m.style.colour, 1.5)
+            drawing.marker(x(m.x), y(m.y), m.style, size, tip=m.tip)
+
     @cached_property
     def feed(self) -> dict[str, Any]:
-        """What is filled into the specification, here and by assets/site.js."""
-        n, (low, high) = len(self.labels), self._domain()
-        every = math.ceil(n / (self.width // 22)) if self.crowded else 1
-        labels = [s if len(s) <= _LONGEST else s[: _LONGEST - 1] + "…" for s in self.labels[::every]]
-        level_width = len(labels) * (_width(labels) + 8)
-        upright = level_width <= 260
-        y_ticks = _ticks(low, high)
-        y_labels = [minus(text(tick)) for tick in y_ticks]
+        """What is filled into the specification, here and by assets/site.js.
+
+        Nothing is placed by measuring text, so the result does not depend on the machine's fonts.
+        """
+        n, height, (low, high) = len(self.labels), self.height, self._domain()
+        drawing = _Drawing(n, low, high, height)
+        if self.band:
+            top, bottom = drawing.y(self.band[1]), drawing.y(self.band[0])
+            drawing.rule(0, (top + bottom) / 2, 1, (top + bottom) / 2, BAND, round(bottom - top, 2))
+
+        ticks = {drawing.y(float(tick)): minus(text(tick)) for tick in _ticks(low, high)}
+        for y, label in ticks.items():
+            drawing.rule(0, y, 1, y, GRID)
+            drawing.text(label, 0, y + 4, dx=-7, align="right")
         r_ticks, r_labels, r_title = self._right_axis(low, high)
-        below = 30 if upright else 22 + round(0.87 * _width(labels))
-        padding = {
-            "top": 8,
-            "left": max(_width(y_labels) + 32, 0 if upright else _width(labels[:1]) // 2),
-            "right": _width(r_labels) + 32 if r_title else 10,
-            "bottom": below + _LINE * len(self.legend),
-        }
+        for y, label in zip(map(drawing.y, r_ticks), r_labels, strict=True):
+            drawing.rule(1, y, 1, y, dx=5)
+            drawing.text(label, 1, y + 4, dx=9)
+        for x, y, x2, y2 in ((0, 0, 1, 0), (1, 0, 1, height), (0, height, 1, height), (0, 0, 0, height)):
+            drawing.rule(x, y, x2, y2, width=0.6)
+
+        every = math.ceil(n / (self.width // 22)) if self.crowded else 1
+        labels = [s if len(s) <= LONGEST else s[: LONGEST - 1] + "…" for s in self.labels[::every]]
+        level_width = len(labels) * (_width(labels) + 8)
+        upright = level_width <= 280
+        for i, label in enumerate(labels):
+            if upright:
+                drawing.text(label, drawing.x(i * every), height + 18, align="center")
+            else:
+                drawing.text(label, drawing.x(i * every), height + 9, dx=5, align="right", angle=-60)
+        below = 30 if upright else 20 + round(0.87 * _width(labels))
+        left = max(_width(list(ticks.values())) + 30, 0 if upright else _width(labels[:1]) // 2)
+        right = _width(r_labels) + 32 if r_title else 10
+        drawing.text(self.y_title, 0, height / 2, dx=13 - left, align="center", angle=-90)
+        if r_title:
+            drawing.text(r_title, 1, height / 2, dx=right - 13, align="center", angle=90)
+
+        self._draw_data(drawing, 80 if every == 1 else 24)
+        for i, (style, words) in enumerate(self.legend):
+            drawing.marker(0, height + below + _LINE * i + 8, style, 80, dx=32 - left)
+            drawing.text(words, 0, height + below + _LINE * i + 12, dx=44 - left)
         least = max(level_width if upright else 14 * len(labels), 180, _width([t for _, t in self.legend]) - 80)
-
-        def placed(words: str, x: float, y: float, side: int = 0, angle: int = 0) -> dict[str, Any]:
-            return {"text": words, "x": x, "y": y, "side": side, "angle": angle}
-
-        def scaled(y: float) -> float:  # Vega gets plain fractions, whatever the magnitude of the data
-            return round((y - low) / (high - low), 5)
-
-        keys = [
-            placed(words, 32 - padding["left"], self.height + below + _LINE * i + 8) | vars(style)
-            for i, (style, words) in enumerate(self.legend)
-        ]
-        texts = [placed(key["text"], key["x"] + 12, key["y"] + 4) for key in keys]
-        texts += [placed(self.y_title, 13 - padding["left"], self.height / 2, angle=270)]
-        texts += [placed(r_title, padding["right"] - 13, self.height / 2, 1, 90)] if r_title else []
-        marks = [{"x": m.x, "y": scaled(m.y), **vars(m.style), "tip": m.tip} for m in self.marks]
-        bars = [
-            {"x": m.x, "low": scaled(m.y - m.bar), "high": scaled(m.y + m.bar), "colour": m.style.colour}
-            for m in self.marks
-            if m.bar
-        ]
         return {
-            "width": max(least, min(self.width - padding["left"] - padding["right"], 200 + 110 * n)),
+            "width": max(least, min(self.width - left - right, 200 + 110 * n)),
             "least": least,
-            "height": self.height,
-            "padding": padding,
-            "signals": {
-                "angle": 0 if upright else -60,
-                "size": 80 if every == 1 else 24,
-                "xDomain": [-0.6, n - 0.4],
-                "yDomain": [0, 1],
-                "xTicks": list(range(0, n, every)),
-                "xLabels": labels,
-                "yTicks": [scaled(float(tick)) for tick in y_ticks],
-                "yLabels": y_labels,
-                "rTicks": list(map(scaled, r_ticks)),
-                "rLabels": r_labels,
-            },
-            "data": {
-                "bands": [{"low": scaled(self.band[0]), "high": scaled(self.band[1])}] if self.band else [],
-                "levels": [] if self.level is None else [{"y": scaled(self.level)}],
-                "dividers": [{"x": x - 0.5} for x in self.dividers],
-                "path": [{key: m[key] for key in ("x", "y", "colour")} for m in marks] if self.joined else [],
-                "bars": bars,
-                "marks": marks,
-                "keys": keys,
-                "texts": texts,
-            },
+            "height": height,
+            "padding": {"top": 8, "left": left, "right": right, "bottom": below + _LINE * len(self.legend)},
+            "data": drawing.data,
         }
 
     @cached_property
@@ -168,17 +190,15 @@ class Chart:
 
         feed, spec = self.feed, json.loads(vega_spec())
         spec |= {key: feed[key] for key in ("width", "height", "padding")}
-        # Measuring text takes nine tenths of Vega's time, and text of size zero is not measured.
-        signals = feed["signals"] | {"font": 0}
-        for signal in spec["signals"]:
-            signal["value"] = signals[signal["name"]]
+        # Text of size zero is not measured, which would take half a millisecond for each label.
+        spec["signals"] = [{"name": "font", "value": 0}]
         for data in spec["data"]:
-            if data["name"] in feed["data"]:
-                data["values"] = feed["data"][data["name"]]
+            data["values"] = feed["data"][data["name"]]
         drawn = vl_convert.vega_to_svg(json.dumps(spec))
-        slim = _TAG.sub(lambda tag: _NEEDLESS.sub("", tag[0]).replace(' font-size="0px"', ""), drawn)
+        parts = _TEXT.split(drawn)  # markup, then the words of a text, and so on
+        parts[::2] = _NEEDLESS.sub("", "\0".join(parts[::2])).split("\0")
         root = f'<svg role="img" aria-label="{escape(self.title)}" font-family="{FONT}" font-size="12"'
-        return _EMPTY.sub("", slim).replace("<svg", root, 1)
+        return _EMPTY.sub("", "".join(parts)).replace("<svg", root, 1)
 
     def standalone(self, heading: str = "") -> str:
         """On white, to be put in a report."""

@@ -172,8 +172,7 @@ def point_data(sheet: Sheet) -> PointData:
     )
 
 
-def _dumps(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+_dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def as_json(document: Document) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The graphs of a comparison and of a laboratory."""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -8,7 +9,7 @@ from kcdb_site_gen.model.report import Point, Report
 from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render.charts import Chart, Mark, Style
+from kcdb_site_gen.render.charts import LONGEST, Chart, Mark, Style
 from kcdb_site_gen.render.tables import minus, over, with_unit
 
 # assets/style.css has a lighter twin of each colour, for dark screens.
@@ -43,8 +44,14 @@ def equivalence(report: Report, point: Point) -> Chart:
     groups = list(dict.fromkeys([report.config.id, *(d.result.group for d in evaluation.degrees)]))
     degrees = sorted(evaluation.degrees, key=lambda d: groups.index(d.result.group))
     styles = [_OLD if d.result.lab in point.old else _style(groups.index(d.result.group)) for d in degrees]
-    legend = [(_style(i), group) for i, group in enumerate(groups) if _style(i) in styles]
-    legend += [(_OLD, f"Result from before {report.config.display.old_before}")] if point.old else []
+    before = f"before {report.config.display.old_before}"
+    present = {(d.result.group, style) for d, style in zip(degrees, styles, strict=True)}
+    legend = [
+        (style, f"{group}, {before}" if style is _OLD else group)
+        for i, group in enumerate(groups)
+        for style in (_style(i), _OLD)
+        if (group, style) in present
+    ]
     # A fraction of the reference value means nothing where the results come near zero.
     value = evaluation.reference.value
     reach = max(evaluation.reference.u, sorted(abs(d.D) + d.U for d in degrees)[len(degrees) // 2])
@@ -71,10 +78,11 @@ def results(report: Report, point: Point) -> Chart:
         )
         for x, d in enumerate(counted)
     ]
+    times = Counter(d.result.lab for d in counted)
     legend = [(_style(0), "In the reference value"), (_OTHER, "Not in the reference value")]
     return Chart(
         title=f"Results and reference value of {_of(report, point)}",
-        labels=[d.result.lab for d in counted],
+        labels=[d.result.label if times[d.result.lab] > 1 else d.result.lab for d in counted],
         marks=marks,
         y_title=over("Result", display.unit),
         level=_in(display, reference.value),
@@ -183,7 +191,7 @@ def laboratory(acronym: str, standings: Sequence[tuple[Summary, Standing]]) -> C
     return (
         Chart(
             title=f"D/U of {acronym} in each comparison",
-            labels=[label if len(label) <= 26 else "…" + label[-25:] for label in labels],
+            labels=[label if len(label) <= LONGEST else "…" + label[1 - LONGEST :] for label in labels],
             marks=marks,
             y_title="D / U",
             band=(-1, 1),

@@ -39,6 +39,8 @@ class Linker:
 
     def text(self, text: str) -> Markup:
         """Plain text with its acronyms linked, but not the BIPM in BIPM.RI(II)-K1."""
+        if not text:
+            return Markup()
         parts, done = [], 0
         for word in re.finditer(r"(?<![\w./-])\w+", text):
             for name in self._acronyms.get(word[0], ()) if word.start() >= done else ():

@@ -1,6 +1,7 @@
 """LaTeX formulas as MathML."""
 
 import html
+import re
 from functools import lru_cache
 from xml.etree.ElementTree import Element
 
@@ -22,8 +23,10 @@ def _serialize(element: Element) -> str:
 def mathml(latex: str, block: bool = False) -> str:
     from latex2mathml.converter import convert_to_element
 
+    # The library leaves a single letter in \mathrm italic.
+    upright = re.sub(r"\\mathrm\{([A-Za-z])\}", r"{\\text{\1}}", latex)
     try:
-        return _serialize(convert_to_element(latex, display="block" if block else "inline"))
+        return _serialize(convert_to_element(upright, display="block" if block else "inline"))
     except Exception as error:  # the library's errors have no common base
         raise ContentError(
             f"the formula {quoted(latex)} cannot be read: {str(error) or type(error).__name__}"

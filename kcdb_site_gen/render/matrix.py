@@ -46,4 +46,6 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
                 parts.append('<td class="self"></td><td class="self"></td>')
         parts.append("</tr>\n")
     note = marks_note(True, any(c.inferred for both in cells.values() for c in both))
+    unit = sheet.report.display.unit
+    note = note if unit in ("", "1") else f"All figures are in {unit}. " + note
     return Markup("".join(parts) + f'</tbody></table></div><p class="note">{note}</p>')

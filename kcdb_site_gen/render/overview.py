@@ -30,7 +30,7 @@ def _in_order(sheets: Sequence[Sheet]) -> list[Sheet]:
 
 
 def _link(sheet: Sheet, page: str, words: str = "") -> Markup:
-    return Markup('<a href="{}{}">{}</a>').format(quote(sheet.folder), page, words or sheet.point.name)
+    return Markup('<a class="whole" href="{}{}">{}</a>').format(quote(sheet.folder), page, words or sheet.point.name)
 
 
 class Overview:
@@ -39,7 +39,9 @@ class Overview:
         self.sheets = _in_order(document.sheets)
         self.by_lab: dict[str, list[Degree | None]] = {}
         names: dict[str, str] = {}
-        for x, sheet in enumerate(self.sheets):
+        for x, sheet in sorted(
+            enumerate(self.sheets), key=lambda entry: -len(entry[1].labs)
+        ):  # the fullest sets the order
             for d in sheet.degrees:
                 lab = names.setdefault(sheet.point.evaluation.inputs.laboratories.current(d.result.lab), d.result.lab)
                 if lab not in self.by_lab:

@@ -8,6 +8,7 @@ from markupsafe import Markup, escape
 
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.report import BudgetSum, Details
+from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import significant, text
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.units import exact
@@ -47,19 +48,25 @@ class ReportTables:
         return tables | details | last
 
     def _participants(self) -> Markup:
-        dates: dict[str, dict[str, None]] = {}
+        results: dict[str, list[Result]] = {}
         for point in self._report.points:
             for r in point.evaluation.inputs.results:
-                own = dates.setdefault(self._laboratories.describe(r.lab).acronym, {})
-                own.update({r.date.text: None} if r.date else {})
-        rows = []
-        for acronym, own in dates.items():
-            lab, link = self._laboratories.describe(acronym), self._linker.lab
-            days = Markup(", ").join(Markup('<span class="date">{}</span>').format(day) for day in own)
+                results.setdefault(self._laboratories.current(r.lab), []).append(r)
+        rows, link, comma = [], self._linker.lab, Markup(", ")
+        for own in results.values():
+            name, lab = own[-1].lab, self._laboratories.describe(own[-1].lab)
+            dates = dict.fromkeys(r.date.text for r in own if r.date)
             rows.append(
-                [link(acronym), Markup(", ").join(map(link, lab.former)), lab.name, lab.country, lab.region, days]
+                [
+                    link(name),
+                    link(lab.acronym) if lab.acronym != name else "",
+                    comma.join(link(former) for former in lab.former if former != name),
+                    *(lab.name, lab.country, lab.region),
+                    comma.join(Markup('<span class="whole">{}</span>').format(date) for date in dates),
+                ]
             )
-        return table("Participants", ["Laboratory", "Formerly", "Name", "Country", "Region", "Dates"], rows)
+        heads = ["Laboratory", "Today", "Former acronyms", "Name", "Country", "Region", "Dates"]
+        return table("Participants", heads, rows)
 
     def _submissions(self) -> Markup:
         return Markup().join(

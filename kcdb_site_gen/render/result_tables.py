@@ -40,20 +40,28 @@ def _typed(value: Decimal, u: Decimal) -> tuple[str, str]:
     return (text(value), text(u)) if places < 6 else Display().measure(float(value), float(u))
 
 
+def _as_typed(result: Result) -> bool:
+    return [(float(row.value), float(row.u)) for row in result.rows] == [(result.value, result.u)]
+
+
 def figures(result: Result) -> tuple[str, str]:
     """x and u in the comparison's unit: as typed, or rounded where they were computed."""
-    if len(result.rows) == 1 and (float((row := result.rows[0]).value), float(row.u)) == (result.value, result.u):
-        return _typed(row.value, row.u)
+    if _as_typed(result):
+        return _typed(result.rows[0].value, result.rows[0].u)
     return Display().measure(result.value, result.u)
 
 
 def _remarks(result: Result, linker: Linker) -> Markup:
-    typed = " and ".join("{} ({})".format(*map(minus, _typed(row.value, row.u))) for row in result.rows[:10])
+    def typed() -> str:
+        return " and ".join("{} ({})".format(*map(minus, _typed(row.value, row.u))) for row in result.rows)
+
     origin = ""
     if len(result.rows) > 1:
-        origin = f"Mean of {len(result.rows)} measurements" + (f", x (u) = {typed}." if len(result.rows) <= 10 else ".")
-    elif result.rows and figures(result) != _typed(result.rows[0].value, result.rows[0].u):
-        origin = f"Reported as {typed}."
+        origin = f"Mean of {len(result.rows)} measurements" + (
+            f", x (u) = {typed()}." if len(result.rows) <= 10 else "."
+        )
+    elif result.rows and not _as_typed(result):
+        origin = f"Reported as {typed()}."
     return linker.text(" ".join(filter(None, [origin, result.reason, result.note])))
 
 
@@ -77,7 +85,7 @@ def results(sheet: Sheet, linker: Linker, methods: Mapping[str, str] | None = No
         for r in evaluation.inputs.results
     )
     heads = ["Laboratory", "Date", symbol("x_i", config.unit), symbol("u_i", config.unit)]
-    heads += [Markup("In {}").format(symbol("x_R")), Markup("Has {}").format(symbol("D_i")), "Method", "Remarks"]
+    heads += ["In\xa0" + symbol("x_R"), "Has\xa0" + symbol("D_i"), "Method", "Remarks"]
     return table("Results", heads, grouped(rows, config.id))
 
 
@@ -116,7 +124,7 @@ def degrees(sheet: Sheet, linker: Linker) -> Markup:
         for i, d in enumerate(sheet.degrees)
     )
     heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n")]
-    heads += [Markup("In {}").format(symbol("x_R"))]
+    heads += ["In\xa0" + symbol("x_R")]
     note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
     return table("Degrees of equivalence", heads, grouped(rows, sheet.report.config.id), note)
 

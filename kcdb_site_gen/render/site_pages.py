@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
+from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories, Laboratory
 from kcdb_site_gen.model.summary import Standing, Summary
@@ -55,21 +56,21 @@ def laboratory(participant: Participant, theme: Theme) -> str:
     rows: list[list[Cell]] = [
         [
             _comparison_link(c, "../", s.address),
-            Markup(c.measurand),
             s.point,
-            s.lab if s.lab != lab.acronym else "",
-            s.group if s.group != c.id else "",
-            s.date,
-            Number(s.D, s.En is not None and abs(s.En) > 1 + 1e-12),
+            Number(s.D, s.En is not None and exceeds(s.En, 1)),
             Number(s.U),
             "" if c.unit == "1" else c.unit,
             "" if s.En is None else Number(fixed(s.En, 2)),
             yes_no(s.in_reference),
+            s.date,
+            s.lab if s.lab != lab.acronym else "",
+            s.group if s.group != c.id else "",
+            Markup(c.measurand),
         ]
         for c, s in participant.standings
     ]
-    heads = ["Comparison", "Measurand", "Point", "Named", "Linked from", "Date", symbol("D"), symbol("U"), "Unit"]
-    heads += [symbol("D") + "/" + symbol("U"), Markup("In {}").format(symbol("x_R"))]
+    heads = ["Comparison", "Point", symbol("D"), symbol("U"), "Unit", symbol("D") + "/" + symbol("U")]
+    heads += ["In\xa0" + symbol("x_R"), "Date", "Named", "Linked from", "Measurand"]
     return theme.render(
         "laboratory.html",
         "../",

@@ -29,6 +29,10 @@ def symbol(name: str, unit: str = "") -> Markup:
     return Markup(f"<i>{letter}</i>{subscript}") + over("", unit).replace(" ", "\xa0")
 
 
+def coverage(text: str) -> Markup:
+    return escape(text).replace("k = ", Markup("<i>k</i>\xa0=\xa0"))
+
+
 @dataclass(frozen=True, slots=True)
 class Number:
     text: str

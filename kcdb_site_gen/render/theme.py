@@ -67,7 +67,7 @@ class Theme:
             "p_value": terminal.p_value,
             "audit_summary": terminal.audit_summary,
         }
-        self._environment.filters |= {"markdown": markdown.statement, "phrase": markdown.phrase}
+        self._environment.filters |= {"markdown": markdown.statement, "coverage": tables.coverage}
 
     def render(self, template: str, root: str, **context: Any) -> str:
         try:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +29,8 @@ class Sample:
     contributes: NDArray[np.bool_]
     V: Array | None = None
     """The covariance matrix, or None if the results are independent."""
-    value_only: bool = False
-    """Only the value will be used, so costly uncertainties may be skipped."""
+    wanted: Literal["value", "reference", "all"] = "all"
+    """How much of the estimate will be used: the value alone, that with its u, or u(D) too."""
 
     @property
     def n(self) -> int:

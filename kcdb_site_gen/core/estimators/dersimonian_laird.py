@@ -60,7 +60,7 @@ def fit(sample: Sample, settings: DerSimonianLairdSettings) -> Estimate:
     x, u = sample.contributors
     Q, c = map(float, _moments(x, u**2))
     estimate = random_effects(sample, settings, max(0.0, (Q - sample.n + 1) / c), _HOW)
-    if not settings.bootstrap or sample.value_only:
+    if not settings.bootstrap or sample.wanted == "value":
         return estimate
     if settings.draws * sample.n > _MOST_NUMBERS:
         raise ContentError(f"for {sample.n} results the bootstrap takes draws = {_MOST_NUMBERS // sample.n} at most")

@@ -17,7 +17,7 @@ class MeanSettings(Settings):
 
 def fit(sample: Sample, settings: MeanSettings) -> Estimate:
     n, scatter = sample.n, settings.uncertainty == "scatter"
-    if scatter and n < 2 and not sample.value_only:
+    if scatter and n < 2 and sample.wanted != "value":
         raise ContentError(
             '"mean" needs 2 contributing results for their scatter, and has 1; '
             'uncertainty = "propagated" needs only one'

@@ -10,11 +10,11 @@ from kcdb_site_gen.core.estimators.base import Draws, Estimate, Estimator, Sampl
 from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.settings import Settings
 
-_BATCH = 100_000  # numbers at a time: few enough to stay in the processor's cache
+_BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cache
 
 
 class MedianSettings(Settings):
-    draws: Draws = 100_000
+    draws: Draws = 20_000
     seed: Seed = 1
 
 
@@ -53,7 +53,7 @@ def fit(sample: Sample, settings: MedianSettings) -> Estimate:
     def statistic(x: Array) -> Array:
         ordered = _sorted(x, sample)
         middle = (ordered[:, [(sample.n - 1) // 2]] + ordered[:, [sample.n // 2]]) / 2
-        return np.hstack([middle, x - middle])
+        return np.hstack([middle, x - middle]) if sample.wanted == "all" else np.asarray(middle)
 
     spread = _spread(sample, settings, statistic)
     statement = (
@@ -64,7 +64,9 @@ def fit(sample: Sample, settings: MedianSettings) -> Estimate:
         "result less the median of the same draw."
     )
     value = float(np.median(sample.contributors[0]))
-    return Estimate(value=value, u=float(spread[0]), u_D=spread[1:], statement=statement)
+    return Estimate(
+        value=value, u=float(spread[0]), u_D=spread[1:] if sample.wanted == "all" else sample.u, statement=statement
+    )
 
 
 def leave_out(sample: Sample, settings: MedianSettings) -> tuple[Array, Array]:

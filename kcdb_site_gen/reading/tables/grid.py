@@ -115,8 +115,12 @@ def _text_grid(source: Source, score: Score) -> Grid:
             return
 
     candidates = [source.options.delimiter] if source.options.delimiter else ["\t", ";", ",", "|", " "]
-    headers = {d: _header(rows_until_error(d), score) for d in candidates if d in text or d == candidates[0]}
-    delimiter = max(headers, key=lambda d: min(headers[d][0], 3))
+    headers: dict[str, tuple[int, Line]] = {}
+    for candidate in [d for d in candidates if d in text] or candidates[:1]:
+        headers[candidate] = _header(rows_until_error(candidate), score)
+        if headers[candidate][0] >= 3:
+            break
+    delimiter = max(headers, key=lambda d: headers[d][0])
     header = headers[delimiter][1]
     return Grid(source.name, header, [line for line in lines(delimiter) if line[0] > header[0]], delimiter)
 

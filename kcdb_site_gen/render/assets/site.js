@@ -22,8 +22,7 @@
     const width = () => Math.max(feed.least, Math.min(feed.width, room()));
     const spec = structuredClone(window.kcdbChart);
     Object.assign(spec, { width: width(), height: feed.height, padding: feed.padding });
-    for (const signal of spec.signals) signal.value = feed.signals[signal.name] ?? signal.value;
-    for (const data of spec.data) if (data.name in feed.data) data.values = feed.data[data.name];
+    for (const data of spec.data) data.values = feed.data[data.name];
     const holder = Object.assign(document.createElement("div"), { className: "live" });
     const options = { mode: "vega", renderer: "svg", actions: false, defaultStyle: false };
     const { view } = await window.vegaEmbed(holder, spec, options);

@@ -1,0 +1,96 @@
+"""Times kcdb-site and its peers in one run, and prints a table. Exit status 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import kcdb_site_gen
+from benchmarks import projects
+
+KCDB = ("-m", "kcdb_site_gen")
+# Runs a command, and prints the peak memory of the largest process in it.
+_MEASURE = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+)
+
+
+def python(*arguments: object) -> tuple[float, str]:
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, encoding="utf-8")
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - start, done.stdout
+
+
+def timed(repeat: int, *arguments: object, before: Callable[[], object] = lambda: None) -> float:
+    times = []
+    for _ in range(repeat):
+        before()
+        times.append(python(*arguments)[0])
+    return median(times)
+
+
+def remove(*folders: Path) -> Callable[[], None]:
+    def clear() -> None:
+        for folder in folders:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    return clear
+
+
+def measure(work: Path, repeat: int, large: bool) -> list[tuple[str, float, str, float, float]]:
+    """For each case: its name, the figure, its unit, what it is measured against, and the largest ratio allowed."""
+    small, big, docs = work / "200", work / "2000", work / "mkdocs"
+    projects.write_project(small, 200)
+    cold = timed(repeat, *KCDB, "build", small, before=remove(small / "site", small / ".kcdb-cache"))
+    again = timed(repeat, *KCDB, "build", small, before=lambda: projects.change_one_result(small))
+    projects.write_mkdocs(docs, small / "site")
+    mkdocs = timed(repeat, "-m", "mkdocs", "build", "-q", "-f", docs / "mkdocs.yml", before=remove(docs / "site"))
+    plain = timed(repeat, "-m", "benchmarks.plain", small, work / "plain", before=remove(work / "plain"))
+    evaluate = timed(11, *KCDB, "evaluate", small / "content/comparisons/c0000/results.csv")
+    imports = timed(11, "-c", "import numpy, pydantic")
+    cases = [
+        ("Cold build of 200, against MkDocs", cold, "s", mkdocs, 1.5),
+        ("Cold build of 200, against the plain script", cold, "s", plain, 0.5),
+        ("Rebuild after one change, against MkDocs", again, "s", mkdocs, 0.3),
+        ("`evaluate`, against importing NumPy and pydantic", evaluate, "s", imports, 4.0),
+        ("10 000 bootstrap replicates of 19 results", float(python("-m", "benchmarks.bootstrap")[1]), "s", 0.3, 1.0),
+    ]
+    if large:
+        projects.write_project(big, 2000)
+        seconds, memory = python(*(() if os.name == "nt" else ("-c", _MEASURE, sys.executable)), *KCDB, "build", big)
+        size = sum(path.stat().st_size for path in (big / "site").rglob("*") if path.is_file())
+        cases += [("Cold build of 2000, against that of 200", seconds, "s", cold, 11.0)]
+        cases += [] if os.name == "nt" else [("Its largest process", int(memory) / 1e6, "MB", 1000.0, 1.0)]
+        cases += [("Its site", size / 1e6, "MB", 600.0, 1.0)]
+    return cases
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeat", type=int, default=3, help="runs of each build of 200; the median counts")
+    parser.add_argument("--quick", action="store_true", help="leave out the project of 2000")
+    arguments = parser.parse_args()
+    # The peers are installed with their byte code, which a checkout may not have.
+    python("-m", "compileall", "-q", Path(kcdb_site_gen.__file__).parent)
+    with tempfile.TemporaryDirectory() as work:
+        cases = measure(Path(work), arguments.repeat, not arguments.quick)
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Case | Measured | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")
+    for name, figure, unit, against, limit in cases:
+        verdict = "" if figure <= limit * against else ", missed"
+        print(f"| {name} | {figure:.3g} {unit} | {against:.4g} {unit} | {figure / against:.2f} | {limit:g}{verdict} |")
+    return any(figure > limit * against for _, figure, _, against, limit in cases)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
