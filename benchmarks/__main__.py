@@ -31,33 +31,42 @@ def python(*arguments: object) -> tuple[float, str]:
     return time.perf_counter() - start, done.stdout
 
 
-def timed(repeat: int, *arguments: object, before: Callable[[], object] = lambda: None) -> float:
-    times = []
-    for _ in range(repeat):
-        before()
-        times.append(python(*arguments)[0])
-    return median(times)
-
-
-def remove(*folders: Path) -> Callable[[], None]:
-    def clear() -> None:
-        for folder in folders:
-            shutil.rmtree(folder, ignore_errors=True)
-
-    return clear
+def medians(repeat: int, *runs: Callable[[], float]) -> list[float]:
+    """The runs take turns, so that a slow minute of the machine falls on all alike."""
+    rounds = [[run() for run in runs] for _ in range(repeat)]
+    return [median(times) for times in zip(*rounds, strict=True)]
 
 
 def measure(work: Path, repeat: int, large: bool) -> list[tuple[str, float, str, float, float]]:
     """For each case: its name, the figure, its unit, what it is measured against, and the largest ratio allowed."""
     small, big, docs = work / "200", work / "2000", work / "mkdocs"
     projects.write_project(small, 200)
-    cold = timed(repeat, *KCDB, "build", small, before=remove(small / "site", small / ".kcdb-cache"))
-    again = timed(repeat, *KCDB, "build", small, before=lambda: projects.change_one_result(small))
-    projects.write_mkdocs(docs, small / "site")
-    mkdocs = timed(repeat, "-m", "mkdocs", "build", "-q", "-f", docs / "mkdocs.yml", before=remove(docs / "site"))
-    plain = timed(repeat, "-m", "benchmarks.plain", small, work / "plain", before=remove(work / "plain"))
-    evaluate = timed(11, *KCDB, "evaluate", small / "content/comparisons/c0000/results.csv")
-    imports = timed(11, "-c", "import numpy, pydantic")
+
+    def clean(folders: list[Path], *arguments: object) -> float:
+        for folder in folders:
+            shutil.rmtree(folder, ignore_errors=True)
+        return python(*arguments)[0]
+
+    def rebuild() -> float:
+        projects.change_one_result(small)
+        return python(*KCDB, "build", small)[0]
+
+    def peer() -> float:
+        projects.write_mkdocs(docs, small / "site")
+        return clean([docs / "site"], "-m", "mkdocs", "build", "-q", "-f", docs / "mkdocs.yml")
+
+    cold, again, mkdocs, plain = medians(
+        repeat,
+        lambda: clean([small / "site", small / ".kcdb-cache"], *KCDB, "build", small),
+        rebuild,
+        peer,
+        lambda: clean([work / "plain"], "-m", "benchmarks.plain", small, work / "plain"),
+    )
+    evaluate, imports = medians(
+        11,
+        lambda: python(*KCDB, "evaluate", small / "content/comparisons/c0000/results.csv")[0],
+        lambda: python("-c", "import numpy, pydantic")[0],
+    )
     cases = [
         ("Cold build of 200, against MkDocs", cold, "s", mkdocs, 1.5),
         ("Cold build of 200, against the plain script", cold, "s", plain, 0.5),

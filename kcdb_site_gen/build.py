@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Collection, Mapping
-from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,7 +43,7 @@ def build(job: Job, out: Path, options: Options, log: Log) -> Built:
     with output.opened(out, lambda: options.say(f"Waiting for another build of {out}")) as site:
         workshop = Workshop(replace(job, stage=site.stage))
         cached = cache.load(job.root) if options.use_cache else {}
-        with closing(Runner(workshop, site.folder, cached, options.jobs, options.progress)) as runner:
+        with Runner(workshop, site.folder, cached, options.jobs, options.progress) as runner:
             # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
             fixed: dict[str, Task] = {"vega": ("vega", None), "assets": ("assets", None)}
             records = runner.run("Comparisons", fixed | _comparisons(workshop))
@@ -104,7 +103,7 @@ def _checked(records: Collection[Record], site: output.Output, log: Log) -> tupl
 def check(root: Path, options: Options, log: Log) -> list[Record]:
     """All that a build does before it renders, drafts included. Writes nothing."""
     workshop = Workshop(Job(root, drafts=True))
-    with closing(Runner(workshop, root, {}, options.jobs, options.progress)) as runner:
+    with Runner(workshop, root, {}, options.jobs, options.progress) as runner:
         records = runner.run("Comparisons", _comparisons(workshop))
     summaries = _gather(workshop, records, log)
     log.extend(workshop.run("overall", (summaries, participants(summaries, workshop.project.laboratories))).problems)

@@ -17,6 +17,7 @@ from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
+from kcdb_site_gen.render.chart_spec import vega_spec
 from kcdb_site_gen.tasks import Job, Workshop
 
 Task = tuple[str, object]
@@ -60,15 +61,21 @@ class Runner:
         unchanged = all(self._unchanged(record.strays) for record in cached.values())
         self._cached = cached if unchanged else {}
         self.records: dict[str, Record] = {}
+        if "vega" in cached and cached["vega"].key == workshop.program_key:
+            vega_spec(known=cached["vega"].chart_spec)
 
     def to_cache(self) -> dict[str, Record]:
         """A file that a plugin opened stays watched even if the task that opened it is gone."""
         strays = {name: h for record in self._cached.values() for name, h in record.strays.items()}
         return self.records | {"strays": Record(key="", strays=strays)}
 
-    def close(self) -> None:
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        """After a failure, workers may still be writing into the stage. Otherwise they end by themselves."""
         if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.shutdown(wait=failure is not None, cancel_futures=True)
 
     def _unchanged(self, files: Mapping[str, str]) -> bool:
         return all(fingerprint(self._workshop.project.root / name) == known for name, known in files.items())

@@ -27,6 +27,7 @@ from kcdb_site_gen.reading import comparison as reading
 from kcdb_site_gen.reading.files import Files, digest, fingerprint
 from kcdb_site_gen.reading.project import CONFIG, read_project
 from kcdb_site_gen.render import markdown, site_pages
+from kcdb_site_gen.render.chart_spec import vega_spec
 from kcdb_site_gen.render.comparison_pages import ComparisonPages, Provenance
 from kcdb_site_gen.render.linker import Linker, laboratory_page
 from kcdb_site_gen.render.terminal import audit_summary
@@ -172,6 +173,7 @@ class Workshop:
 
     def _vega(self, _: None, record: Record, files: Files, log: Log) -> None:
         self._write(record, [("assets/vega.js", vega_script())])
+        record.chart_spec = vega_spec()
 
     def _assets(self, _: None, record: Record, files: Files, log: Log) -> None:
         self._write(record, [*self.theme.assets().items(), *schemas.files(self.registry.estimators.values())])

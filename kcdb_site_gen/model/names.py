@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 _LONGEST_SLUG = 120
@@ -51,6 +52,7 @@ def as_markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]^~$&|]|<(?=\S+>)|\{(?=\{))", r"\\\1", text)
 
 
+@lru_cache(maxsize=4096)
 def spreadsheet_text(text: str) -> str:
     """Text that a spreadsheet will not run as a formula. The table reader takes the apostrophe off."""
     return f"'{text}" if text.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -5,19 +5,24 @@ would be binary floats; charts.py gives ticks as data, with exact decimal labels
 """
 
 import json
-from functools import cache
 from typing import Any
 
 INK, GRID, BAND = "#24292f", "#e1e4e8", "#d6e4f0"
 FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
 
 
-@cache
-def vega_spec() -> str:
-    """Compiled once, which spares each graph both Altair's and Vega-Lite's work.
+_compiled: list[str] = []
 
-    y is in pixels. x is a fraction of the width, which a browser fits to the screen, plus dx pixels.
-    """
+
+def vega_spec(known: str = "") -> str:
+    """Compiled once, or `known` from an earlier build. That spares each graph Altair's and Vega-Lite's work."""
+    if not _compiled:
+        _compiled.append(known or _compile())
+    return _compiled[0]
+
+
+def _compile() -> str:
+    """y is in pixels. x is a fraction of the width, which a browser fits to the screen, plus dx pixels."""
     import altair as alt
     import vl_convert
 

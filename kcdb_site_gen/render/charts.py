@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
@@ -21,8 +21,8 @@ LONGEST = 26
 """A label with more letters is cut."""
 _LETTER, _LINE, _WIDTH = 7.6, 19, 880
 _TEXT = re.compile(r"(>[^<>]+</text>)")
-_NEEDLESS = re.compile(r' (?:class|role|aria-\w+|font-family|font-size)="[^"]*"|\d(?<=\.\d\d\d)\d*+(?!e)')
-_EMPTY = re.compile(r'<path d="[^"]*"(?: display="none")?/>|<g(?: transform="[^"]*")?/>')
+_NEEDLESS = re.compile(r' font-(?:family|size)="[^"]*"|\d(?<=\.\d\d\d)\d*+(?!e)')
+_ELEMENT = re.compile(r"<(?:line|path|text) (?:text-anchor|transform)[^>]*(?:/>|>[^<]*</text>)")
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,7 @@ class Chart:
     """Where the labels do not fit, leave some out instead of widening the chart."""
     height: int = 300
     width: int = _WIDTH
+    elements: list[str] = field(default_factory=list)
 
     def _domain(self) -> tuple[float, float]:
         ends = [end for m in self.marks for end in (m.y - m.bar, m.y + m.bar)]
@@ -184,21 +185,21 @@ class Chart:
             "data": drawing.data,
         }
 
-    @cached_property
-    def svg(self) -> str:
-        import vl_convert
+    @property
+    def size(self) -> tuple[int, int]:
+        padding = self.feed["padding"]
+        return self.feed["width"] + padding["left"] + padding["right"], self.height + padding["top"] + padding["bottom"]
 
-        feed, spec = self.feed, json.loads(vega_spec())
-        spec |= {key: feed[key] for key in ("width", "height", "padding")}
-        # Text of size zero is not measured, which would take half a millisecond for each label.
-        spec["signals"] = [{"name": "font", "value": 0}]
-        for data in spec["data"]:
-            data["values"] = feed["data"][data["name"]]
-        drawn = vl_convert.vega_to_svg(json.dumps(spec))
-        parts = _TEXT.split(drawn)  # markup, then the words of a text, and so on
-        parts[::2] = _NEEDLESS.sub("", "\0".join(parts[::2])).split("\0")
-        root = f'<svg role="img" aria-label="{escape(self.title)}" font-family="{FONT}" font-size="12"'
-        return _EMPTY.sub("", "".join(parts)).replace("<svg", root, 1)
+    @property
+    def svg(self) -> str:
+        if not self.elements:
+            draw([self])
+        (width, height), padding = self.size, self.feed["padding"]
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{escape(self.title)}" width="{width}" '
+            f'height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT}" font-size="12">'
+            f'<g transform="translate({padding["left"]},{padding["top"]})">{"".join(self.elements)}</g></svg>'
+        )
 
     def standalone(self, heading: str = "") -> str:
         """On white, to be put in a report."""
@@ -209,9 +210,28 @@ class Chart:
 
     def html(self, caption: Markup | str) -> Markup:
         feed = json.dumps(self.feed, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-        full = self.feed["width"] + self.feed["padding"]["left"] + self.feed["padding"]["right"]
         return Markup(
             f'<figure class="chart"><div class="scroll" role="group" aria-label="Graph" tabindex="0" '
-            f'style="--least:{round(0.8 * full)}px">{self.svg}</div><script type="application/json">{feed}</script>'
+            f'style="--least:{round(0.8 * self.size[0])}px">{self.svg}</div>'
+            f'<script type="application/json">{feed}</script>'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
+
+
+def draw(charts: Sequence[Chart]) -> None:
+    """Have Vega make the charts' SVG elements. One run serves them all, since its start is half its cost."""
+    import vl_convert
+
+    # Text of size zero is not measured, which would take half a millisecond for each label.
+    spec = json.loads(vega_spec()) | {"width": 1, "signals": [{"name": "font", "value": 0}]}
+    owners = []
+    for data in spec["data"]:
+        data["values"] = []
+        for chart in charts:
+            rows, width = chart.feed["data"][data["name"]], chart.feed["width"]
+            data["values"] += [row | {"x": row["x"] * width, "x2": row.get("x2", 0) * width, "tip": 0} for row in rows]
+            owners += [chart] * len(rows)
+    parts = _TEXT.split(vl_convert.vega_to_svg(json.dumps(spec)))  # markup, the words of a text, markup, ...
+    parts[::2] = _NEEDLESS.sub("", "\0".join(parts[::2])).split("\0")
+    for chart, element in zip(owners, _ELEMENT.findall("".join(parts)), strict=True):
+        chart.elements.append(element)

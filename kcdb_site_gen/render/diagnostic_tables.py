@@ -1,13 +1,12 @@
-"""The tables and graphs of a point's diagnostics page."""
+"""The tables of a point's diagnostics page."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from markupsafe import Markup
 
-from kcdb_site_gen.model.evaluation import Alternatives, Evaluation, Figure, Reference
+from kcdb_site_gen.model.evaluation import Alternatives, Evaluation, Figure
 from kcdb_site_gen.model.rounding import fixed
-from kcdb_site_gen.render import graphs
 from kcdb_site_gen.render.document import Sheet
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.result_tables import grouped
@@ -110,24 +109,19 @@ def releases(sheet: Sheet) -> Markup:
 
 def context(sheet: Sheet, linker: Linker) -> dict[str, Any]:
     """What templates/diagnostics.html shows."""
-    report, point, alternatives = sheet.report, sheet.point, sheet.point.alternatives
+    point, alternatives = sheet.point, sheet.point.alternatives
     assert alternatives is not None
-    references = [r for r in alternatives.estimators.values() if isinstance(r, Reference)]
     shifts = () if isinstance(alternatives.shifts, str) else alternatives.shifts
     full = alternatives.full
     return {
         "subset": linker.text(subset_sentence(point)),
         "proposal": linker.text(proposal_sentence(sheet)),
         "excluded": [r for r in point.evaluation.inputs.results if r.reason.startswith("Excluded")],
-        "results_graph": graphs.results(report, point),
         "weights": _weights(sheet, linker, {r.key: shift for r, shift in shifts}),
-        "estimators_graph": graphs.estimators(report, point, references),
         "estimators": _estimators(sheet, alternatives),
-        "shifts_graph": graphs.shifts(report, point, [(r.lab, s) for r, s in shifts]) if shifts else None,
         "full": full,
         "full_table": _full(sheet, full, linker) if isinstance(full, Evaluation) else "",
         "audit_notable": _audit([f for f in point.audit if f.verdict != "exact" or f.inferred], linker),
         "audit_all": _audit(point.audit, linker),
         "releases": releases(sheet),
-        "history": graphs.history(report, point),
     }

@@ -1,9 +1,8 @@
 """An evaluated comparison with what its pages and exports share, each made once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.names import distinct_slugs
@@ -16,8 +15,7 @@ MATRIX_LIMIT = 100
 """With more laboratories, the pairs are a download only."""
 
 
-@dataclass(frozen=True, slots=True)
-class Pair:
+class Pair(NamedTuple):
     i: int
     j: int
     D: float
@@ -61,10 +59,10 @@ class Sheet:
         return self._each_pair() if self._pairs is None else iter(self._pairs)
 
     @cached_property
-    def graph(self) -> "Chart":
-        from kcdb_site_gen.render.graphs import equivalence
+    def graphs(self) -> "dict[str, Chart]":
+        from kcdb_site_gen.render.graphs import of_point  # which `evaluate` never needs
 
-        return equivalence(self.report, self.point)
+        return of_point(self.report, self.point)
 
 
 class Document:

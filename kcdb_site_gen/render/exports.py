@@ -75,7 +75,9 @@ def latex_files(document: Document) -> Mapping[str, Content]:
 
 
 def svg_files(document: Document) -> Mapping[str, str]:
-    return {f"{s.folder}graph.svg": s.graph.standalone(_DRAFT * document.draft) for s in document.sheets}
+    return {
+        f"{s.folder}graph.svg": s.graphs["equivalence"].standalone(_DRAFT * document.draft) for s in document.sheets
+    }
 
 
 def png_files(document: Document) -> Mapping[str, Content]:

@@ -9,7 +9,7 @@ from kcdb_site_gen.model.report import Point, Report
 from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render.charts import LONGEST, Chart, Mark, Style
+from kcdb_site_gen.render.charts import LONGEST, Chart, Mark, Style, draw
 from kcdb_site_gen.render.tables import minus, over, with_unit
 
 # assets/style.css has a lighter twin of each colour, for dark screens.
@@ -39,7 +39,7 @@ def _degree_mark(x: int, d: Degree, style: Style, title: str, display: Display) 
     return Mark(x, _in(display, d.D), _in(display, d.U), style, tip)
 
 
-def equivalence(report: Report, point: Point) -> Chart:
+def _equivalence(report: Report, point: Point) -> Chart:
     display, evaluation = report.display, point.evaluation
     groups = list(dict.fromkeys([report.config.id, *(d.result.group for d in evaluation.degrees)]))
     degrees = sorted(evaluation.degrees, key=lambda d: groups.index(d.result.group))
@@ -66,7 +66,7 @@ def equivalence(report: Report, point: Point) -> Chart:
     )
 
 
-def results(report: Report, point: Point) -> Chart:
+def _results(report: Report, point: Point) -> Chart:
     display, reference, counted = report.display, point.evaluation.reference, point.evaluation.counted
     marks = [
         Mark(
@@ -92,7 +92,7 @@ def results(report: Report, point: Point) -> Chart:
     )
 
 
-def estimators(report: Report, point: Point, references: Sequence[Reference]) -> Chart:
+def _estimators(report: Report, point: Point, references: Sequence[Reference]) -> Chart:
     display, used = report.display, point.evaluation.reference
     return Chart(
         title=f"The reference value of {_of(report, point)} by each estimator",
@@ -113,7 +113,7 @@ def estimators(report: Report, point: Point, references: Sequence[Reference]) ->
     )
 
 
-def shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) -> Chart:
+def _shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) -> Chart:
     display, u = report.display, point.evaluation.reference.u
     return Chart(
         title=f"Change of the reference value of {_of(report, point)} without each laboratory",
@@ -134,7 +134,7 @@ def shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) -> 
     )
 
 
-def history(report: Report, point: Point) -> Chart | None:
+def _history(report: Report, point: Point) -> Chart | None:
     display, reference = report.display, point.evaluation.reference
     releases = [(r, r.reference) for r in report.config.releases_at(point.name) if r.reference]
     if len(releases) < 2:
@@ -156,6 +156,21 @@ def history(report: Report, point: Point) -> Chart | None:
         legend=[(_style(1), "As published"), (_style(0), "Computed from the inputs")],
         height=220,
     )
+
+
+def of_point(report: Report, point: Point) -> dict[str, Chart]:
+    """Drawn, by name: the degrees of equivalence and, where they were computed, the diagnostics."""
+    charts = {"equivalence": _equivalence(report, point)}
+    if others := point.alternatives:
+        charts["results"] = _results(report, point)
+        references = [r for r in others.estimators.values() if isinstance(r, Reference)]
+        charts["estimators"] = _estimators(report, point, references)
+        if not isinstance(others.shifts, str):
+            charts["shifts"] = _shifts(report, point, [(r.lab, shift) for r, shift in others.shifts])
+        if history := _history(report, point):
+            charts["history"] = history
+    draw(list(charts.values()))
+    return charts
 
 
 def profile(

@@ -16,8 +16,8 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
     for p in sheet.pairs():
         resting = ("D", labs[p.i], labs[p.j]) in inferred
         U = Number(p.U_text, inferred=("U", labs[p.i], labs[p.j]) in inferred)
-        cells[p.i, p.j + 1] = [Number(p.D_text, p.outside, resting), U]
-        cells[p.j, p.i + 1] = [Number(p.reverse_text, p.outside, resting), U]
+        cells[p.i, p.j + 1] = [Number(p.D_text, outside := p.outside, resting), U]
+        cells[p.j, p.i + 1] = [Number(p.reverse_text, outside, resting), U]
     tails = [max((cells[i, j][1].tail for i in range(n) if (i, j) in cells), default=0) for j in range(n + 1)]
     names = distinct_slugs(labs)
     groups = [d.result.group for d in sheet.degrees]
@@ -45,7 +45,7 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
             else:
                 parts.append('<td class="self"></td><td class="self"></td>')
         parts.append("</tr>\n")
-    note = marks_note(True, any(c.inferred for both in cells.values() for c in both))
+    note = marks_note(True, any(key[1] for key in inferred))
     unit = sheet.report.display.unit
     note = note if unit in ("", "1") else f"All figures are in {unit}. " + note
     return Markup("".join(parts) + f'</tbody></table></div><p class="note">{note}</p>')

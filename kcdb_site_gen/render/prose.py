@@ -128,7 +128,7 @@ class Prose:
         if name == "table":
             return self._table(argument, point)
         if name == "graph":
-            graph = self._sheet(point).graph
+            graph = self._sheet(point).graphs["equivalence"]
             return graph.html(graph.title + ".")
         if name == "cite":
             keys = [citation.key for citation in self._report.config.citations]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
@@ -33,8 +34,7 @@ def coverage(text: str) -> Markup:
     return escape(text).replace("k = ", Markup("<i>k</i>\xa0=\xa0"))
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
+class Number(NamedTuple):
     text: str
     outside: bool = False
     """Marked as |D| > U."""
@@ -48,7 +48,7 @@ class Number:
 
     def html(self, tail: float, attributes: str = "") -> str:
         classes = "n" + " x" * self.outside + " inferred" * self.inferred
-        padding = f' style="--p:{tail - self.tail:g}"' if tail != self.tail else ""
+        padding = f' style="--p:{missing:g}"' if (missing := tail - self.tail) else ""
         return f'<td class="{classes}"{padding}{attributes}>{minus(self.text)}</td>'
 
 
