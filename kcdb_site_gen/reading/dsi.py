@@ -26,8 +26,11 @@ def parse(source: Source) -> Element:
 
     That makes `Comparison_code` and `comparisonCode`, from two versions of the schema, one name.
     """
+    data = source.data.lstrip(b" \t\r\n")
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE)
     try:
-        root = fromstring(source.data.lstrip(b" \t\r\n"), forbid_dtd=True)
+        # The parser itself knows no code page with several bytes to a letter.
+        root = fromstring(data.decode(declared[1].decode()) if declared else data, forbid_dtd=True)
     except DefusedXmlException:
         raise ContentError(
             "the file has a DOCTYPE or entities, which are never read; remove them", source.name

@@ -38,6 +38,8 @@ def read(source: Source) -> Imported:
             log.error(entries[key][0], f'key "{key}": {len(items)} entries, but "mean" has {n}')
     log.raise_errors()
 
+    if "lablabels" not in entries:
+        source.warn('there is no line "lablabels=", so the laboratories are numbered')
     rows = []
     for i, label in enumerate(lists["lablabels"] or [f"L{i + 1}" for i in range(n)]):
         figures = {}

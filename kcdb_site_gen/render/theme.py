@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -26,6 +27,7 @@ def _bundled(folder: str) -> dict[str, bytes]:
     return {file.name: file.read_bytes() for file in found if file.is_file()}
 
 
+@cache
 def vega_script() -> str:
     """Takes two seconds, so it is a task of its own."""
     import vl_convert

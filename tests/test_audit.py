@@ -1,0 +1,74 @@
+import shutil
+
+import pytest
+from helpers import ROOT, evaluated, ok, refused
+
+RESULTS = "lab,value,u\nAA,100.000,1.000\nBB,102.000,2.000\nCC,99.000,1.500\n"
+
+
+def verdicts(project, release, results=RESULTS):
+    return [f["verdict"] for f in project.point(f"[[releases]]\n{release}", results=results)["audit"]]
+
+
+@pytest.mark.parametrize(
+    ("release", "expected"),
+    [
+        # x_R = 100.3333, u_R = 0.8819; AA has D = -0.3333 and U = 2.1344.
+        ('reference = ["100.33", "0.88"]', ["exact", "exact"]),
+        ('reference = ["100.34", "0.89"]', ["different", "rounding"]),
+        ('reference = ["100.33", "0.90"]', ["exact", "different"]),
+        ('reference = ["100330", "880"]\nunit = "mg"', ["exact", "exact"]),
+        ('degrees = { AA = ["−0.3", "2.2"] }', ["exact", "rounding"]),
+        ('degrees = { AA = ["0.3", "2.0"] }', ["different", "different"]),
+        ('degrees = { ZZ = ["0.3", "2.1"] }', ["different", "different"]),
+        ('pairs = { "BB | AA" = ["2.0", "4.5"] }', ["exact", "exact"]),
+        ('reference = ["1", "1"]\ncurrent = false', []),
+    ],
+)
+def test_verdicts(project, release, expected):
+    assert verdicts(project, release) == expected
+
+
+def test_coarser_inputs_explain_more(project):
+    release = 'reference = ["100.45", "0.88"]'
+    assert verdicts(project, release)[0] == "different"
+    assert verdicts(project, release, "lab,value,u\nAA,100,1\nBB,102,2\nCC,99,1.5\n")[0] == "rounding"
+
+
+def test_releases_never_feed_the_calculation(project):
+    plain = project.point(results=RESULTS)
+    assert project.point('[[releases]]\nreference = ["5", "1"]', results=RESULTS) | {"audit": []} == plain
+
+
+def test_a_printed_figure_must_keep_its_digits(project):
+    assert "put a printed figure in quotes" in project.error("[[releases]]\nreference = [100.30, 0.88]")
+
+
+def test_changing_one_input_shows_in_the_audit(project):
+    folder = shutil.copytree(ROOT / "content/comparisons/co-56", project.root / "content/comparisons/co-56")
+    results, config = folder / "results.csv", folder / "comparison.toml"
+    results.write_text(results.read_text(encoding="utf-8").replace("5094", "5118"), encoding="utf-8")
+    assert sum(f["verdict"] == "different" for f in evaluated(folder)["points"][0]["audit"]) == 9
+    warnings = ok("check", project.root).err
+    assert "warning: LNE-LNHB differs from the publication: D is published as 29, computed 46.5 kBq" in warnings
+    refused("check", project.root, "--strict")
+    refused("build", project.root, "--strict")
+    assert not project.site.exists()
+
+    with config.open("a", encoding="utf-8") as file:
+        file.write('[acknowledged]\naudit = "The result was revised."\n')
+    assert project.build("--strict").err == ""
+    assert "The result was revised." in project.page("diagnostics.html", "bipm-ri-ii-k1-co-56").text
+
+
+def test_an_acknowledgement_covers_only_its_own_warning(project):
+    release = '[[releases]]\ndegrees = { AA = ["5", "1"], BB = ["5", "1"] }\n'
+    project.add(release + '[acknowledged]\n"audit:AA" = "Known."\n"audit:CC" = "Stale."', results=RESULTS)
+    warnings = ok("check", project.root).err
+    assert "AA differs" not in warnings and "BB differs" in warnings
+    assert 'there is no warning "audit:CC"' in warnings
+
+
+def test_the_history_of_releases_is_charted(bipm):
+    labels = [svg["aria-label"] for svg in bipm.page("diagnostics.html", "bipm-ri-ii-k1-ga-67").all("svg")]
+    assert "History of the reference value of BIPM.RI(II)-K1.Ga-67" in labels

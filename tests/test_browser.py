@@ -1,0 +1,225 @@
+"""The site in Chromium."""
+
+import os
+import re
+import shutil
+import threading
+import urllib.error
+import urllib.request
+import zipfile
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from helpers import RESULTS, ok, spawn
+from playwright.sync_api import expect, sync_playwright
+
+AM, GA = "comparisons/bipm-ri-ii-k1-am-241", "comparisons/bipm-ri-ii-k1-ga-67"
+KINDS = [
+    "index.html",
+    "laboratories.html",
+    "laboratories/npl.html",
+    "pages/about.html",
+    "404.html",
+    f"{AM}/index.html",
+    f"{AM}/matrix.html",
+    f"{AM}/diagnostics.html",
+    f"{GA}/report.html",
+    "comparisons/bipm-ri-ii-k1-i-123/index.html",
+    "comparisons/example-l-k1/index.html",
+    "comparisons/example-l-k1/matrix.html",
+    "comparisons/example-l-k1/points/10-mm/index.html",
+]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("KCDB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        stop = pytest.fail if os.environ.get("KCDB_REQUIRE_BROWSER") else pytest.skip
+        stop("there is no Chromium on the path; install it, or set KCDB_CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def tab(browser):
+    """Opens a tab, which notes every console error and every request."""
+    contexts = []
+
+    def open_tab(**options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.errors, page.requests = [], []
+        page.on("console", lambda message: message.type in ("error", "warning") and page.errors.append(message.text))
+        page.on("pageerror", lambda error: page.errors.append(str(error)))
+        page.on("request", lambda request: page.requests.append(request.url))
+        return page
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture(scope="module")
+def hosted(bipm):
+    """The site under a sub-path of a loopback server, with its 404 page served as GitHub Pages does."""
+
+    class Handler(SimpleHTTPRequestHandler):
+        def __init__(self, *args):
+            super().__init__(*args, directory=bipm.root)
+
+        def log_message(self, *args):
+            pass
+
+        def send_error(self, code, message=None):
+            self.send_response(code)
+            self.send_header("Content-Type", "text/html")
+            self.end_headers()
+            self.wfile.write((bipm.site / "404.html").read_bytes())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/site/"
+        server.shutdown()
+
+
+def visit(page, url):
+    page.goto(url)
+    if page.locator("figure.chart").count():
+        page.wait_for_selector("html.graphs-live")
+
+
+def tooltip(page, index):
+    page.locator(".live .mark-symbol path").nth(index).hover()
+    return page.locator("#vg-tooltip-element.visible")
+
+
+@pytest.mark.parametrize("scheme", ["file", "http"])
+def test_every_kind_of_page_loads_cleanly_and_only_from_the_site(tab, bipm, hosted, scheme):
+    page, base = tab(), bipm.site.as_uri() + "/" if scheme == "file" else hosted
+    for name in KINDS:
+        visit(page, base + name)
+    visit(page, f"{base}{AM}/index.html")
+    expect(tooltip(page, 3)).to_have_text(re.compile(r"MKEH.*−18\sMBq.*11\sMBq"))
+    assert page.errors == []
+    assert [url for url in page.requests if not url.startswith(base)] == []
+
+
+@pytest.mark.parametrize(("colours", "width"), [("light", 1280), ("dark", 375)])
+@pytest.mark.parametrize("name", KINDS)
+def test_axe_finds_nothing_and_nothing_overflows(tab, bipm, name, colours, width):
+    page = tab(color_scheme=colours, viewport={"width": width, "height": 800})
+    visit(page, (bipm.site / name).as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    results = Axe().run(page)
+    assert results.violations_count == 0, results.generate_report()
+    assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
+
+
+def test_without_javascript_and_in_the_dark(tab, bipm):
+    page = tab(java_script_enabled=False, color_scheme="dark")
+    page.goto((bipm.site / AM / "index.html").as_uri())
+    label = page.locator("figure svg text", has_text="CENTIS-DMR")
+    expect(label).to_be_visible()
+    expect(label).to_have_css("fill", "rgb(227, 230, 234)")
+    page.goto((bipm.site / "index.html").as_uri())
+    expect(page.locator("#filters")).to_be_hidden()
+    expect(page.locator("#comparisons tbody tr")).to_have_count(6)
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_every_table_and_graph_fits_a4(tab, bipm, name):
+    millimetres = 277 if name == f"{AM}/matrix.html" else 182
+    page = tab(viewport={"width": int(millimetres * 96 / 25.4), "height": 1000})
+    visit(page, (bipm.site / name).as_uri())
+    page.emulate_media(media="print")
+    right = "Math.max(0, ...[...document.querySelectorAll('table, svg')].map(e => e.getBoundingClientRect().right))"
+    assert page.evaluate(right) <= page.viewport_size["width"] + 1
+
+
+def test_the_matrix(tab, bipm):
+    page = tab(viewport={"width": 900, "height": 600})
+    page.goto((bipm.site / AM / "matrix.html").as_uri() + "#smu--belgim")
+    expect(page.locator("#reading")).to_contain_text("SMU against BelGIM: D = 18 MBq, U = 69 MBq")
+    for cell in ("#smu--belgim", "thead th:has-text('BelGIM')", "tbody th:has-text('SMU')"):
+        expect(page.locator(cell)).to_be_in_viewport()
+    expect(page.locator("th.lit")).to_have_text("BelGIM")
+    page.locator(".matrix").focus()
+    page.keyboard.press("ArrowDown")  # over the diagonal
+    expect(page).to_have_url(re.compile("#centis-dmr--belgim$"))
+    page.locator("#ptb--nist + td").click()
+    expect(page).to_have_url(re.compile("#ptb--nist$"))
+    assert page.errors == []
+
+
+def test_the_index_filters_and_sorts(tab, bipm):
+    page = tab()
+    page.goto((bipm.site / "index.html").as_uri())
+    shown = page.locator("#comparisons tbody tr:visible th a")
+    for label, value, found in (
+        ("Area", "Length", "EXAMPLE"),
+        ("Region", "COOMET", "Am-241"),
+        ("Year", "2003", "Ga-67"),
+        ("Laboratory", "IRA", "I-123"),
+    ):
+        select = page.get_by_role("combobox", name=label)
+        select.select_option(label=value)
+        expect(shown).to_have_text([re.compile(found)])
+        select.select_option(label="All")
+    page.get_by_role("button", name="Laboratories").press("Enter")
+    expect(shown.first).to_contain_text("Co-56")
+    expect(shown.last).to_contain_text("Am-241")
+
+
+def test_the_404_page_finds_the_index_under_a_sub_path(tab, hosted):
+    page = tab()
+    page.goto(hosted + "comparisons/gone/index.html")
+    expect(page.locator("#home")).to_have_attribute("href", hosted + "index.html")
+
+
+def test_an_archive_with_the_network_off(tab, bipm, tmp_path):
+    ok("archive", bipm.root, "--out", tmp_path / "a.zip")
+    with zipfile.ZipFile(tmp_path / "a.zip") as archive:
+        archive.extractall(tmp_path / "unpacked")
+    page = tab(offline=True)
+    page.goto((tmp_path / "unpacked/site/index.html").as_uri())
+    page.get_by_role("searchbox").fill("nbs ga")
+    expect(page.locator("#found")).to_have_text("1 of 6 comparisons")
+    page.get_by_role("link", name="K1.Ga-67").click()
+    expect(tooltip(page, 0)).to_contain_text("CMI-IIR")
+    page.get_by_role("link", name="OMH").first.click()
+    expect(page.locator("h1")).to_have_text("BKFH")
+    assert page.errors == []
+
+
+def test_names_stay_text_in_a_tooltip(tab, project):
+    project.add(results=RESULTS.replace("AA", "</script><img src=x>"))
+    project.build()
+    page = tab()
+    visit(page, (project.site / "comparisons/k1/index.html").as_uri())
+    expect(tooltip(page, 0)).to_contain_text("</script><img src=x>")
+    assert page.errors == []
+
+
+def test_serve_reloads_and_shows_errors(tab, project):
+    project.add()
+    server = spawn("serve", project.root, "--port", 0)
+    try:
+        url = re.search(r"http://127\.0\.0\.1:\d+/", server.stderr.readline())[0]
+        page = tab()
+        page.goto(url + "comparisons/k1/index.html")
+        project.add(results=RESULTS.replace("100,1", "100,0"))
+        expect(page.get_by_role("alert")).to_contain_text('results.csv:2: column "u"')
+        project.add(results=RESULTS.replace("100", "104"))
+        expect(page.locator(".figures")).to_contain_text("101.5")
+        expect(page.get_by_role("alert")).to_have_count(0)
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            direct.open(urllib.request.Request(url, headers={"Host": "example.org"}))
+    finally:
+        server.terminate()
+        server.communicate()
+    assert not project.site.exists()

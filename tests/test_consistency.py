@@ -1,0 +1,93 @@
+"""Chi-squared, the largest consistent subset, the outlier rule and the diagnostics page."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from helpers import by_lab, inputs_of, method_of
+from scipy import stats
+
+from kcdb_site_gen.core import diagnostics, subset
+from kcdb_site_gen.core.numerics import chi2_limit, chi2_p
+
+OUTLIER = "lab,value,u\nAA,100,1\nBB,101,1\nCC,99,1\nDD,100.5,1\nEE,140,1\n"
+
+
+@pytest.mark.parametrize("dof", [1, 2, 3, 8, 19, 200, 999])
+def test_the_chi_squared_distribution_against_scipy(dof):
+    for chi2 in (0.01, dof / 2, dof, 1.5 * dof + 60):
+        assert chi2_p(chi2, dof) == pytest.approx(stats.chi2.sf(chi2, dof), rel=1e-10, abs=0)
+    assert chi2_limit(dof, 0.05) == pytest.approx(stats.chi2.isf(0.05, dof), rel=1e-10)
+
+
+def enumerated(x, V):
+    def chi2(members):
+        P, y = np.linalg.inv(V[np.ix_(members, members)]), x[list(members)]
+        residuals = y - (P @ y).sum() / P.sum()
+        return residuals @ P @ residuals
+
+    for size in range(len(x), 1, -1):
+        best = min(combinations(range(len(x)), size), key=chi2)
+        if stats.chi2.sf(chi2(best), size - 1) >= 0.05:
+            return set(best)
+    return set()
+
+
+@pytest.mark.parametrize("r", [0, 0.3])
+@pytest.mark.parametrize("seed", range(40))
+def test_the_largest_subset_against_enumeration(seed, r, monkeypatch):
+    monkeypatch.setattr(subset, "_LEAF", 2)  # so that small sets go through the pruning too
+    rng = np.random.default_rng(seed)
+    n = rng.integers(2, 10)
+    u = 10 ** rng.uniform(-1, 0.5, n) if seed % 4 else np.ones(n)
+    x = rng.normal(0, rng.uniform(0.5, 5), n)
+    V = np.outer(u, u) * (r + (1 - r) * np.eye(n))
+    found = diagnostics.consistency(inputs_of(x, u, V=V), method_of("mean"))
+    assert set(range(n)) - {int(lab[1:]) for lab in found.outside} == enumerated(x, V)
+
+
+def test_the_largest_subset_of_200_is_the_planted_one():
+    rng = np.random.default_rng(1)
+    u = rng.uniform(0.5, 2, 200)
+    x = rng.normal(0, 0.8 * u) + np.where(np.arange(200) < 130, 0, rng.choice([-60, 45], 200))
+    assert sorted(subset.of_independent(x, u)) == list(range(130))
+
+
+def test_the_outlier_rule_only_proposes(project):
+    point = project.point(results=OUTLIER)
+    assert point["reference"]["value"] == pytest.approx(108.1)
+    # All five are more than 4 u from the mean; only one is to blame.
+    assert point["consistency"]["proposed_outliers"] == [
+        {"lab": "EE", "normalized_error": pytest.approx(31.9 / 0.8**0.5)}
+    ]
+    assert point["consistency"]["reference_without_outliers"]["value"] == pytest.approx(100.125)
+    assert project.point("outlier_limit = 40", results=OUTLIER)["consistency"]["proposed_outliers"] == []
+
+
+def test_an_exclusion_needs_a_reason_which_the_pages_show(project):
+    assert 'key "exclusions[1].reason": missing' in project.error('[[exclusions]]\nlab = "EE"', results=OUTLIER)
+    assert 'did you mean "EE"' in project.error('[[exclusions]]\nlab = "EEE"\nreason = "x"', results=OUTLIER)
+    point = project.point('[[exclusions]]\nlab = "EE"\nreason = "A leaking ampoule."', results=OUTLIER)
+    assert (point["reference"]["value"], by_lab(point)["EE"]["in_reference"]) == (100.125, False)
+    project.build("--strict")
+    assert "A leaking ampoule." in project.page().text
+    assert "A leaking ampoule." in project.page("diagnostics.html").text
+
+
+def test_the_diagnostics_page(project):
+    project.add(results=OUTLIER)
+    project.build()
+    page = project.page("diagnostics.html")
+    assert "are not consistent" in page.text and "The largest consistent subset leaves out EE." in page.text
+    assert ["EE", "0.200", "17.83", "35.7", "−8.0"] in page.rows
+    assert ["Median", "100.50"] in [row[:2] for row in page.rows]
+    assert len(page.all("svg")) == 3
+
+
+def test_the_page_shows_what_full_propagation_would_change(bipm):
+    # NRC: 2√(820² + (220² + 180²)/4) and 2√(820² + 105²) both print 1.7; CIEMAT's 0.81 and 0.79 both 0.8.
+    assert (
+        "No digit of a degree of equivalence would change" in bipm.page("diagnostics.html", "bipm-ri-ii-k1-np-237").text
+    )
+    # NPL: 2√(440² - 110000 + Σu²/16) = 1.02 MBq.
+    assert ["NPL", "0.2", "1.2", "0.2", "1.0"] in bipm.page("diagnostics.html", "bipm-ri-ii-k1-i-123").rows

@@ -1,0 +1,139 @@
+"""Estimators against metafor, NIST's Consensus Builder, SciPy and their own definitions."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import COMPUTED, by_lab, column, evaluated, fitted
+from numpy.testing import assert_allclose
+from scipy import optimize
+
+from kcdb_site_gen.model.problems import ContentError
+
+# CCQM-K25, PCB 28, in ng/g, as the Consensus Builder's manual gives it.
+X = np.array([34.30, 32.90, 34.53, 32.42, 31.90, 35.80])
+U = np.array([1.03, 0.69, 0.83, 0.29, 0.40, 0.38])
+DOF = [60, 4, 18, 2, 13, 60]
+METAFOR = {
+    "weighted-mean": (33.2995662133, 0.183926732961, 0.0),
+    "dersimonian-laird": (33.6004326242, 0.744997909663, 1.71141540088),
+    "mandel-paule": (33.5853408998, 0.627564004655, 1.40518487486),
+    "reml": (33.5889775153, 0.651366986691, 1.46769604334),
+}
+
+
+@pytest.mark.parametrize(("origin", "scale"), [(0, 1), (1000.529, 3e-5), (0, 1e-13), (-33.6, 1)])
+@pytest.mark.parametrize("name", METAFOR)
+def test_pcb_28_as_metafor_has_it_at_any_size(name, origin, scale):
+    value, u, tau = METAFOR[name]
+    found = fitted(name, origin + scale * X, scale * U).reference
+    assert abs(found.value - (origin + scale * value)) < 1e-6 * scale * u
+    assert (found.u / scale, (found.tau or 0) / scale) == pytest.approx((u, tau), rel=1e-6)
+
+
+def test_lu_177_as_the_bipm_published_it():
+    """BIPM.RI(II)-K1.Lu-177 of 2024: 559.9(1.8) MBq. JRC and NPL contribute; ANSTO does not."""
+    evaluation = fitted("power-moderated-mean", [565.2, 559.5, 559, 555.8], [9.3, 1.8, 2.7, 1.4], [1, 1, 1, 0])
+    assert (evaluation.reference.value, evaluation.reference.u) == pytest.approx((559.91387, 1.8256), rel=1e-5)
+    assert_allclose(column(evaluation, "U")[[0, 1, 3]], [17, 3.5, 4.7], rtol=0.025)
+
+
+def test_the_bootstrap_of_pcb_28_as_nist_has_it():
+    first, again, other = (fitted("dersimonian-laird", X, U, dof=DOF, bootstrap=True, seed=s) for s in (1, 1, 2))
+    assert first.reference.u == pytest.approx(0.77, rel=0.05)
+    assert first.reference == again.reference != other.reference
+
+
+def test_the_bootstrap_uses_degrees_of_freedom():
+    x, u = [1.0, 1.1, 0.9, 1.05, 0.95], [0.2] * 5
+    sure, unsure = (fitted("dersimonian-laird", x, u, dof=[dof] * 5, bootstrap=True) for dof in (np.inf, 2))
+    assert sure.reference.u == pytest.approx(0.2 / 5**0.5, rel=0.02)
+    assert unsure.reference.u > 1.05 * sure.reference.u
+
+
+@pytest.mark.parametrize("name", ["mandel-paule", "dersimonian-laird", "reml"])
+def test_random_effects_degrees_agree_with_monte_carlo(name):
+    evaluation = fitted(name, X, U, [1, 1, 1, 1, 1, 0])
+    total = U**2 + evaluation.reference.tau**2
+    draws = np.random.default_rng(3).normal(0, np.sqrt(total), (200_000, 6))
+    centre = np.average(draws[:, :5], axis=1, weights=1 / total[:5])
+    assert_allclose(column(evaluation, "U"), 2 * (draws - centre[:, None]).std(0), rtol=0.007)
+    assert evaluation.pairs()[1][0, 5] == pytest.approx(2 * (draws[:, 0] - draws[:, 5]).std(), rel=0.007)
+
+    without = fitted(name, X, U, [1, 1, 1, 1, 1, 0], tau_in_own_term=False)
+    assert column(without, "U")[5] == pytest.approx(2 * np.hypot(U[5], evaluation.reference.u))
+    assert without.pairs()[1][0, 5] == pytest.approx(2 * np.hypot(U[0], U[5]))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_tau_against_scipy_for_very_unequal_uncertainties(seed):
+    rng = np.random.default_rng(seed)
+    u = 10 ** rng.uniform(-2.5, 1, rng.integers(2, 9))
+    x = rng.normal(0, u * 10 ** rng.uniform(-0.5, 1.5, len(u)))
+
+    def chi2(tau2):
+        return ((x - np.average(x, weights=1 / (u**2 + tau2))) ** 2 / (u**2 + tau2)).sum()
+
+    def deviance(tau2):
+        return np.log(u**2 + tau2).sum() + np.log((1 / (u**2 + tau2)).sum()) + chi2(tau2)
+
+    excess = chi2(0) > len(x) - 1 and optimize.brentq(lambda t: chi2(t) - len(x) + 1, 0, 1e8, xtol=1e-20, maxiter=999)
+    assert fitted("mandel-paule", x, u).reference.tau ** 2 == pytest.approx(float(excess), rel=1e-8)
+    best = min(map(deviance, [0, *np.geomspace(1e-8, 1e6, 1500)]))
+    assert deviance(fitted("reml", x, u).reference.tau ** 2) <= best + 1e-9
+
+
+@pytest.mark.parametrize("n", [5, 6])
+@pytest.mark.parametrize(("name", "r"), [*((name, 0) for name in COMPUTED), ("weighted-mean", 0.3), ("median", 0.3)])
+def test_leave_one_out_is_a_fit_without_the_laboratory(name, r, n):
+    x, u, V = X[:n], U[:n], r * np.outer(U[:n], U[:n])
+    together = fitted(name, x, u, V=V, leave_one_out=True)
+    for i, degree in enumerate(together.degrees):
+        alone = fitted(name, x, u, np.arange(n) != i, V=V).degrees[i]
+        assert pytest.approx((alone.D, alone.U), rel=1e-9) == (degree.D, degree.U)
+    assert together.reference == fitted(name, x, u, V=V).reference
+
+
+@pytest.mark.parametrize("name", COMPUTED)
+def test_equal_values_are_no_trouble(name):
+    evaluation = fitted(name, [5.5] * 3, [0.1] * 3, **({"bootstrap": True} if name == "dersimonian-laird" else {}))
+    assert evaluation.reference.value == 5.5
+    assert (column(evaluation, "U") > 0.1).all()
+
+
+@pytest.mark.parametrize("name", [name for name in COMPUTED if name != "weighted-mean"])
+def test_too_few_results_are_refused(name):
+    with pytest.raises(ContentError, match=f'"{name}" needs 2 contributing results'):
+        fitted(name, X[:2], U[:2], [1, 0])
+
+
+@pytest.mark.parametrize("name", ["power-moderated-mean", "mandel-paule", "dersimonian-laird", "reml"])
+def test_correlated_contributors_are_refused_by_name(name):
+    V = np.zeros((6, 6))
+    V[3, 1] = 0.05
+    with pytest.raises(ContentError, match="cannot use the correlations among L001 and L003"):
+        fitted(name, X, U, V=V)
+    assert fitted(name, X, U, V=V, propagation="sir").reference == fitted(name, X, U).reference
+
+
+def test_all_five_data_sets_of_the_reference_data(reference, project):
+    for name, data in json.loads((reference / "estimators.json").read_text(encoding="utf-8")).items():
+        table = "\n".join(",".join(row) for row in [data["columns"], *data["rows"]])
+        for estimator, expected in data.get("estimators", {}).items():
+            point = project.point(results=table, estimator=estimator)
+            for key in ("value", "u", "tau"):
+                assert abs((point["reference"][key] or 0) - expected[key]) < 1e-6 * expected["u"], (name, estimator)
+            test = point["consistency"]
+            assert (test["chi2"], test["p"]) == pytest.approx((data["chi2"], data["p"]), rel=1e-8, abs=0)
+            assert test["outside_largest_consistent_subset"] == data["outside_largest_consistent_subset"]
+        if nist := data.get("nist_bootstrap"):
+            point = project.point("bootstrap = true", results=table, estimator="dersimonian-laird")
+            assert point["reference"]["u"] == pytest.approx(nist.get("u", point["reference"]["u"]), rel=0.05)
+            for lab, (D, U95) in nist.get("degrees", {}).items():
+                assert by_lab(point)[lab]["U"] == pytest.approx(U95, rel=0.05)
+                assert abs(by_lab(point)[lab]["D"] - D) < 0.01 * U95
+        if (report := data.get("final_report")) and report["estimator"] == "median":
+            assert project.point(results=table, estimator="median")["reference"]["value"] == report["value"]
+        elif report:
+            found = evaluated(project.add('uncertainty = "propagated"', results=table))["points"][0]["reference"]
+            assert (found["value_text"], found["u_text"]) == (str(report["value"]), str(report["u"]))

@@ -1,0 +1,87 @@
+"""Which results count, and comparisons with several points."""
+
+import pytest
+from helpers import by_lab, evaluated, ok
+
+OTHERS = "YY,2000,10,1,{0}\nZZ,2000,12,1,{0}\n"
+
+
+def roles(project, flags, rows):
+    table = f"lab,date,value,u,{flags}\n{rows}" + OTHERS.format(",".join("1" for _ in flags.split(",")))
+    results = project.point(results=table)["results"]
+    return [(r["value"], r["in_reference"], r["in_equivalence"]) for r in results if r["lab"] == "AA"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "rows", "expected"),
+    [
+        ("note", "AA,2005,11,1\nAA,1999,9,1\n", [(11, True, True), (9, False, False)]),
+        ("note", "AA,2005,11,1\nAA,2005,12,2\n", [(11.5, True, True)]),
+        ("in_reference", "AA,1999,9,1,1\nAA,2005,11,1,0\n", [(9, True, False), (11, False, True)]),
+        ("in_reference", "AA,2005,9,1,1\nAA,2005,11,1,0\n", [(9, True, True), (11, False, False)]),
+        ("in_reference", "AA,18/04/1984,9,1,1\nAA,??/??/1984,11,1,0\n", [(9, True, True), (11, False, False)]),
+        ("in_equivalence", "AA,1999,9,1,1\nAA,2005,11,1,0\n", [(9, False, True), (11, True, False)]),
+        ("in_reference,in_equivalence", "AA,1999,9,1,1,0\n", [(9, True, False)]),
+        ("in_reference,in_equivalence", "AA,1999,9,1,0,0\n", [(9, False, False)]),
+    ],
+)
+def test_selection(project, flags, rows, expected):
+    assert roles(project, flags, rows) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("lab,value,u\nAA,1,1\nAA,2,1\n", "results.csv:3: AA has another row without a date"),
+        ("lab,value,u,date\nAA,1,1,\nAA,2,1,2001\n", "results.csv:2: AA has several results and this one has no date"),
+        ("lab,value,u,date\nAA,1,1,2001-03-04\nAA,2,1,2001\n", "results.csv:3: the dates do not show"),
+        ("lab,value,u,date,KCRV\nAA,1,1,2000,1\nAA,2,1,2001,1\n", "AA may have one submission flagged"),
+        ("lab,value,u,date\nAA,1,1,01/02/2003\nAA,2,1,02/01/2003\n", "set date_order"),
+        ("lab,value,u,in_equivalence\nAA,1,1,no\nBB,2,1,no\n", "no result gets a degree of equivalence"),
+    ],
+)
+def test_what_cannot_be_decided_is_refused(project, table, message):
+    assert message in project.error(results=table)
+
+
+def test_former_names_are_one_laboratory(project):
+    project.write("content/laboratories.toml", '[[laboratories]]\nacronym = "NIST"\nformer = ["NBS"]')
+    point = project.point(results="lab,value,u,date\nNBS,5,1,1978\nBB,2,1,1990\nNIST,3,1,1998\n")
+    assert (list(by_lab(point)), point["reference"]["value"]) == (["BB", "NIST"], 2.5)
+
+
+POINTS = "point,lab,value,u\n10 mm,AA,5,1\n10 mm,BB,7,1\n10 mm,CC,9,1\n1 mm,AA,1,1\n1.0mm,CC,2,1\n-1 mm,AA,3,1\n-1 mm,BB,3,1\n"
+
+
+def test_each_point_is_evaluated_on_its_own(project):
+    points = evaluated(project.add(results=POINTS))["points"]
+    assert [(p["point"], p["reference"]["value"], len(p["pairs"])) for p in points] == [
+        ("10 mm", 7, 3),
+        ("1 mm", 1.5, 1),
+        ("-1 mm", 3, 1),
+    ]
+    project.build("--strict")
+    rows = project.page().rows
+    assert ["Laboratory", "-1 mm", "1 mm", "10 mm"] in rows
+    assert ["CC", "", "0.35", "1.22"] in rows
+    assert len(project.page().all("svg")) == 3
+    assert project.page("points/minus-1-mm/matrix.html").rows[2][0] == "AA"
+
+
+def test_a_stated_value_for_each_point(project):
+    stated = "".join(
+        f'points."{p}" = {{ value = {v}, u = 0.5 }}\n' for p, v in (("10 mm", 6), ("1 mm", 1), ("-1 mm", 0))
+    )
+    points = evaluated(project.add(stated, results=POINTS, estimator="stated"))["points"]
+    assert [by_lab(p)["AA"]["D"] for p in points] == [-1, 0, 3]
+
+
+def test_an_error_names_its_point(project):
+    assert 'point "2 mm": "mean" needs 2' in project.error(results=POINTS + "2 mm,AA,1,1\n")
+    exclusion = '[[exclusions]]\nlab = "AA"\nreason = "x"\npoint = "11 mm"'
+    assert 'there is no point "11 mm"' in project.error(exclusion, results=POINTS)
+
+
+def test_unnamed_points_are_not_averaged_in_silence(project):
+    project.add(results="lab,length,value,u,date\nAA,1,5,1,2020\nAA,2,90,1,2020\nBB,1,6,1,2020\n")
+    assert 'add a column "point"' in ok("check", project.root).err

@@ -1,0 +1,255 @@
+"""What the pages say, and what can be taken away."""
+
+import csv
+import json
+import re
+import tomllib
+import xml.etree.ElementTree as ET
+
+import jsonschema
+import openpyxl
+import pytest
+from helpers import ROOT, Html, ok, refused, snapshot
+
+ODD = ["=1+1", "A&B_1", "</script><b>x", "ВНИИМ", "{{ x_R }}", "CON"]
+ODD_RESULTS = "lab,value,u\n" + "".join(f"{lab},{100 + i},1\n" for i, lab in enumerate(ODD))
+
+
+def drawn(page):
+    """The first graph's SVG elements by tag."""
+    svg = ET.fromstring(re.search(r"<svg.*?</svg>", page.source, re.DOTALL)[0])
+    return {tag: list(svg.iter(f"{{http://www.w3.org/2000/svg}}{tag}")) for tag in ("line", "path", "text")}
+
+
+def place(element):
+    return [float(n) for n in re.match(r"translate\(([^,]+),([^)]+)\)", element.get("transform")).groups()]
+
+
+def test_the_graph_puts_each_result_where_its_axes_say(bipm):
+    graph = drawn(bipm.page(comparison="bipm-ri-ii-k1-co-56"))
+    left = {t.text: place(t)[1] - 4 for t in graph["text"] if place(t)[0] == -7}
+    scale = (left["0"] - left["50"]) / 50
+    assert [(left["0"] - place(p)[1]) / scale for p in graph["path"]] == pytest.approx(
+        [10.5, -2.5, 28.5, -36.5], abs=0.02
+    )
+    bars = [-float(line.get("y2")) / scale / 2 for line in graph["line"] if line.get("stroke") == "#b2182b"]
+    assert bars[0] == pytest.approx(49.845, rel=1e-3)
+    one_per_cent = next(place(t)[1] - 4 for t in graph["text"] if t.text == "1.0" and place(t)[0] > 0)
+    assert (left["0"] - one_per_cent) / scale == pytest.approx(50.655, rel=1e-3)
+
+
+def test_groups_and_old_results_have_their_own_markers(bipm):
+    markers = drawn(bipm.page(comparison="bipm-ri-ii-k1-am-241"))["path"][:23]
+    assert [m.get("fill") for m in markers] == ["#b2182b"] * 5 + ["#2166ac"] * 16 + ["#1b7837"] * 2
+    assert len({m.get("d") for m in markers}) == 3
+    markers = drawn(bipm.page(comparison="bipm-ri-ii-k1-i-123"))["path"][:5]
+    assert [m.get("fill") == "#000000" for m in markers] == [True, True, False, False, True]
+
+
+def test_the_relative_axis_needs_a_value_away_from_zero(project):
+    project.add(results="lab,value,u\nAA,-9,7\nBB,15,9\nCC,-5,9\n")
+    project.add(results="lab,value,u\nAA,1000.530188,0.00003\nBB,1000.530231,0.00004\n", name="k2")
+    project.add(
+        results="lab,value,u\nAA,1.23e-12,2e-14\nBB,1.26e-12,3e-14\n",
+        name="k3",
+        unit="A",
+        more='[display]\nunit = "pA"',
+    )
+    project.build()
+    assert "relative value" not in project.page().text
+    assert "Approximate relative value / 10⁻⁹" in project.page(comparison="k2").text
+    assert "xR = 1000.530210 g" in project.page(comparison="k2").text
+    assert "xR = 1.245 pA" in project.page(comparison="k3").text
+
+
+def test_the_matrix_marks_pairs_that_disagree(bipm):
+    cells = bipm.page("matrix.html", "bipm-ri-ii-k1-co-56").all("td")
+    marked = [c["id"] for c in cells if "x" in c["class"].split()]
+    assert marked == ["lne-lnhb--", "lne-lnhb--cmi-iir", "cmi-iir--lne-lnhb"]
+
+
+def test_a_large_matrix_is_a_download(project):
+    project.add(results="lab,value,u\n" + "".join(f"L{i},{i % 3},1\n" for i in range(101)))
+    project.build("--strict")
+    assert "too large for a page" in project.page("matrix.html").text
+    assert len((project.site / "comparisons/k1/pairs.csv").read_bytes().splitlines()) == 1 + 5050
+
+
+@pytest.mark.parametrize(
+    ("estimator", "settings", "said", "unsaid"),
+    [
+        ("mean", "", "with s their standard deviation", "SIR"),
+        ("mean", 'uncertainty = "propagated"\nk = 3\npropagation = "sir"', "Ui=3u(Di)", "standard deviation"),
+        ("reml", "leave_one_out = true", "Leave-one-out", "Mandel"),
+        ("dersimonian-laird", "bootstrap = true\ndraws = 2000", "bootstrap of 2000 replicates", "k = 2"),
+    ],
+)
+def test_the_method_follows_the_settings(project, estimator, settings, said, unsaid):
+    project.add(settings, estimator=estimator)
+    project.build()
+    assert said in project.page().text and unsaid not in project.page().text
+
+
+PROSE = """H~2~O, ^56^Co[^n] and $\\sqrt{x}$ <b>raw</b>, with {{ x_R }}, {{ U: AA }} and {{ D: AA, BB }}; `{{ kept }}`.
+
+| a | b |
+|---|---|
+| 1 | 2 |
+
+![Figure](my%20figure.png) ![Remote](https://example.org/a.png) $\\href{javascript:x}{y} \\text{<img src=x>}$
+
+<!-- more -->
+
+# Later
+
+{{ table: degrees }}
+
+[^n]: A footnote.
+"""
+
+
+def test_prose(project):
+    project.add(report_md=PROSE, **{"my figure_png": b"picture"})
+    project.build("--strict")
+    page, report = project.page(), project.page("report.html")
+    for html in ("H<sub>2</sub>O", "<sup>56</sup>Co", "<msqrt>", "<code>{{ kept }}</code>", "&lt;b&gt;raw"):
+        assert html in page.source
+    assert "with 100.50 g, 2.0 g and −2.0 g" in page.text and "A footnote." in page.text and ["1", "2"] in page.rows
+    assert [image["src"] for image in page.all("img")] == ["files/my%20figure.png"]
+    assert (project.site / "comparisons/k1/files/my figure.png").read_bytes() == b"picture"
+    assert "javascript:" not in page.source
+    assert "Later" not in page.text and '<h2 id="later">' in report.source
+    assert ["AA", "−0.5", "2.0", "−0.25", "yes"] in report.rows
+
+
+def test_errors_in_prose_have_their_line(project):
+    error = project.error(
+        report_md="Fine.\n\nOne\n{{ D: XX }} and {{ x_r }}\n\n$$\\frac{1$$\n\nSee {{ table: degrees }}\n"
+    )
+    for message in (
+        'md:4: "XX" has no degree',
+        'md:4: there is no insert "x_r"; did you mean "x_R"',
+        "md:6: the formula",
+        "md:8:",
+    ):
+        assert message in error
+
+
+def test_links_and_anchors_are_checked(project):
+    project.add(
+        report_md="[a](matrix.html#aa--bb) [b](matrix.html#aa--zz) [c](#nowhere) [d](../k2/index.html) [e](../k1/)"
+    )
+    warnings = project.build().err
+    assert "aa--bb" not in warnings
+    for target in ('"#aa--zz"', '"#nowhere"', '"comparisons/k2/index.html"', "link to its index.html"):
+        assert target in warnings
+    refused("build", project.root, "--strict")
+
+
+def test_the_report_of_ga_67(bipm):
+    page = bipm.page("report.html", "bipm-ri-ii-k1-ga-67")
+    assert [
+        "OMH",
+        "BKFH",
+        "MKEH",
+        "Government Office of the Capital City Budapest",
+        "Hungary",
+        "EURAMET",
+        "1995-11-30",
+    ] in page.rows
+    assert ["Sum in quadrature", "6.32", "41.2", "41.7"] in page.rows  # √40, √1701, √1741
+    spelt = "4π geometry; pressurized proportional counter for mixed radiation; NaI(Tl) detector for gamma rays"
+    assert ["4P-PP-MX-NA-GR-CO", f"{spelt}; coincidence counting"] in page.rows
+    assert "Not a designated institute" in page.text and "PTB-RA-16/3" in page.text
+
+
+def test_a_budget_that_does_not_add_up(project):
+    budget = '[[budgets]]\nlab = "AA"\ncomponents = [{{ name = "a", A = 3 }}, {{ name = "b", B = 4.1 }}]\nstated = {{ combined = "{}" }}'
+    project.add(budget.format("5.1"))
+    assert ok("check", project.root).err == ""
+    project.add(budget.format("7.1"))
+    assert "AA states 7.1, but its components give 5.080" in ok("check", project.root).err
+
+
+def test_a_laboratory_page_joins_its_names(bipm):
+    page = Html((bipm.site / "laboratories/bkfh.html").read_text(encoding="utf-8"))
+    assert [row[:3] for row in page.rows[1:]] == [
+        ["BIPM.RI(II)-K1.Am-241", "−18", "11"],
+        ["BIPM.RI(II)-K1.Ga-67", "−0.8", "1.2"],
+    ]
+    assert len(drawn(page)["path"]) == 2
+    assert '<a href="../../laboratories/nist.html">NBS</a>' in bipm.page(comparison="bipm-ri-ii-k1-ga-67").source
+
+
+def test_a_page_records_its_inputs(bipm):
+    import hashlib
+
+    digest = hashlib.sha256((ROOT / "content/comparisons/am-241/coomet.csv").read_bytes()).hexdigest()
+    text = bipm.page(comparison="bipm-ri-ii-k1-am-241").text
+    assert f"am-241/coomet.csv SHA-256 {digest}" in text and "Plugin coomet_link kcdb-site-gen 1." in text
+
+
+def test_names_stay_text_everywhere(project):
+    project.add(results=ODD_RESULTS)
+    project.build("--strict")
+    page = project.page()
+    assert set(ODD) <= {row[0] for row in page.rows} and set(ODD) <= {t.text for t in drawn(page)["text"]}
+    assert not any(b"<b>x" in data for name, data in snapshot(project.site).items() if name.endswith((".html", ".svg")))
+    assert not (project.site / "laboratories/con.html").exists()
+
+    ok("export", project.root)
+    folder = project.root / "export/k1"
+    rows = list(csv.DictReader((folder / "degrees.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert (rows[0]["lab"], rows[0]["D"], rows[0]["D_text"]) == ("'=1+1", "-2.5", "-2.5")
+    cell = openpyxl.load_workbook(folder / "tables.xlsx").active["B2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert r"{A\&B\_1} & $-1.5$ & $1.8$ \\" in (folder / "tables.tex").read_text(encoding="utf-8")
+    assert (folder / "graph.png").read_bytes()[:4] == b"\x89PNG" and (folder / "graph.pdf").read_bytes()[:4] == b"%PDF"
+
+
+def test_export_of_one_comparison_and_format(project):
+    project.add(), project.add(name="k2")
+    ok("export", project.root, "--comparison", "k2", "--format", "svg")
+    assert list(snapshot(project.root / "export")) == ["k2/graph.svg"]
+    assert 'did you mean "xlsx"' in refused("export", project.root, "--format", "xls", status=2)
+    assert "no comparison" in refused("export", project.root, "--comparison", "k3", status=2)
+
+
+def test_the_schemas_hold_for_the_content_and_refuse_mistakes(bipm):
+    comparison, data = (
+        json.loads((bipm.site / f"schemas/{name}.json").read_bytes()) for name in ("comparison", "data")
+    )
+    for path in bipm.site.glob("comparisons/*/data.json"):
+        jsonschema.validate(json.loads(path.read_bytes()), data)
+    for path in bipm.root.glob("content/comparisons/*/comparison.toml"):
+        jsonschema.validate(config := tomllib.loads(path.read_text(encoding="utf-8")), comparison)
+    for schema, wrong in (
+        (comparison, config | {"reference": {"estimator": "mean", "seed": 1}}),
+        (data, {"format": 1}),
+    ):
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate(wrong, schema)
+
+
+def test_a_theme(project):
+    project.add()
+    project.write("theme/base.html", '{% extends "default/base.html" %}{% block footer %}Our footer{% endblock %}')
+    project.write("theme/style.css", "body { color: red }")
+    project.write("theme/extra.css", "")
+    project.build("--strict")
+    assert project.page().text.endswith("Our footer") and "assets/extra.css" in project.page().source
+    assert (project.site / "assets/style.css").read_bytes() == b"body { color: red }"
+    for broken in ("\n{% if %}", "\n{{ nothing.here }}"):
+        project.write("theme/matrix.html", broken)
+        assert "theme/matrix.html:2: " in refused("build", project.root)
+
+
+def test_files_for_hosts(project):
+    project.add()
+    project.build()
+    assert (project.site / ".nojekyll").exists() and not (project.site / "sitemap.xml").exists()
+    project.write("content/site.toml", 'base_url = "https://example.org/kc"')
+    project.build()
+    urls = [url[0].text for url in ET.parse(project.site / "sitemap.xml").getroot()]
+    assert "https://example.org/kc/comparisons/k1/matrix.html" in urls and not any("404" in url for url in urls)
+    assert 'href="https://example.org/kc/index.html"' in (project.site / "404.html").read_text(encoding="utf-8")
