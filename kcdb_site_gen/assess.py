@@ -68,7 +68,10 @@ def _inferred(
 
     def with_plugin(index: int, settings: BaseModel | None) -> Evaluation:
         other = [replace(uses[index], settings=settings)] if settings else []
-        inputs, _ = running.run(selected, [*uses[:index], *other, *uses[index + 1 :]], replace(host, log=Log()))
+        inputs, _ = running.run(
+            selected, [*uses[:index], *other, *uses[index + 1 :]], replace(host, log=(log := Log()))
+        )
+        log.raise_errors()
         return evaluate(selection.exclude(inputs, host.config.exclusions), method)
 
     found: set[FigureKey] = set()
@@ -125,6 +128,9 @@ def _point(
     evaluation = evaluate(selection.exclude(inputs, config.exclusions), method)
     inferred = _inferred(evaluation, method, selected, uses, host)
     display = config.shown
+    if method.estimator.minimum and not evaluation.reference.u:
+        message = 'the contributors are all equal, so u_R is zero; "mean" can have uncertainty = "propagated"'
+        host.log.warn(host.place, message, "scatter")
     for d in evaluation.degrees if display.decimals is not None else ():
         if d.U and not float(display.degree(d.D, d.U)[1]):
             host.log.warn(host.place, f'key "display.decimals": U of {d.result.lab} shows as zero', "decimals")
@@ -205,7 +211,8 @@ def _points(comparison: Comparison, space: Workspace, own: Log, compare: bool) -
                 raise ContentError('no result contributes to the reference value; see the column "in_reference"')
     slips.spellings(host.rows, space.laboratories, own)
     if tables and len(adjusted) == len(tables) and len(uses) == len(config.plugins):
-        crosschecks.check(comparison, adjusted, own)
+        # After an error, a laboratory may be in a table whose link has failed.
+        crosschecks.check(comparison, adjusted, own, {row.lab for row in host.rows} if own.errors else set())
     return points
 
 

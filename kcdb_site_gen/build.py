@@ -95,8 +95,11 @@ def _checked(records: Collection[Record], site: output.Output, log: Log) -> tupl
         path = site.stage / staged[page] if page in staged else site.folder / page
         return path.read_text(encoding="utf-8", errors="replace")
 
+    log.extend(problem for record in records for problem in record.problems)
+    log.raise_errors()
     for record in records:
-        log.extend([*record.problems, *links.broken(record.links, files, read)])
+        source = next((name for name in record.inputs if name.endswith("/report.md")), "")
+        log.extend(links.broken(record.links, files, read, source))
     return files, staged
 
 
@@ -110,7 +113,7 @@ def check(root: Path, options: Options, log: Log) -> list[Record]:
     return list(records.values())
 
 
-def pack(job: Job, out: Path, options: Options, log: Log) -> int:
+def pack(job: Job, out: Path, options: Options, log: Log) -> Built:
     """Archive a fresh build with the files that it was made from, and no others."""
     if out.is_dir() or out.suffix.lower() != ".zip":
         raise UsageError(f"--out must name a .zip file, not {out}")
@@ -123,4 +126,4 @@ def pack(job: Job, out: Path, options: Options, log: Log) -> int:
         files = {name: (root / name, digest) for name, digest in sources.items()}
         hashes = {**built.files, output.MANIFEST: output.sha256(site / output.MANIFEST) or ""}
         archive.pack(out, files | {f"site/{name}": (site / name, digest) for name, digest in hashes.items()})
-    return len(built.summaries)
+    return built

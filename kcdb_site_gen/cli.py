@@ -2,7 +2,6 @@
 
 import io
 import sys
-import tempfile
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from kcdb_site_gen import __version__
-from kcdb_site_gen.console import describe, failure, progress, reporting, say
-from kcdb_site_gen.model.problems import ContentError, Log, UsageError, count
+from kcdb_site_gen.console import progress, reporting, say
+from kcdb_site_gen.model.problems import ContentError, UsageError, count
 
 if TYPE_CHECKING:
     from kcdb_site_gen.model.config import TableOptions
+    from kcdb_site_gen.model.summary import Summary
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 new = typer.Typer(no_args_is_help=True, help="Start a comparison or a plugin.")
@@ -59,6 +59,11 @@ def _table_options(assignments: list[str] | None) -> "TableOptions":
         raise UsageError(str(error)) from None
 
 
+def _contents(summaries: "list[Summary]") -> str:
+    drafts = sum(summary.draft for summary in summaries)
+    return count(len(summaries), "comparison") + f" ({count(drafts, 'draft')}: do not publish this)" * bool(drafts)
+
+
 def _version(wanted: bool) -> None:
     if wanted:
         print(f"kcdb-site {__version__}")
@@ -94,9 +99,7 @@ def build(
             raise UsageError("--base-url must start with https://")
         options = pipeline.Options(progress, say, strict, jobs, not no_cache)
         built = pipeline.build(Job(project, drafts, base_url), out, options, log)
-    hidden = sum(summary.draft for summary in built.summaries)
-    warning = f" It holds {count(hidden, 'draft')}: do not publish it." * bool(hidden)
-    print(f"Built {count(len(built.summaries), 'comparison')}: open {out / 'index.html'}{'.' * bool(hidden)}{warning}")
+    print(f"Built {_contents(built.summaries)}: open {out / 'index.html'}")
 
 
 @app.command()
@@ -222,26 +225,10 @@ def serve(
     drafts: Drafts = False,
 ) -> None:
     """Preview on this computer, and rebuild on every change. site/ is not touched."""
-    from kcdb_site_gen import build as pipeline
-    from kcdb_site_gen.publish import server
-    from kcdb_site_gen.reading.project import SOURCES, require_project
-    from kcdb_site_gen.tasks import Job
+    from kcdb_site_gen.previewing import preview
 
-    def rebuild() -> str:
-        log = Log()
-        try:
-            pipeline.build(Job(project, drafts, base_url=""), site, pipeline.Options(progress, say), log)
-        except (ContentError, UsageError, OSError) as error:
-            say(errors := str(error) if isinstance(error, UsageError) else "\n".join(failure(error, log)))
-            return errors
-        for line in describe(log.problems):
-            say(line)
-        return ""
-
-    with reporting(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        require_project(project)
-        site = Path(folder, "site")
-        server.serve(site, project.resolve(), SOURCES, port, rebuild, say)
+    with reporting():
+        preview(project, port, drafts)
 
 
 @app.command()
@@ -275,7 +262,7 @@ def archive(
 
     with reporting() as log:
         packed = pipeline.pack(Job(project, drafts), out, pipeline.Options(progress, say, strict), log)
-    print(f"Packed {count(packed, 'comparison')} in {out}")
+    print(f"Packed {_contents(packed.summaries)} in {out}")
 
 
 @app.command()

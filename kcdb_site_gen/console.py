@@ -26,7 +26,10 @@ def describe(problems: Iterable[Problem]) -> list[str]:
 
 def failure(error: ContentError | OSError, log: Log) -> list[str]:
     if isinstance(error, OSError):
-        return [*describe(log.problems), f"{error.filename or 'error'}: {error.strerror or error}"]
+        return [
+            *describe(log.problems),
+            f"{error.filename or 'a file could not be written'}: {error.strerror or error}",
+        ]
     raised = {replace(p, error=True) for p in error.problems}
     problems = [*(p for p in log.problems if replace(p, error=True) not in raised), *error.problems]
     return [*describe(problems), f"{count(sum(p.error for p in problems), 'error')}."]

@@ -1,7 +1,7 @@
 """The `import` command: other people's files as ordinary content."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories, Laboratory, LaboratoryFile
 from kcdb_site_gen.publish import output
+from kcdb_site_gen.reading.comparison import read_comparison, read_config
 from kcdb_site_gen.reading.files import Files, entries
 from kcdb_site_gen.reading.project import CONFIG, comparisons_by_slug, read_laboratories
 from kcdb_site_gen.render.exports import Figure, as_csv
@@ -85,6 +86,9 @@ def _merge(listed: Any, new: Laboratory, place: str, log: Log) -> None:
     former = [*entry.get("former", []), *(name for name in new.former if slug(name) not in known)]
     if slug(new.acronym) not in known:
         if slug(entry["acronym"]) in names:  # it has been renamed since
+            log.warn(
+                place, f"{entry['acronym']} is now listed as {new.acronym}, and keeps its old name as a former one"
+            )
             former, entry["acronym"] = [*former, entry["acronym"]], new.acronym
         else:
             former.append(new.acronym)
@@ -97,6 +101,20 @@ def _merge(listed: Any, new: Laboratory, place: str, log: Log) -> None:
             log.warn(place, f"{new.acronym} has the ROR id {value}, but the project's {entry[key]} is kept")
 
 
+def _warn_of_joins(
+    folders: Iterable[Path], before: Laboratories, after: Laboratories, space: Workspace, log: Log
+) -> None:
+    """Two names that become one laboratory leave it with one result, which changes an evaluation."""
+    for folder in folders:
+        joined: dict[str, set[str]] = {}
+        with (quiet := Log()).catch():
+            config = read_config(folder, space.files, quiet)
+            for row in read_comparison(folder, config, space.files, space.registry.read, quiet).rows:
+                joined.setdefault(after.current(row.lab), set()).add(before.current(row.lab))
+        for names in (sorted(names) for names in joined.values() if len(names) > 1):
+            log.warn(space.files.name(folder), f"{listing(names)} are now one laboratory, with one result that counts")
+
+
 def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) -> list[Path]:
     """Every file is read and evaluated before any is written."""
     if missing := [str(path) for path in paths if not path.is_file()]:
@@ -105,7 +123,7 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
         raise UsageError("--id is for one file at a time")
     files = Files(root)
     registry, listed = load_plugins(files.root, log), files.root / "content" / "laboratories.toml"
-    read_laboratories(files, log)
+    known = laboratories = read_laboratories(files, log)
     log.raise_errors()
     before = files.text(listed) if files.exists(listed) else ""
     document = tomlkit.parse(before)
@@ -135,6 +153,9 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
             planned[folder] = content
     log.raise_errors()
 
+    if list(laboratories) != list(known):
+        others = (folder for folder in existing.values() if folder not in planned)
+        _warn_of_joins(others, known, laboratories, Workspace(files.root, files, registry, laboratories), log)
     texts = {folder / name: text for folder, content in planned.items() for name, text in content.items()}
     texts |= {listed: tomlkit.dumps(document)} if tomlkit.dumps(document) != before else {}
     for target, text in texts.items():

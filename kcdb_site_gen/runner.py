@@ -13,7 +13,7 @@ from functools import cache
 from multiprocessing.connection import wait
 from pathlib import Path
 
-from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.problems import ContentError, listing
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
@@ -110,10 +110,9 @@ class Runner:
                     made[name] = record
                     advance()
         except BrokenProcessPool:
-            waiting = next((name for name in due if name not in made), title)
+            waiting = [name for name in due if name not in made][: 2 * _MOST_WORKERS]
             raise ContentError(
-                "a worker process died at or after this point, perhaps in a plugin or for lack of memory; try --jobs 1",
-                waiting,
+                f"a worker process died, perhaps in a plugin or for lack of memory, on one of {listing(waiting, 16)}"
             ) from None
         records = {name: made.get(name) or self._cached[name] for name in tasks}
         self.records |= records

@@ -15,7 +15,7 @@ from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import comparisons_by_slug, require_project
 
 
-def _starter(name: str, **values: str) -> str:
+def _starter(name: str, /, **values: str) -> str:
     text = resources.files(__package__).joinpath("starter", f"{name}.in").read_text(encoding="utf-8")
     return Template(text).safe_substitute(values)
 

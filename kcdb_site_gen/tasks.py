@@ -78,7 +78,8 @@ class Workshop:
                 self.log.error(place, f"another page has the address {address}; rename one")
             self._menu[address] = title
         self.base_url = self.project.site.base_url if job.base_url is None else job.base_url
-        self.theme = Theme(self.project.site, self.project.theme, list(self._menu.items()))
+        self.theme = Theme(self.project.site, self.project.theme, list(self._menu.items()), job.drafts)
+        self.theme.check(self.log)
 
     @cached_property
     def program_key(self) -> str:
@@ -199,7 +200,9 @@ class Workshop:
         texts += [(f'the plugin page "{p.name}"', partial(p.write, summaries)) for p in self.registry.pages.values()]
         for (address, title), (place, text) in zip(self._menu.items(), texts, strict=False):
             with log.catch(place):
-                body: Markup = markdown.render(text(), markdown.Services(None, attach, linker.text, {"main"}), place)
+                body: Markup = markdown.render(
+                    text(), markdown.Services(attach=attach, text=linker.text, ids={"main"}), place
+                )
                 self._write(record, [(address, self.theme.render("page.html", "../", title=title, body=body))])
         self._write(record, attached.items(), "pages/")
 

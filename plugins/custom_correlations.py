@@ -89,6 +89,9 @@ def settings_model() -> type[CorrelationSettings]:
 
 @hookimpl
 def adjust_inputs(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Inputs:
+    named = [lab for pair in settings.pairs for lab in pair.labs] + [lab for c in settings.components for lab in c.u]
+    if len(unknown := {lab for lab in named if not inputs.of(lab) and not context.absent(lab)}) > 1:
+        raise ContentError(f"these took no part: {', '.join(sorted(unknown))}")
     given = [*_pairs(inputs, settings, context), *_matrix(inputs, settings, context)]
     seen = set()
     for a, b, _ in given:

@@ -163,7 +163,7 @@ def method_of(name, **settings):
     return Method(estimator, estimator.settings(**config.model_extra), config)
 
 
-def fitted(name, x, u, inside=None, shown=None, V=None, dof=None, **settings):
+def fitted(name, x, u, /, inside=None, shown=None, V=None, dof=None, **settings):
     return evaluate(inputs_of(x, u, inside, shown, V, dof), method_of(name, **settings))
 
 

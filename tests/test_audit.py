@@ -35,6 +35,14 @@ def test_coarser_inputs_explain_more(project):
     assert verdicts(project, release, "lab,value,u\nAA,100,1\nBB,102,2\nCC,99,1.5\n")[0] == "rounding"
 
 
+def test_final_zeros_hide_no_difference(project):
+    results = "lab,value,u\nAA,1045,87\nBB,955,87\nCC,1000,87\n"
+    assert verdicts(project, 'degrees = { AA = ["0", "100"] }', results) == ["different"] * 2
+    assert verdicts(project, 'reference = ["1000", "30"]', results.replace("1000", "1009"))[0] == "rounding"
+    stated = 'value = 100.00\nu = 0.10\n[[releases]]\nreference = ["100.01", "0.14"]'
+    assert [f["verdict"] for f in project.point(stated, estimator="stated")["audit"]] == ["different"] * 2
+
+
 def test_releases_never_feed_the_calculation(project):
     plain = project.point(results=RESULTS)
     assert project.point('[[releases]]\nreference = ["5", "1"]', results=RESULTS) | {"audit": []} == plain

@@ -186,7 +186,7 @@ def test_an_archive_with_the_network_off(tab, bipm, tmp_path):
         archive.extractall(tmp_path / "unpacked")
     page = tab(offline=True)
     page.goto((tmp_path / "unpacked/site/index.html").as_uri())
-    page.get_by_role("searchbox").fill("nbs ga")
+    page.get_by_role("searchbox").fill("nbs nirh")
     expect(page.locator("#found")).to_have_text("1 of 6 comparisons")
     page.get_by_role("link", name="K1.Ga-67").click()
     expect(tooltip(page, 0)).to_contain_text("CMI-IIR")
@@ -205,15 +205,16 @@ def test_names_stay_text_in_a_tooltip(tab, project):
 
 
 def test_serve_reloads_and_shows_errors(tab, project):
-    project.add()
+    project.add(top='results = "../../../data/r.csv"')
+    project.write("data/r.csv", RESULTS)
     server = spawn("serve", project.root, "--port", 0)
     try:
         url = re.search(r"http://127\.0\.0\.1:\d+/", server.stderr.readline())[0]
         page = tab()
         page.goto(url + "comparisons/k1/index.html")
-        project.add(results=RESULTS.replace("100,1", "100,0"))
-        expect(page.get_by_role("alert")).to_contain_text('results.csv:2: column "u"')
-        project.add(results=RESULTS.replace("100", "104"))
+        project.write("data/r.csv", RESULTS.replace("100,1", "100,0"))
+        expect(page.get_by_role("alert")).to_contain_text('r.csv:2: column "u"')
+        project.write("data/r.csv", RESULTS.replace("100", "104"))
         expect(page.locator(".figures")).to_contain_text("101.5")
         expect(page.get_by_role("alert")).to_have_count(0)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -97,7 +97,7 @@ def test_after_random_edits_a_rebuild_equals_a_clean_build(project, seed):
         project.add(rng.choice(["", "k = 3"]), name=rng.choice(["k2", "k3"]), results=results, **more)
 
     def site_file():
-        return rng.choice([p for p in sorted(project.site.rglob("*.html"))])
+        return rng.choice(sorted(project.site.rglob("*.html")))
 
     edits = [
         comparison,

@@ -95,7 +95,7 @@ def test_check_writes_nothing(project):
 
 def test_evaluate_as_a_table_and_with_another_estimator():
     folder = ROOT / "content/comparisons/co-56"
-    assert re.search(r"LNE-LNHB +5094.0 +8.0 +0.250 +29 +26 +1.09 +\|D\| > U", ok("evaluate", folder).out)
+    assert re.search(r"LNE-LNHB +5094.0 +8.0 +0.250 +29 +26 +1.08 +\|D\| > U", ok("evaluate", folder).out)
     other = evaluated(ROOT / "content/comparisons/am-241", "--estimator", "weighted-mean")["points"][0]
     assert other["reference"]["u"] == pytest.approx((4.7**-2 + 7.7**-2) ** -0.5) and other["audit"] == []
 

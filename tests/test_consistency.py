@@ -33,15 +33,17 @@ def enumerated(x, V):
     return set()
 
 
-@pytest.mark.parametrize("r", [0, 0.3])
+@pytest.mark.parametrize(("correlated", "most"), [(0, 12), (3, 12), (9, 12), (9, 0)])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_largest_subset_against_enumeration(seed, r, monkeypatch):
+def test_the_largest_subset_against_enumeration(seed, correlated, most, monkeypatch):
+    monkeypatch.setattr(subset, "_MOST_CORRELATED", most)
     monkeypatch.setattr(subset, "_LEAF", 2)  # so that small sets go through the pruning too
     rng = np.random.default_rng(seed)
     n = rng.integers(2, 10)
     u = 10 ** rng.uniform(-1, 0.5, n) if seed % 4 else np.ones(n)
     x = rng.normal(0, rng.uniform(0.5, 5), n)
-    V = np.outer(u, u) * (r + (1 - r) * np.eye(n))
+    shared = np.where(np.arange(n) < correlated, 0.7 * u, 0)
+    V = np.outer(shared, shared) + np.diag(u**2 - shared**2)
     found = diagnostics.consistency(inputs_of(x, u, V=V), method_of("mean"))
     assert set(range(n)) - {int(lab[1:]) for lab in found.outside} == enumerated(x, V)
 
@@ -50,7 +52,10 @@ def test_the_largest_subset_of_200_is_the_planted_one():
     rng = np.random.default_rng(1)
     u = rng.uniform(0.5, 2, 200)
     x = rng.normal(0, 0.8 * u) + np.where(np.arange(200) < 130, 0, rng.choice([-60, 45], 200))
-    assert sorted(subset.of_independent(x, u)) == list(range(130))
+    assert sorted(subset.largest(x, u, None)) == list(range(130))
+    V = np.diag(u**2)
+    V[0, 199] = V[199, 0] = V[0, 1] = V[1, 0] = 0.1
+    assert sorted(subset.largest(x, u, V)) == list(range(130))
 
 
 def test_the_outlier_rule_only_proposes(project):
@@ -72,6 +77,17 @@ def test_an_exclusion_needs_a_reason_which_the_pages_show(project):
     project.build("--strict")
     assert "A leaking ampoule." in project.page().text
     assert "A leaking ampoule." in project.page("diagnostics.html").text
+
+
+def test_an_exclusion_of_the_wrong_submission_is_refused(project):
+    results = "lab,value,u,date,in_reference\nAA,110,1,1998,1\nAA,100,1,1999,0\nBB,100,1,1999,1\n"
+    error = project.error('[[exclusions]]\nlab = "AA@1999"\nreason = "x"', results=results)
+    assert "AA@1999 is not in the reference value, but AA (1998) is" in error
+
+
+def test_a_stated_value_has_no_outliers(project):
+    point = project.point("value = 100.0\nu = 0.5", results=OUTLIER, estimator="stated")
+    assert point["consistency"]["proposed_outliers"] == []
 
 
 def test_the_diagnostics_page(project):

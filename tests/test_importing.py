@@ -125,6 +125,12 @@ def test_import_merges_laboratories(project):
     assert "# Ours" in text and "# so" in text
 
 
+def test_import_says_when_it_joins_names_of_another_comparison(project):
+    project.add(results="lab,value,u,date\nA0,10,1,1990\nA1,12,1,2010\nBB,11,1,2000\n")
+    warnings = ok("import", project.write("x.xml", SAMPLE), "--project", project.root).err
+    assert "comparisons/k1: warning: A0 and A1 are now one laboratory" in warnings
+
+
 def test_the_real_files_give_the_expected_figures(reference):
     rows = list(csv.DictReader((reference / "bipm-expected.csv").read_text(encoding="utf-8").splitlines()))
     assert len(rows) == 20

@@ -155,6 +155,52 @@ def test_impossible_correlations(project, settings, matrix, message):
     assert message in project.error(correlations(settings), m_csv=matrix)
 
 
+@pytest.mark.parametrize("shown", ["yes", "no"])
+def test_a_link_through_a_linked_result(project, shown):
+    first = f"lab,value,u,in_equivalence\nAA,10,0.1,yes\nXX,11,0.1,{shown}\n"
+    links = entry('conversion = "offset"', labs='"AA"')
+    links += entry('conversion = "offset"', group="EURAMET.K2", labs='"XX"', file="s.csv")
+    point = project.point(links, r_csv=first, s_csv="lab,value,u\nXX,20,0.1\nYY,20.5,0.1\n")
+    assert by_lab(point)["YY"]["value"] == 101.5
+    assert pair_U(point)["AA", "YY"] == pytest.approx(0.4)  # AA's own result cancels, and four of 0.1 remain
+
+
+def test_an_offset_keeps_the_typed_digits(project):
+    results = "lab,value,u\nAA,1000.530188,0.00003\nBB,1000.530181,0.00003\n"
+    raw = "lab,value,u\nAA,1000.420111,0.00001\nXX,1000.420120,0.00001\n"
+    point = project.point(entry('conversion = "offset"', labs='"AA"'), results=results, r_csv=raw)
+    assert (by_lab(point)["XX"]["value"], by_lab(point)["XX"]["D_text"]) == (1000.530197, "0.000013")
+
+
+def test_a_correlation_after_a_raw_link_is_warned_of(project):
+    link, pair = entry('conversion = "ratio"'), correlations('pairs = [{ labs = ["AA", "CC"], r = 0.5 }]')
+    project.add(pair + link, r_csv=RAW)
+    assert ok("check", project.root).err == ""
+    project.add(link + pair, r_csv=RAW)
+    assert "put this plugin before the link" in ok("check", project.root).err
+
+
+def test_a_linking_laboratory_keeps_its_result_through_other_links(project):
+    links = entry(labs='"AA"') + entry(group="EURAMET.K2", labs='"BB"', file="s.csv")
+    point = project.point(links, r_csv="lab,value,u,date\nBB,99,1,2020\n", s_csv="lab,value,u,date\nAA,99,1,2020\n")
+    assert {d["group"] for d in point["degrees"]} == {"K1"}
+
+
+def test_the_errors_of_all_plugins_come_at_once(project):
+    settings = entry(labs='"QQ", "ZZ"') + entry(group="EURAMET.K2", file="s.csv")
+    settings += correlations('pairs = [{ labs = ["EE", "GG"], r = 0.1 }, { labs = ["V1", "V2"], r = 0.1 }]')
+    error = project.error(
+        settings + '[[exclusions]]\nlab = "V3"\nreason = "x"', r_csv=CONVERTED, s_csv="lab,value,u\nGG,1,0\n"
+    )
+    assert all(text in error for text in ('"QQ" took', '"ZZ" took', "s.csv:2", "no part: V1, V2", '"V3"', "5 errors"))
+
+
+def test_a_slip_in_a_small_link_is_named(project):
+    project.add(entry(), r_csv="lab,value,u\nEE,9.9,2\nFF,103,3\n")
+    (warning,) = ok("check", project.root).err.splitlines()
+    assert "the value of EE" in warning
+
+
 def test_a_later_entry_may_complete_the_correlations(project):
     third = correlations('pairs = [{ labs = ["BB", "DD"], r = 0.9 }]')
     assert pair_U(project.point(correlations(f"pairs = [{THREE}]") + third))["AA", "DD"] == pytest.approx(2 * 0.2**0.5)

@@ -149,6 +149,11 @@ def test_a_registered_function_that_fails_is_named(project, fault):
     assert """plugin "mine": NameError: name 'missing' is not defined (mine.py""" in refused("build", project.root)
 
 
+def test_a_page_with_its_arguments_swapped(project):
+    project.write("plugins/mine.py", f"{HEAD}@hookimpl\ndef register_pages():\n    return [Page(str, 'a', 'A')]")
+    assert 'plugin "mine": the name, title or suffixes of its Page must be text' in project.error()
+
+
 def test_new_plugin_is_short_and_passes_its_own_test(project):
     ok("new", "plugin", "apmp_link", "--project", project.root)
     assert len((project.root / "plugins/apmp_link.py").read_text(encoding="utf-8").splitlines()) <= 30

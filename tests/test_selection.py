@@ -50,7 +50,8 @@ def test_former_names_are_one_laboratory(project):
     assert (list(by_lab(point)), point["reference"]["value"]) == (["BB", "NIST"], 2.5)
 
 
-POINTS = "point,lab,value,u\n10 mm,AA,5,1\n10 mm,BB,7,1\n10 mm,CC,9,1\n1 mm,AA,1,1\n1.0mm,CC,2,1\n-1 mm,AA,3,1\n-1 mm,BB,3,1\n"
+POINTS = "point,lab,value,u\n10 mm,AA,5,1\n10 mm,BB,7,1\n10 mm,CC,9,1\n1 mm,AA,1,1\n"
+POINTS += "1.0mm,CC,2,1\n-1 mm,AA,3,1\n-1 mm,BB,4,1\n"
 
 
 def test_each_point_is_evaluated_on_its_own(project):
@@ -58,7 +59,7 @@ def test_each_point_is_evaluated_on_its_own(project):
     assert [(p["point"], p["reference"]["value"], len(p["pairs"])) for p in points] == [
         ("10 mm", 7, 3),
         ("1 mm", 1.5, 1),
-        ("-1 mm", 3, 1),
+        ("-1 mm", 3.5, 1),
     ]
     project.build("--strict")
     rows = project.page().rows

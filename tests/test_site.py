@@ -1,6 +1,7 @@
 """What the pages say, and what can be taken away."""
 
 import csv
+import hashlib
 import json
 import re
 import tomllib
@@ -91,6 +92,7 @@ def test_the_method_follows_the_settings(project, estimator, settings, said, uns
 
 
 PROSE = """H~2~O, ^56^Co[^n] and $\\sqrt{x}$ <b>raw</b>, with {{ x_R }}, {{ U: AA }} and {{ D: AA, BB }}; `{{ kept }}`.
+In a formula, $u = {{ u_R }}$. See [below](#later).
 
 | a | b |
 |---|---|
@@ -117,6 +119,7 @@ def test_prose(project):
     assert "with 100.50 g, 2.0 g and −2.0 g" in page.text and "A footnote." in page.text and ["1", "2"] in page.rows
     assert [image["src"] for image in page.all("img")] == ["files/my%20figure.png"]
     assert (project.site / "comparisons/k1/files/my figure.png").read_bytes() == b"picture"
+    assert "u=0.65 g" in page.text and 'href="report.html#later"' in page.source
     assert "javascript:" not in page.source
     assert "Later" not in page.text and '<h2 id="later">' in report.source
     assert ["AA", "−0.5", "2.0", "−0.25", "yes"] in report.rows
@@ -133,6 +136,20 @@ def test_errors_in_prose_have_their_line(project):
         "md:8:",
     ):
         assert message in error
+
+
+def test_an_error_in_a_free_page_brings_no_false_ones(project):
+    project.add()
+    project.write("content/pages/a.md", "# A\n\n{{ x_R }}")
+    first, last = refused("build", project.root).splitlines()
+    assert first.startswith("content/pages/a.md:3: {{ x_R }}: inserts work only in") and last == "1 error."
+
+
+def test_listed_laboratories_with_one_slug_keep_their_own_pages(project):
+    project.write("content/laboratories.toml", '[[laboratories]]\nacronym = "A&B"\n[[laboratories]]\nacronym = "A+B"')
+    project.add(results="lab,value,u\nA&B,1,1\nA+B,2,1\n")
+    project.build("--strict")
+    assert list(snapshot(project.site / "laboratories")) == ["a-b-2.html", "a-b.html"]
 
 
 def test_links_and_anchors_are_checked(project):
@@ -164,7 +181,8 @@ def test_the_report_of_ga_67(bipm):
 
 
 def test_a_budget_that_does_not_add_up(project):
-    budget = '[[budgets]]\nlab = "AA"\ncomponents = [{{ name = "a", A = 3 }}, {{ name = "b", B = 4.1 }}]\nstated = {{ combined = "{}" }}'
+    budget = '[[budgets]]\nlab = "AA"\ncomponents = [{{ name = "a", A = 3 }}, {{ name = "b", B = 4.1 }}]'
+    budget += '\nstated = {{ combined = "{}" }}'
     project.add(budget.format("5.1"))
     assert ok("check", project.root).err == ""
     project.add(budget.format("7.1"))
@@ -182,8 +200,6 @@ def test_a_laboratory_page_joins_its_names(bipm):
 
 
 def test_a_page_records_its_inputs(bipm):
-    import hashlib
-
     digest = hashlib.sha256((ROOT / "content/comparisons/am-241/coomet.csv").read_bytes()).hexdigest()
     text = bipm.page(comparison="bipm-ri-ii-k1-am-241").text
     assert f"am-241/coomet.csv SHA-256 {digest}" in text and "Plugin coomet_link kcdb-site-gen 1." in text

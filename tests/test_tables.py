@@ -55,6 +55,15 @@ def figures(data, **options):
         "| Lab | Value | u |\n|---|--:|--:|\n| NPL | 116090 | 330 |\n",
         "Lab i   x_i / kBq   u_i / kBq\nNPL     116 090     330\n",
         "Lab i x_i / kBq u_i / kBq Date of measurement\nNPL 116090 330 98-03-10 and 98-05-07\n",
+        "lab,value,u_A,u_B,U (k=2)\nNPL,116090,100,300,660\n",
+        "lab,value,uA,uB,u_total\nNPL,116090,100,300,330\n",
+        "lab,A,u_A\nNPL,116090,330\n",
+        "lab,value,Combined U,k\nNPL,116090,660,2\n",
+        "Lab    x        u    Note\nNPL    116 090  330\n",
+        ",MBq,Bq\nlab,value,u\nNPL,116.09,330000\n",
+        "note,lab,value,u\n#2 ampoule,NPL,116090,330\n",
+        "<b>Lab</b>\tx\tu\n<b>NPL</b>\t116090\t330\n",
+        "lab,value,u\nNPL,116090,330\n\n1,Mean of two ampoules\n",
         "Lab A u\nNPL 116090 330\n",
     ],
 )
@@ -70,6 +79,12 @@ def test_forms_of_one_result(table):
         ("lab,value,Urel (%),k\nA,200,1,2\n", {}, (200, 1)),
         ("lab,value,u_rel\nA,200,0.005\n", {"relative": "1"}, (200, 1)),
         ("lab,value / %,u / %\nA,20,0.5\n", {"unit": "%"}, (20, 0.5)),
+        ("lab,value,u (% rel.)\nA,200,0.5\n", {}, (200, 1)),
+        ("lab,value,%u\nA,200,0.5\n", {}, (200, 1)),
+        ("lab,x / V,u / (mV/V)\nA,200,5\n", {"unit": "V"}, (200, 1)),
+        ("lab,x / (mV/V),u / (µV/V)\nA,200,5\n", {"unit": "mV/V"}, (200, 0.005)),
+        ("lab,Value °C,u / mK\nA,200,5\n", {"unit": "°C"}, (200, 0.005)),
+        ("lab,value\nA,0.0012 ± 5e-5\n", {}, (0.0012, 0.00005)),
         ("lab,value,U\nA,200,2\n", {"k": 2}, (200, 1)),
         ("LAB,VALUE,U\nA,200,2\n", {"uncertainty": "standard"}, (200, 2)),
         ("lab,value,u,k\nA,200,2,2\n", {"uncertainty": "expanded"}, (200, 1)),
@@ -113,7 +128,16 @@ def test_relative_expanded_and_set(table, options, expected):
         ("lab,value,u\nA,5063¹,1\n", "expected a number"),
         ("lab,value,u\nA,12 34,1\n", "expected a number"),
         ("lab,value,u\nA,1e999,1\n", "outside the range"),
-        ("lab,value,u\nA,429228004229873.1,0.1\n", "give differences from a nominal value"),
+        ("lab,value,u_A,u_B\nA,1,1,1\n", 'no column "u"'),
+        ("lab,value,u (expanded)\nA,1,1\n", "needs its coverage factor"),
+        ("lab,value,u (rel.)\nA,1,1\n", "set relative"),
+        ("lab,value,U,k\nA,1,1,95\n", "expected a coverage factor"),
+        ("lab,value,u,u unit\nA,1,1,Bq\n", "put the unit in the heading"),
+        ("lab\tvalue\tu\nA\t1,036\t0.002\nB\t1,037\t0.003\n", "set decimal"),
+        ("lab,value,u,note\nA,5,076,31\n", "was split"),
+        ("lab,value\nA,1.20 ± 0.05e-3\n", "put brackets"),
+        ("lab,value\nA,10.1(2)\n\nlab,value,u\nB,1,2\n", "a second table"),
+        ("lab,value,u\nA,1,1\nNMI of Japan,#DIV/0!,#DIV/0!\n", 't.csv:3: column "value"'),
         ("lab,value,u\n,200,1\n", 'column "lab": .* an empty cell'),
         ("lab,value,u,KCRV\nA,1,1,perhaps\n", "expected yes or no"),
         ("lab,value,u,KCRV\nA,1,1,no\nB,1,1,\n", "t.csv:3: .* expected yes or no, found an empty cell"),
@@ -132,7 +156,16 @@ def test_what_is_unclear_is_refused(table, message):
 
 @pytest.mark.parametrize(
     ("row", "warning"),
-    [("Mean,1.5,0.5", '"Mean" is not a laboratory'), ("PTB,,", '"PTB" has no result'), ("lab,value,u", "repeated")],
+    [
+        ("Mean,1.5,0.5", '"Mean" is not a laboratory'),
+        ("KCRV (2010),1.5,0.5", "is not a laboratory"),
+        ("PTB,,", '"PTB" has no result'),
+        ("NMI of Japan,,", "has no result"),
+        ("#PTB,1,1", "is skipped"),
+        ("\nPTB,1.2", "has no whole result"),
+        ("Source,BIPM", "is skipped"),
+        ("lab,value,u", "repeated"),
+    ],
 )
 def test_no_row_is_skipped_in_silence(row, warning):
     rows, warnings = read(f"lab,value,u\nA,1,1\nB,2,1\n{row}\n")
@@ -141,6 +174,16 @@ def test_no_row_is_skipped_in_silence(row, warning):
 
 def test_a_misspelt_flag_column_is_noticed():
     assert 'did you mean "in_reference"' in read("lab,value,u,in_refrence\nA,1,1,no\n")[1]
+    assert 'column "Outlier" is ignored' in read("lab,value,u,Outlier\nA,1,1,no\n")[1]
+
+
+def test_numbers_that_may_have_spilt_into_a_note():
+    assert "split in two" in read("lab,value,u,method,note\nA,10,1,5,2\n")[1]
+
+
+@pytest.mark.parametrize("row", ["429228004229873,0.1", "429228004229873.04,5.1"])
+def test_more_digits_than_the_arithmetic_keeps(project, row):
+    assert "give differences from a nominal value" in project.error(results=f"lab,value,u\nAA,{row}\nBB,{row}\n")
 
 
 @pytest.mark.parametrize(("yes", "no"), [("Yes", "no"), ("TRUE", "false"), ("1", "0"), ("x", "")])
@@ -157,6 +200,7 @@ def test_flags(yes, no):
         (["83-05-31", "01-11-30", "98-03-10 and 98-05-07"], ["1983-05-31", "2001-11-30", "1998-03-10 and 1998-05-07"]),
         (["12-06-1998", "27-02-2007"], ["1998-06-12", "2007-02-27"]),
         (["05.04.1991", "5 April 1991", "Apr 5, 1991", "33333", "19910405"], ["1991-04-05"] * 5),
+        (["Apr-98", "10-12 March 1998", "27. März 1998"], ["1998-04", "1998-03-12", "1998-03-27"]),
         (["78-03-15 19 h UT"], ["1978-03-15"]),
         (["01/02/2003"], ["01/02/2003"]),
     ],
@@ -198,6 +242,8 @@ def test_typed_digits_are_kept():
         ("AA,5076,31\nBB,5063000,21000\nCC,5094,8", "the value of BB"),
         ("NPL,1,1\nnpl,2,1", '"npl" and "NPL"'),
         ("LNE-LNHB,1,1\nLNE LNHB,2,1", "two spellings"),
+        ("CMI-IIR,1,1\nCM-IIR,2,1", "two spellings"),
+        ("AA,1.0,0.2\nBB,1.2,0.2\nCC,0.9,0.2\nDD,11.0,0.2\nEE,1.1,0.2", "the value of DD"),
         ("VNIIM,1,1\nVNIM,2,1", "two spellings"),
         ("AA,15,9\nBB,-9,7\nCC,150,10\nDD,1.5,9\nEE,18,13", None),
         ("AA,0.1,1\nBB,0.2,1\nCC,20,1\nDD,-0.3,1", None),

@@ -3,6 +3,7 @@ import io
 import zipfile
 
 import pytest
+import xlsxwriter
 from helpers import by_lab, evaluated, refused
 from workbooks import FORMATS, Percent, ods
 
@@ -33,6 +34,21 @@ def test_several_sheets_need_a_choice(project, suffix):
     assert evaluated(path, "--set", "sheet=Old")["points"][0]["reference"]["value"] == 5.0695
     assert f't.{suffix}[New]:4: column "u"' in refused("evaluate", path, "--set", "sheet=New")
     assert 'did you mean "New"' in refused("evaluate", path, "--set", "sheet=Neu")
+
+
+def test_what_only_the_formatting_of_a_cell_says(project):
+    def saved(footnote):
+        with xlsxwriter.Workbook(path := project.root / "t.xlsx") as book:
+            sheet = book.add_worksheet()
+            for i, row in enumerate((["lab", "value", "u"], ["AA", 200], ["BB", 201, 1])):
+                sheet.write_row(i, 0, row)
+            sheet.write("C2", 0.5, book.add_format({"num_format": '0.0" %"'}))
+            if footnote:
+                sheet.write_rich_string("B3", "201", book.add_format({"font_script": 1}), "2")
+        return path
+
+    assert by_lab(evaluated(saved(footnote=False))["points"][0])["AA"]["u"] == 1
+    assert 'found "201^2"' in refused("evaluate", saved(footnote=True))
 
 
 def test_a_link_in_a_workbook(project):

@@ -67,7 +67,7 @@ def _printed(config: ComparisonConfig, release: Release) -> Iterator[_Printed]:
         if a and config.display.decimals is not None:
             fixed = of_degrees.power - config.shown.power - config.display.decimals
             own = [int(number.as_tuple().exponent) for number in numbers]
-            places = coarsest = max(own[0], min(coarsest[0], fixed)), max(own[1], min(coarsest[1], fixed))
+            places = max(own[0], min(coarsest[0], fixed)), max(own[1], min(coarsest[1], fixed))
         keys: list[FigureKey] = [("D", a, b), ("U", a, b)] if a else [("x_R", "", ""), ("u_R", "", "")]
         for i, key in enumerate(keys):
             yield _Printed(key, of_degrees if a else of_reference, pair[i], places[i], coarsest[i])
@@ -84,8 +84,10 @@ def _nudged(evaluation: Evaluation, method: Method) -> Iterator[Evaluation]:
     ]
     stated = method.settings.model_dump()
     if not method.estimator.minimum and {"value", "u"} <= stated.keys():
-        places = printed_places(exact(stated["value"]), exact(stated["u"]))
-        for name, place in zip(("value", "u"), places, strict=True):
+        # TOML has dropped any final zeros, so u is taken to have had two digits.
+        value, u = exact(stated["value"]).normalize(), exact(stated["u"]).normalize()
+        place = min(*printed_places(value, u), u.adjusted() - 1)
+        for name in ("value", "u"):
             settings = method.settings.model_copy(update={name: stated[name] + 10.0**place / 2})
             variants.append((inputs, replace(method, settings=settings)))
     for variant in variants:
@@ -104,7 +106,8 @@ def _leeway(evaluation: Evaluation, method: Method, keys: Sequence[FigureKey]) -
     for other in _nudged(evaluation, method) if keys else ():
         effect = abs(_values(other, keys) - base)
         total, squares = total + effect, squares + effect**2
-    return np.minimum(total, np.sqrt(3 * squares))
+    computed = [bool(key[1] or method.estimator.minimum) for key in keys]  # a stated value must match as it is
+    return np.where(computed, np.minimum(total, np.sqrt(3 * squares)), 0.0)
 
 
 def _judge(printed: _Printed, value: float, leeway: float) -> Figure:
@@ -120,7 +123,7 @@ def _judge(printed: _Printed, value: float, leeway: float) -> Figure:
         return replace(figure, verdict="rounding", remark="within the rounding of the printed inputs")
     if printed.key[0] in ("U", "u_R") and 0 < published - computed < last + slack:
         return replace(figure, verdict="rounding", remark="rounded up")
-    if round_at(computed, printed.coarsest) == published:
+    if printed.key[0] == "x_R" and round_at(computed, printed.coarsest) == published:
         return replace(figure, verdict="rounding", remark="printed with fewer digits")
     return figure
 

@@ -17,7 +17,7 @@ def _named_points(comparison: Comparison) -> Iterator[tuple[str, str | None]]:
     yield from ((f"releases[{n}].point", r.point) for n, r in enumerate(config.releases, 1))
 
 
-def check(comparison: Comparison, points: Sequence[Inputs], log: Log) -> None:
+def check(comparison: Comparison, points: Sequence[Inputs], log: Log, perhaps: set[str]) -> None:
     config, place = comparison.config, comparison.place
     by_key = {point_key(inputs.point): inputs for inputs in points}
     names = [inputs.point for inputs in points if inputs.point]
@@ -27,7 +27,7 @@ def check(comparison: Comparison, points: Sequence[Inputs], log: Log) -> None:
             log.error(place, f'key "{key}": {cause}{suggest(name or "", names)}')
 
     def require(name: str, among: Sequence[Inputs], where: str, key: str = "") -> None:
-        if not any(inputs.of(name) for inputs in among):
+        if name not in perhaps and not any(inputs.of(name) for inputs in among):
             results = [r for inputs in among for r in inputs.results]
             dated = [f"{r.lab}@{r.date.text}" for r in results if r.date]
             known = dated if "@" in name else [r.lab for r in results]

@@ -45,7 +45,7 @@ def consistency(inputs: Inputs, method: Method) -> Consistency:
         test = replace(test, tau=math.sqrt(excess_variance(x, u)))
     if test.passed:
         return replace(test, outside=())
-    members = subset.of_independent(x, u) if V is None else subset.of_correlated(x, precision(V))
+    members = subset.largest(x, u, V)
     if members is None:
         return replace(test, remark="Too many correlated results disagree to find the largest subset exactly.")
     contributors = [r for r in results if r.in_reference]
@@ -54,8 +54,10 @@ def consistency(inputs: Inputs, method: Method) -> Consistency:
     return replace(test, outside=outside, remark="" if kept else "No two results agree.")
 
 
-def propose(evaluation: Evaluation, method: Method) -> Proposal:
+def propose(evaluation: Evaluation, method: Method) -> Proposal | None:
     """The SIR's outlier rule. One result goes at a time, since a gross outlier makes all look bad."""
+    if not method.estimator.minimum:
+        return None
     limit = method.config.outlier_limit
     outliers: list[tuple[str, float]] = []
     while _test(sample_of(evaluation.inputs, method, centred=True)[1]).passed is False:

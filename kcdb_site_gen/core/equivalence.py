@@ -73,7 +73,10 @@ def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]
         return shortcut[0], shortcut[1], k * shortcut[1]
     rows = []
     for i in np.flatnonzero(sample.contributes):
-        estimate = estimator.fit(sample.without(int(i)), method.settings)
+        try:
+            estimate = estimator.fit(sample.without(int(i)), method.settings)
+        except ContentError as error:
+            raise ContentError(f"with {sample.labs[i]} left out, {error}") from None
         rows.append((estimate.value, estimate.u_D[i], _expanded(estimate, k)[i]))
     values, u_D, U = np.array(rows).T
     return values, u_D, U

@@ -13,6 +13,7 @@ from kcdb_site_gen.model.problems import ContentError, Log, listing
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.rounding import printed_places
 from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.model.units import exact
 
 Submission = list[Row]
 """The ampoules of one submission."""
@@ -27,6 +28,18 @@ def by_point(rows: Iterable[Row]) -> dict[object, list[Row]]:
 
 def _mean(numbers: Iterable[Decimal], n: int) -> float:
     return float(sum(numbers, Decimal(0)) / n)
+
+
+def _require_representable(row: Row) -> None:
+    if not (row.value.is_finite() and row.u.is_finite() and row.u > 0):
+        raise ContentError(f"{row.lab} needs a finite value and a positive u, and has {row.value} and {row.u}")
+    if max(abs(row.u.adjusted()), row.value.adjusted()) >= limits.EXPONENT:
+        raise ContentError(f"the figures of {row.lab} are beyond 1e±{limits.EXPONENT}")
+    if row.u < abs(row.value) * limits.RELATIVE_U or 10_000 * abs(exact(float(row.value)) - row.value) > row.u:
+        raise ContentError(
+            f"the result of {row.lab} needs more than the 15 digits that the arithmetic keeps; "
+            "give differences from a nominal value"
+        )
 
 
 def _joined(texts: Iterable[str]) -> str:
@@ -114,7 +127,11 @@ def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log
     """The results of one point, in the order of the file, with linked comparisons last."""
     submissions: dict[object, Submission] = {}
     labs: dict[str, list[Submission]] = defaultdict(list)
+    errors = log.errors
     for row in rows:
+        if not errors:  # or else the row may hold stand-ins
+            with log.catch(row.place):
+                _require_representable(row)
         lab = laboratories.current(row.lab)
         date = row.date and (row.date.text if len(row.date.readings) == 1 else row.date.readings)
         key = (lab, date, row.in_reference, row.in_equivalence, row.linked_comparison)
@@ -124,9 +141,9 @@ def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log
     if len(labs) > limits.LABORATORIES:
         raise ContentError(f"{len(labs)} laboratories at one point; the limit is {limits.LABORATORIES}", rows[0].place)
 
-    chosen = {lab: (own[-1], own[-1]) for lab, own in labs.items()}  # stands in after an error
-    choices: dict[str, tuple[Submission | None, Submission | None]] = dict(chosen)
+    choices: dict[str, tuple[Submission | None, Submission | None]] = {}
     for lab, own in labs.items():
+        choices[lab] = None if linked else own[-1], own[-1]  # stands in after an error
         with log.catch():
             choices[lab] = _choose(own, linked)
 
@@ -162,7 +179,12 @@ def exclude(inputs: Inputs, exclusions: Iterable[Exclusion]) -> Inputs:
     for exclusion in exclusions:
         if exclusion.point is None or point_key(exclusion.point) == point_key(inputs.point):
             results = inputs.of(exclusion.lab)
-            chosen = [r for r in results if r.in_reference] or [r for r in results if r.counts]
+            chosen = [r for r in results if r.in_reference] or [r for r in results if r.counts] or results
+            others = [r for r in inputs.of(results[0].lab) if r.in_reference and r not in chosen] if results else []
+            if others:
+                raise ContentError(
+                    f'key "exclusions": {exclusion.lab} is not in the reference value, but {others[0].label} is'
+                )
             reason = f"Excluded from the reference value: {exclusion.reason}"
             inputs = inputs.with_results(replace(r, in_reference=False, reason=reason) for r in chosen)
     return inputs

@@ -21,7 +21,7 @@ def decimal_points(rows: Sequence[Row], log: Log) -> None:
     centre = median(values)
     spread = max(1.5 * median(abs(x - centre) for x in values), median(float(row.u) for row in rows))
     # Around zero, any value can be moved into the crowd; that is no sign of a slip.
-    if abs(centre) < 6 * spread:
+    if abs(centre) < 4 * spread:
         return
     for row, x in zip(rows, values, strict=True):
         if x / centre <= 0 or not (places := round(math.log10(centre / x))):
@@ -53,9 +53,9 @@ def ampoules(results: Iterable[Result], log: Log) -> None:
 def _skeleton(name: str) -> str:
     text = unicodedata.normalize("NFKD", name).casefold().translate(_LOOK_ALIKE)
     bare = re.sub(r"[^\w#]|_", "", re.sub(r"(?<=\d)\W+(?=\d)", "#", text))
-    # A letter doubled inside an acronym, as in VNIIM and VNIM.
-    single = re.sub(r"(?<=.)([^\W\d])\1(?=.)", r"\1", bare)
-    return single if len(single) > 3 and name.isalpha() else bare or name
+    # A letter doubled inside an acronym, as in VNIIM and VNIM. Codes such as LAB-BA and LAB-A are left alone.
+    single = re.sub(r"(?<=.)([^\W\d])\1+(?=.)", r"\1", bare)
+    return single if len(single) > 3 and bare.isalpha() and not bare.startswith("lab") else bare or name
 
 
 def spellings(rows: Iterable[Row], laboratories: Laboratories, log: Log) -> None:

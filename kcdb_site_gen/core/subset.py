@@ -2,69 +2,113 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kcdb_site_gen.core.estimators.weighted_mean import precision
 from kcdb_site_gen.core.numerics import chi2_limit
 from kcdb_site_gen.model.evaluation import Array
 
 P_LIMIT = 0.05
 _LEAF = 128
+_MOST_CORRELATED = 12
 _MOST_SUBSETS = 20_000
 
 
-def _crossings(x: Array, u: Array) -> Array:
-    """Every μ at which two results are equally far away, in units of their u."""
+class _Block(NamedTuple):
+    """Results that a subset must hold, which act as one with the weight w at x, and add their own chi-squared."""
+
+    members: tuple[int, ...] = ()
+    x: float = 0.0
+    w: float = 0.0
+    chi2: float = 0.0
+
+
+def _block(members: tuple[int, ...], x: Array, V: Array) -> _Block:
+    P, own = precision(V[np.ix_(members, members)]), x[list(members)]
+    mean = float((P @ own).sum() / P.sum())
+    return _Block(members, mean, float(P.sum()), float((own - mean) @ P @ (own - mean)))
+
+
+def _crossings(x: Array, u: Array, ends: Sequence[float]) -> Array:
+    """Every μ between the ends at which two results are equally far away, in units of their u."""
     i, j = np.triu_indices(len(x), 1)
     step = (x[j] - x[i]) * u[i]
     unequal = u[i] != u[j]
     beyond = x[i][unequal] + step[unequal] / (u[i] - u[j])[unequal]
-    edges = np.concatenate([x[i] + step / (u[i] + u[j]), beyond, [x.min(), x.max()]])
-    return np.unique(edges[(edges >= x.min()) & (edges <= x.max())])
+    edges = np.concatenate([x[i] + step / (u[i] + u[j]), beyond, ends])
+    return np.unique(edges[(edges >= min(ends)) & (edges <= max(ends))])
 
 
-def of_independent(x: Array, u: Array) -> NDArray[np.intp]:
-    """The indices of the subset; none if no two results agree.
+def _by_ordering(x: Array, u: Array, blocks: Sequence[_Block]) -> tuple[_Block, NDArray[np.intp]]:
+    """The best of the blocks, with the independent results that go with it.
 
     Cox, Metrologia 44 (2007) 187: the best subset of each size is made of the results nearest to
     some μ, and their order changes only at the crossings. Ranges of μ that cannot beat the best
     subset so far are skipped, which keeps a thousand results quick.
     """
-    limits = np.array([-1.0, *(chi2_limit(dof, P_LIMIT) for dof in range(1, len(x)))])
-    edges = _crossings(x, u)
+    most = len(x) + max(len(block.members) for block in blocks)
+    limits = np.array([-1.0, -1.0, *(chi2_limit(dof, P_LIMIT) for dof in range(1, most))])  # by size
+    centres = [*x, *(block.x for block in blocks if block.members)]
+    edges = _crossings(x, u, [min(centres), max(centres)])
 
-    def bound(low: int, high: int) -> tuple[int, float, int, int]:
+    def judge(chi2: Array, block: _Block) -> tuple[int, float, int]:
+        """Column k has the chi-squared with k independent results. Gives -size, chi-squared and row of the best."""
+        held = len(block.members)
+        passing = np.flatnonzero((chi2 <= limits[held : held + len(x) + 1]).any(axis=0))
+        if not len(passing):
+            return 0, 0.0, 0
+        row = int(chi2[:, passing[-1]].argmin())
+        return -held - int(passing[-1]), float(chi2[row, passing[-1]]), row
+
+    def sums(terms: Array, first: Array | float) -> Array:
+        return np.cumsum(np.hstack([np.broadcast_to(first, (len(terms), 1)), terms]), axis=1)
+
+    def bound(low: int, high: int, block: _Block) -> tuple[int, float, int, int, _Block]:
         gaps = np.maximum(np.maximum(edges[low] - x, x - edges[high]), 0) / u
-        chi2 = np.cumsum(np.sort(gaps**2))
-        size = int(np.flatnonzero(chi2 <= limits).max(initial=-1)) + 1
-        return -size, float(chi2[size - 1]), low, high
+        gap = max(edges[low] - block.x, block.x - edges[high], 0)
+        return *judge(sums(np.sort(gaps**2)[None], block.chi2 + block.w * gap**2), block)[:2], low, high, block
 
-    best, members = (-1, -math.inf), np.array([], dtype=np.intp)
-    queue = [bound(0, len(edges) - 1)]
+    best, found = (0, -math.inf), (_Block(), np.array([], dtype=np.intp))
+    queue = sorted(bound(0, len(edges) - 1, block) for block in blocks)
     while queue and queue[0][:2] < best:
-        _, _, low, high = heapq.heappop(queue)
+        _, _, low, high, block = heapq.heappop(queue)
         if high - low > _LEAF:
-            heapq.heappush(queue, bound(low, (low + high) // 2))
-            heapq.heappush(queue, bound((low + high) // 2, high))
+            heapq.heappush(queue, bound(low, (low + high) // 2, block))
+            heapq.heappush(queue, bound((low + high) // 2, high, block))
             continue
-        distances = x - (edges[low:high] + edges[low + 1 : high + 1])[:, None] / 2
-        order = np.argsort(abs(distances) / u, axis=1, kind="stable")
-        d, w = np.take_along_axis(distances, order, axis=1), u[order] ** -2
-        chi2 = np.cumsum(w * d**2, axis=1) - np.cumsum(w * d, axis=1) ** 2 / np.cumsum(w, axis=1)
-        if size := int(np.flatnonzero((chi2 <= limits).any(axis=0)).max(initial=-1)) + 1:
-            row = int(chi2[:, size - 1].argmin())
-            if (found := (-size, float(chi2[row, size - 1]))) < best:
-                best, members = found, order[row, :size]
-    return members
+        mu = (edges[low:high] + edges[low + 1 : high + 1])[:, None] / 2
+        order = np.argsort(abs(x - mu) / u, axis=1, kind="stable")
+        d, w, e = x[order] - mu, u[order] ** -2, block.x - mu
+        total = np.maximum(sums(w, block.w), np.finfo(float).tiny)
+        chi2 = sums(w * d**2, block.chi2 + block.w * e**2) - sums(w * d, block.w * e) ** 2 / total
+        size, least, row = judge(chi2, block)
+        if (size, least) < best:
+            best, found = (size, least), (block, order[row, : -size - len(block.members)])
+    return found
 
 
-def of_correlated(x: Array, P: Array) -> NDArray[np.intp] | None:
-    """The same for results with the precision matrix P, where Cox's ordering does not hold.
+def largest(x: Array, u: Array, V: Array | None) -> NDArray[np.intp] | None:
+    """The subset's indices: none if no two results agree, and None if it would take too long to find.
 
-    Tries leaving out one result, then two, and so on. None if that would take too long.
+    Cox's ordering holds for independent results only, so it is run with each choice of the correlated ones.
     """
+    correlated = [] if V is None else np.flatnonzero(np.count_nonzero(V, axis=0) > 1).tolist()
+    if V is not None and len(correlated) > _MOST_CORRELATED:
+        return _by_leaving_out(x, precision(V))
+    choices = (some for size in range(len(correlated)) for some in combinations(correlated, size + 1))
+    blocks = [_Block(), *(_block(some, x, V) for some in choices if V is not None)]
+    free = np.setdiff1d(np.arange(len(x)), correlated)
+    block, members = _by_ordering(x[free], u[free], blocks)
+    return np.array([*block.members, *free[members]], dtype=np.intp)
+
+
+def _by_leaving_out(x: Array, P: Array) -> NDArray[np.intp] | None:
+    """For many correlated results, with the precision matrix P: tries leaving out one, then two, and so on."""
     n, row_sums = len(x), P.sum(axis=1)
     M = P - np.outer(row_sums, row_sums) / row_sums.sum()
     Mx = M @ x

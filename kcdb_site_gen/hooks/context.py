@@ -39,6 +39,7 @@ class Context:
         self._host, self._inputs, self._prefix = host, inputs, prefix
         self._notes: list[str] = []
         self._statements: list[str] = []
+        self._converted_by: list[Result] = []
 
     def note(self, text: str) -> None:
         """Plain text for the page, beside the changes."""
@@ -54,7 +55,7 @@ class Context:
 
     def absent(self, lab: str) -> bool:
         """Whether a laboratory has results, but only at other points."""
-        if self._inputs.point is None or self._inputs.of(lab):
+        if self._inputs.of(lab) or self._inputs.of(lab.rpartition("@")[0].strip()):
             return False
         current, rows = self._inputs.laboratories.current, self._host.rows
         key = ("labs", len(rows))

@@ -9,10 +9,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from kcdb_site_gen.core import links
+from kcdb_site_gen.core import links, slips
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.model.config import TableOptions
-from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
+from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Coefficient, Name, Positive, Settings
@@ -66,12 +66,18 @@ def _one_shown(
     inputs: Inputs, results: Sequence[Result], linking: set[str], context: Context
 ) -> tuple[Inputs, list[Result]]:
     """Leave each laboratory with one degree of equivalence."""
+    current = inputs.laboratories.current
+    # Of all links, so that their order does not decide who keeps a result.
+    named = ((entry.model_extra or {}).get("linking_labs") for entry in context._host.config.plugins)
+    keeping = {current(str(name).partition("@")[0]) for names in named if isinstance(names, list) for name in names}
     settled, superseded = [], []
     for new in results:
         old = next((r for r in inputs.of(new.lab) if r.in_equivalence), None)
         reason = ""
-        if inputs.laboratories.current(new.lab) in linking:
+        if old and old.group == inputs.comparison and current(new.lab) in linking | keeping:
             reason = f"{new.lab} is a linking laboratory, and keeps its key comparison result."
+        elif current(new.lab) in linking:
+            reason = f"{new.lab} is a linking laboratory, so its result in {new.group} is not shown."
         elif old and new.in_equivalence:
             order = new.date.against(old.date) if new.date and old.date else None
             if order == 1:
@@ -94,9 +100,13 @@ def _converted(
     inputs: Inputs, results: list[Result], anchors: list[Result], settings: LinkSettings, context: Context
 ) -> Inputs:
     own = [r for r in inputs.results if r.counts] or anchors
-    centres = [median(r.value for r in group) for group in (own, results)]
-    spread = max(math.hypot(r.u, r.value - centres[0]) for r in own) + median(r.u for r in results)
-    if abs(centres[0] - centres[1]) > 10 * spread:
+    centre = median(r.value for r in own)
+    spread = max(math.hypot(r.u, r.value - centre) for r in own)
+    if len(results) < 3 <= len(own):  # too few to show a slip among themselves
+        slips.decimal_points(
+            [row for r in (*own, *results) for row in r.rows[:1] if float(row.value) == r.value], context._host.log
+        )
+    if all(abs(r.value - centre) > 10 * (spread + r.u) for r in results):
         context.warn(
             f"the results of {settings.comparison} are far from those of {inputs.comparison}; "
             'if they are raw, set conversion = "ratio" or "offset"',
@@ -118,6 +128,7 @@ def _raw(
 ) -> Inputs:
     ratio = settings.conversion == "ratio"
     conversion = links.add_raw(inputs, results, bridges, ratio=ratio, weighted=settings.weighted)
+    context._converted_by += [bridge.key for bridge in bridges]
     value, u = Display().measure(conversion.value, conversion.u)
     name, formula = ("factor", r"x_i = y_i \sum_l a_l \, x_l / y_l") if ratio else (
         "offset", r"x_i = y_i + \sum_l a_l (x_l - y_l)"
@@ -147,7 +158,11 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
         context.note(f"{group} has no result at this point.")
         return inputs
 
-    anchors = {name: _anchor(inputs, name) for name in settings.linking_labs if not context.absent(name)}
+    anchors, log = dict[str, Result](), Log()
+    for name in settings.linking_labs:
+        with log.catch():
+            anchors |= {} if context.absent(name) else {name: _anchor(inputs, name)}
+    log.raise_errors()
     linking = {current(anchor.lab) for anchor in anchors.values()}
     if len(linking) < len(anchors):
         raise ContentError('key "linking_labs": a laboratory is named twice')
@@ -161,6 +176,8 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
             if raw.of(anchor.lab) or current(anchor.lab) not in anywhere
         ]
         anchors = {bridge.key.lab: bridge.key for bridge in bridges}
+    if not anchors and context._host.log.errors:  # they may be in a link that failed
+        return inputs
     if not anchors:
         raise ContentError("no linking laboratory has a result in both comparisons here")
     context.note(f"{group} is linked through {listing(anchor.lab for anchor in anchors.values())}.")

@@ -58,6 +58,11 @@ def _files(result: Mapping[str, Content]) -> Mapping[str, Content]:
 
 
 def _guard(name: str, item: Any) -> Any:
+    texts = item.suffixes if isinstance(item, Reader) else [item.name, getattr(item, "title", "-")]
+    if isinstance(texts, str) or not all(isinstance(text, str) and text for text in texts):
+        raise ContentError(
+            f"the name, title or suffixes of its {type(item).__name__} must be text, found {quoted(texts)}"
+        )
     if isinstance(item, Estimator):
 
         def fit(sample: Any, settings: Any) -> Estimate:

@@ -1,7 +1,7 @@
 """Running a comparison's plugins in the order written, and recording what each changed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
@@ -14,8 +14,8 @@ from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.config import ComparisonConfig, PluginEntry
 from kcdb_site_gen.model.evaluation import Step
 from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
-from kcdb_site_gen.model.results import Inputs, Result
+from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
+from kcdb_site_gen.model.results import Inputs, Key, Result
 from kcdb_site_gen.model.settings import key_path, validate
 
 
@@ -97,27 +97,48 @@ def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
     )
 
 
+def _stale(step: Step, anchors: Mapping[Key, set[Key]]) -> list[str]:
+    """The linking laboratories of earlier raw links whose figures this step has changed."""
+    changed = [a for a, b in step.changed if a.key in anchors and (a.value, a.u) != (b.value, b.u)]
+    pairs = (pair for a, b, _ in step.covariances for pair in ((a, b), (b, a)))
+    changed += [a for a, b in pairs if b.key in anchors.get(a.key, ())]
+    return list(dict.fromkeys(r.lab for r in changed))
+
+
 def run(inputs: Inputs, uses: Sequence[Use], host: Host) -> tuple[Inputs, list[Step]]:
-    """Stops at the first plugin that fails, since the later ones may rest on it."""
-    steps, culprit = [], None
+    """Errors go to the host's log. The plugins after a failed one still run, to report their own."""
+    steps, impossible, errors = [], Log(), host.log.errors
+    anchors: dict[Key, set[Key]] = {}  # each with the results that there were when it served a link
+    at = f"point {quoted(inputs.point)}: " if inputs.point else ""
     for use in uses:
         if use.entry.points is not None and point_key(inputs.point) not in map(point_key, use.entry.points):
             continue
-        context, log = Context(host, inputs, use.prefix), Log()
-        with log.catch(host.place, use.prefix), plugin_code():
-            own = replace(inputs, covariances=dict(inputs.covariances))
-            returned = use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context)
-            after = _checked(returned, inputs)
-        log.raise_errors()
+        context = Context(host, inputs, use.prefix)
+        try:
+            with plugin_code():
+                own = replace(inputs, covariances=dict(inputs.covariances))
+                after = _checked(
+                    use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context), inputs
+                )
+        except ContentError as error:
+            for p in error.problems:  # one with a place of its own is the same at every point
+                host.log.extend(
+                    [replace(p, place=p.place or host.place, message=use.prefix + at * (not p.place) + p.message)]
+                )
+            continue
         steps.append(_step(use, inputs, after, context))
+        if stale := _stale(steps[-1], anchors):
+            context.warn(
+                f"it changes the figures or covariances of {listing(stale)}, which an earlier link has used to "
+                "convert its results. The change does not reach those; put this plugin before the link",
+                f"order:{use.entry.use}",
+            )
+        anchors |= {anchor.key: {r.key for r in inputs.results} for anchor in context._converted_by}
         inputs = after
         # Correlations that are impossible alone may be completed by a later entry, so only the end counts.
-        with log.catch(host.place, use.prefix):
+        now = Log()
+        with now.catch(host.place, use.prefix + at):
             require_valid(inputs)
-        culprit = (culprit or use) if log.errors else None
-    if culprit and not host.log.errors:
-        log = Log()
-        with log.catch(host.place, culprit.prefix):
-            require_valid(inputs)
-        log.raise_errors()
+        impossible = impossible if impossible.errors and now.errors else now
+    host.log.extend(impossible.problems if host.log.errors == errors else ())
     return inputs, steps

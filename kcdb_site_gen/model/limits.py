@@ -1,5 +1,7 @@
 """Bounds on input, far above any real comparison. docs/tables.md lists them."""
 
+from decimal import Decimal
+
 LABORATORIES = 1_000
 POINTS = 1_000
 ROWS = 200_000
@@ -11,4 +13,4 @@ NAME_LENGTH = 200
 # Numbers lie within 10^±EXPONENT, so that their fourth powers fit in a float.
 EXPONENT = 60
 # A binary float holds 15 digits; u must reach into them.
-RELATIVE_U = 1e-14
+RELATIVE_U = Decimal("1e-14")

@@ -41,7 +41,8 @@ class Point:
     settings: Mapping[str, Any]
     """The estimator's own."""
     consistency: Consistency
-    proposal: Proposal
+    proposal: Proposal | None
+    """None for a stated value."""
     steps: tuple[Step, ...]
     inferred: frozenset[FigureKey]
     """The figures that rest on an inferred parameter."""

@@ -17,7 +17,7 @@ def _unit(place: int) -> Decimal:
 def round_at(number: Decimal, place: int) -> Decimal:
     """Round to a multiple of 10^place."""
     # Digits far below the place are binary noise, which must not decide a tie.
-    noise = min(place - 3, max(place - 9, number.adjusted() - 12))
+    noise = min(place - 3, max(place - 9, number.adjusted() - 14))
     return _WIDE.quantize(_WIDE.quantize(number, _unit(noise)), _unit(place))
 
 

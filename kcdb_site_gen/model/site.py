@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from pydantic import Field
 
-from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.names import distinct_slugs, slug
 from kcdb_site_gen.model.settings import Address, Name, Settings
 
 
@@ -43,7 +43,8 @@ class Laboratories:
         self._entries = tuple(entries)
         self._by_name = {name: lab for lab in self._entries for name in lab.acronyms}
         self._by_slug = {slug(name): lab for name, lab in self._by_name.items()}
-        self._addresses: dict[str, str] = {}
+        acronyms = [lab.acronym for lab in self._entries]
+        self._addresses = dict(zip(acronyms, distinct_slugs(acronyms), strict=True))
 
     def __iter__(self) -> Iterator[Laboratory]:
         return iter(self._entries)
@@ -59,5 +60,5 @@ class Laboratories:
     def address(self, name: str) -> str:
         """The slug of the laboratory's page."""
         if name not in self._addresses:
-            self._addresses[name] = slug(self.describe(name).acronym)
+            self._addresses[name] = self._addresses.get(self.describe(name).acronym) or slug(name)
         return self._addresses[name]

@@ -48,6 +48,12 @@ def is_si(unit: str) -> bool:
     return bool(parsed and parsed[0] and all(base in _SYMBOLS for base, _ in parsed[0]))
 
 
+def ratio_power(unit: str) -> int | None:
+    """The power of ten of a unit such as µV/V, whose symbols cancel; None for any other."""
+    factors, power = _parse(_plain(unit)) or ([], 0)
+    return power if len(factors) == 2 and factors[0] == (factors[1][0], -factors[1][1]) else None
+
+
 def power_between(source: str, target: str) -> int | None:
     """p such that 1 source = 10^p target, or None if they differ by more than prefixes."""
     source, target = _plain(source), _plain(target)

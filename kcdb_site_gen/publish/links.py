@@ -30,7 +30,11 @@ def targets(page: str, text: str) -> set[str]:
     return {_target(folder, name + a if a[0] == "#" else a) for a in addresses - own}
 
 
-def broken(links: Mapping[str, str], files: Container[str], read: Callable[[str], str]) -> Iterator[Problem]:
+def broken(
+    links: Mapping[str, str], files: Container[str], read: Callable[[str], str], source: str
+) -> Iterator[Problem]:
+    """`source` is the file in which these links were probably written."""
+
     @cache
     def anchors(page: str) -> set[str]:
         return set(map(html.unescape, _ID.findall(read(page))))
@@ -39,6 +43,8 @@ def broken(links: Mapping[str, str], files: Container[str], read: Callable[[str]
         path, _, anchor = target.partition("#")
         if path not in files:
             hint = "; link to its index.html" if f"{path}/index.html" in files else ""
-            yield Problem(f"site page {page}", f'a link leads to "{path}", which is no file of the site{hint}', False)
+            yield Problem(
+                source or page, f'a link in {page} leads to "{path}", which is no file of the site{hint}', False
+            )
         elif anchor and path.endswith(".html") and anchor not in anchors(path):
-            yield Problem(f"site page {page}", f'a link leads to "#{anchor}", which {path} does not have', False)
+            yield Problem(source or page, f'a link in {page} leads to "#{anchor}", which {path} does not have', False)

@@ -2,7 +2,7 @@
 
 import html
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -82,19 +82,24 @@ class _Server(ThreadingHTTPServer):
 
 
 def serve(
-    site: Path, root: Path, sources: Iterable[str], port: int, rebuild: Callable[[], str], say: Callable[[str], object]
+    site: Path,
+    root: Path,
+    matters: Callable[[Path], bool],
+    port: int,
+    rebuild: Callable[[], str],
+    say: Callable[[str], object],
 ) -> None:
     """`rebuild` gives its errors as text. Runs until interrupted."""
     from watchfiles import DefaultFilter, watch
 
-    state, folders, default = _State(), [root / name for name in sources], DefaultFilter()
+    state, default = _State(), DefaultFilter()
     try:
         server = _Server(("127.0.0.1", port), partial(_Handler, state, directory=str(site)))
     except OSError as error:
         raise UsageError(f"port {port} cannot be used ({error.strerror}); choose another with --port") from None
 
     def relevant(change: Any, path: str) -> bool:
-        return default(change, path) and any(Path(path).is_relative_to(folder) for folder in folders)
+        return default(change, path) and Path(path).is_relative_to(root) and matters(Path(path))
 
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()

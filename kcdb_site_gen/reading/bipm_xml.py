@@ -85,7 +85,7 @@ def _submission(element: Element, number: int, unit: str, source: Source) -> _Su
         except ContentError as error:
             source.warn(f"{label}: a measurement is skipped: {error}")
             continue
-        if not result.unit:
+        if unit and not result.unit:
             source.warn(f"{label}: a result has no unit; it is taken as {unit}")
         rows.append(row)
     if not measurements:
@@ -134,6 +134,8 @@ def read(source: Source) -> Imported:
         raise ContentError("not a BIPM comparison file: it has no comparison code", source.name)
     units = Counter(dsi.symbol(dsi.text(e, ".//unit")) for e in root.iter("equivalentactivity"))
     unit = next((name for name, _ in units.most_common() if name), "")
+    if units and not unit:
+        source.warn("no result has a unit")
     found = [_submission(e, number, unit, source) for number, e in enumerate(root.iter("submission"), 1)]
     submissions = [s for s in found if s.rows]
     if not submissions:

@@ -30,10 +30,15 @@ def read_config(folder: Path, files: Files, log: Log) -> ComparisonConfig:
             return validate(ComparisonConfig, data, files.name(path))
         except ContentError as error:
             log.extend(error.problems)
-            bad = {m[1] for p in error.problems if (m := re.match(r'key "([^."\[]+)', p.message))}
-            if bad & {"format", "table", "results"} & data.keys():
+            keys = (re.match(r'key "([^."\[]+)(?:\.(\w+)")?', problem.message) for problem in error.problems)
+            bad = [(key[1], key[2]) for key in keys if key]
+            if {top for top, _ in bad} & {"format", "table", "results"} & data.keys():
                 break
-            data = _REQUIRED | {key: value for key, value in data.items() if key not in bad}
+            for top, inner in bad:
+                table = data.pop(top, None)
+                if inner not in (None, "estimator") and isinstance(table, dict):
+                    data[top] = {key: value for key, value in table.items() if key != inner}
+            data = _REQUIRED | data
     raise ContentError(problems=log.problems)
 
 

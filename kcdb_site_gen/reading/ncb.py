@@ -25,7 +25,9 @@ def read(source: Source) -> Imported:
         return entries[key][1] if key in entries else ""
 
     lists = {
-        key: [item.strip() for item in text(key).rstrip(", ").split(",")] if text(key) else []
+        key: [item.strip() for item in (text(key) if key == "df" else text(key).rstrip(", ")).split(",")]
+        if text(key)
+        else []
         for key in ("mean", "se", "df", "lablabels")
     }
     n, log = len(lists["mean"]), Log()
@@ -40,7 +42,7 @@ def read(source: Source) -> Imported:
 
     if "lablabels" not in entries:
         source.warn('there is no line "lablabels=", so the laboratories are numbered')
-    rows = []
+    rows: list[Row] = []
     for i, label in enumerate(lists["lablabels"] or [f"L{i + 1}" for i in range(n)]):
         figures = {}
         for key in ("mean", "se", "df"):
@@ -53,6 +55,8 @@ def read(source: Source) -> Imported:
         place = entries["lablabels" if lists["lablabels"] else "mean"][0]
         with log.catch(place, 'key "lablabels": '):
             lab = laboratory_name(re.sub("^[-−]", "", label).strip())
+            if any(row.lab == lab for row in rows):
+                raise ContentError(f"{quoted(lab)} is given twice")
             if not log.errors:
                 dof, counts = float(figures.get("df", math.inf)), not label.startswith(("-", "−"))
                 rows.append(

@@ -42,7 +42,7 @@ def read_laboratories(files: Files, log: Log) -> Laboratories:
     owners: dict[str, int] = {}
     for number, lab in enumerate(listed.laboratories, 1):
         for name in lab.acronyms:
-            if (first := owners.setdefault(slug(name), number)) != number:
+            if (first := owners.setdefault(name, number)) != number:
                 log.error(
                     files.name(path),
                     f'key "laboratories[{number}]": {quoted(name)} is already a name of '
@@ -101,6 +101,8 @@ def read_project(root: Path, log: Log) -> Project:
         if path.suffix.lower() == ".md":
             with log.catch():
                 pages[path] = files.text(path)
+        elif any(path.glob("*.md")):
+            log.warn(files.name(path), "Markdown files in this folder are not pages; move them to content/pages")
     return Project(
         files=files,
         site=site,

@@ -54,7 +54,7 @@ class ComparisonPages:
     def __init__(self, report: Report, laboratories: Laboratories, attach: Callable[[str], str | None]) -> None:
         self._report, self._document, self._laboratories = report, Document(report), laboratories
         self._linker = Linker(laboratories, _labs(report), "../../")
-        self._measurand = markdown.phrase(report.config.measurand)
+        self._measurand = markdown.render_inline(report.config.measurand, markdown.Services(), report.comparison.place)
         prose = Prose(self._document, laboratories, self._linker, attach)
         self._prose, self._report_tables = prose.full()
         self._introduction = prose.introduction()

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from kcdb_site_gen.model.config import FORMAT
-from kcdb_site_gen.model.evaluation import Reference
+from kcdb_site_gen.model.evaluation import Proposal, Reference
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.render.document import Document, Sheet
@@ -123,7 +123,7 @@ def _reference(reference: Reference, display: Display) -> ReferenceData:
 def point_data(sheet: Sheet) -> PointData:
     """Without the pairs."""
     point, display = sheet.point, sheet.report.display
-    test, proposal, results = point.consistency, point.proposal, point.evaluation.inputs.results
+    test, proposal, results = point.consistency, point.proposal or Proposal(0), point.evaluation.inputs.results
     counted = {d.result.key: d for d in point.evaluation.counted}
     shared = {
         r.key: ResultData(

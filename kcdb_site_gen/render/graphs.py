@@ -1,7 +1,7 @@
 """The graphs of a comparison and of a laboratory."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from kcdb_site_gen.model.evaluation import Degree, Reference
@@ -20,6 +20,10 @@ _OLD, _OTHER = Style("#000000", "square"), Style("#6e7781", "circle")
 
 def _style(index: int) -> Style:
     return Style(_COLOURS[index % len(_COLOURS)], _SHAPES[index % len(_SHAPES)])
+
+
+def _groups(report: Report, degrees: Iterable[Degree | None]) -> list[str]:
+    return list(dict.fromkeys([report.config.id, *(d.result.group for d in degrees if d)]))
 
 
 def _of(report: Report, point: Point) -> str:
@@ -41,13 +45,26 @@ def _degree_mark(x: int, d: Degree, style: Style, title: str, display: Display) 
 
 def _equivalence(report: Report, point: Point) -> Chart:
     display, evaluation = report.display, point.evaluation
-    groups = list(dict.fromkeys([report.config.id, *(d.result.group for d in evaluation.degrees)]))
+    groups = _groups(report, evaluation.degrees)
     degrees = sorted(evaluation.degrees, key=lambda d: groups.index(d.result.group))
     styles = [_OLD if d.result.lab in point.old else _style(groups.index(d.result.group)) for d in degrees]
     before = f"before {report.config.display.old_before}"
+
+    def side(index: int) -> str:
+        """A black square does not show its group, so the legend says where that stands."""
+        return (
+            ""
+            if len(groups) < 2
+            else " (left)"
+            if not index
+            else " (right)"
+            if index == len(groups) - 1
+            else " (middle)"
+        )
+
     present = {(d.result.group, style) for d, style in zip(degrees, styles, strict=True)}
     legend = [
-        (style, f"{group}, {before}" if style is _OLD else group)
+        (style, f"{group}{side(i)}, {before}" if style is _OLD else group)
         for i, group in enumerate(groups)
         for style in (_style(i), _OLD)
         if (group, style) in present
@@ -176,11 +193,16 @@ def of_point(report: Report, point: Point) -> dict[str, Chart]:
 def profile(
     report: Report, lab: str, names: Sequence[str], degrees: Sequence[Degree | None], span: tuple[float, float]
 ) -> Chart:
-    display = report.display
+    display, groups = report.display, _groups(report, degrees)
     return Chart(
+        legend=[(_style(i), group) for i, group in enumerate(groups) if i],
         title=f"Degrees of equivalence of {lab} at each point",
         labels=names,
-        marks=[_degree_mark(x, d, _style(0), f"{lab} at {names[x]}", display) for x, d in enumerate(degrees) if d],
+        marks=[
+            _degree_mark(x, d, _style(groups.index(d.result.group)), f"{lab} at {names[x]}", display)
+            for x, d in enumerate(degrees)
+            if d
+        ],
         y_title=over("D", display.unit),
         span=(_in(display, span[0]), _in(display, span[1])),
         joined=True,

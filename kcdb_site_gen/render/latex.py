@@ -58,6 +58,7 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
 
 
 def tables(document: Document) -> Iterator[str]:
-    yield "% To \\input in a document that has \\usepackage{booktabs,longtable}.\n\n"
+    yield "% To \\input in a document that has \\usepackage{booktabs,longtable}.\n"
+    yield "% Names in other scripts than Latin need their fonts too.\n\n"
     for sheet in document.sheets:
         yield from _sheet(sheet, document.id + " [DRAFT: confidential]" * document.draft)

@@ -17,24 +17,30 @@ from mdit_py_plugins.subscript import sub_plugin
 from mdit_py_plugins.superscript import superscript_plugin
 
 from kcdb_site_gen.model.names import slug
-from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.render.mathml import mathml
 
 _INSERT = re.compile(r"\{\{([^{}\n]*)\}\}")
 _MATH = {"math_inline": False, "math_inline_double": True, "math_block": True}
 
 
+def _no_insert(source: str, alone: bool) -> Markup:
+    raise ContentError(f"{{{{ {source} }}}}: inserts work only in a comparison's report; for the text, write \\{{{{")
+
+
 @dataclass(frozen=True)
 class Services:
     """What the page does for its prose."""
 
-    insert: Callable[[str, bool], Markup] | None = None
+    insert: Callable[[str, bool], Markup] = _no_insert
     """Takes the text in {{ }}, and whether it is a paragraph of its own."""
     attach: Callable[[str], str | None] = lambda path: None
     """Publishes a file of the content, and gives its address."""
     text: Callable[[str], Markup] = escape
     ids: set[str] = field(default_factory=set)
     """Those that the page has used."""
+    rest: str = ""
+    """The page that has the whole text, if this is only its start."""
 
 
 def _insert_rule(state: StateInline, silent: bool) -> bool:
@@ -63,8 +69,12 @@ def _html(token: Token, html: str) -> None:
     token.type, token.content, token.children = "html_inline", str(html), None
 
 
-def _formula(token: Token) -> None:
-    formula = mathml(token.content.strip(), _MATH[token.type])
+def _formula(token: Token, services: Services) -> None:
+    # Double braces are also LaTeX, so here an insert needs its spaces.
+    latex = re.sub(
+        r"\{\{ ([^{}\n]+) \}\}", lambda m: rf"\text{{{services.insert(m[1], False).striptags()}}}", token.content
+    )
+    formula = mathml(latex.strip(), _MATH[token.type])
     _html(token, f'<span class="formula" tabindex="0">{formula}</span>' if _MATH[token.type] else formula)
 
 
@@ -74,6 +84,8 @@ def _address(token: Token, services: Services) -> None:
     if url.scheme or url.netloc:
         if token.type == "image" and url.scheme != "data":  # nothing is loaded from a network
             _html(token, Markup('<a href="{}">{}</a>').format(address, token.content or address))
+    elif not url.path and url.fragment not in services.ids:
+        token.attrs[name] = services.rest + address
     elif url.path and (attached := services.attach(unquote(url.path))):
         token.attrs[name] = attached + (f"#{url.fragment}" if url.fragment else "")
 
@@ -83,14 +95,14 @@ def _inline(parent: Token, paragraph: Sequence[Token], services: Services, at: C
     for token in children:
         with at(token.content):
             if token.type in _MATH:
-                _formula(token)
-            elif token.type == "insert" and services.insert:
+                _formula(token, services)
+            elif token.type == "insert":
                 alone = len(children) == 1 and bool(paragraph)
                 html = services.insert(token.content[2:-2].strip(), alone)
                 _html(token, html)
                 for tag in paragraph if html.startswith(("<div", "<figure")) else ():
                     tag.hidden = True
-            elif token.type == "insert" or (token.type == "text" and not in_link):
+            elif token.type == "text" and not in_link:
                 _html(token, services.text(token.content))
             elif token.type in ("image", "link_open"):
                 _address(token, services)
@@ -124,7 +136,7 @@ def _tokens_html(tokens: list[Token], text: str, services: Services, place: str,
         line = token.map[0] if token.map else line
         if token.type == "math_block":
             with at(token.content):
-                _formula(token)
+                _formula(token, services)
         elif token.type == "inline":
             _inline(token, tokens[i - 1 : i + 2 : 2] if i and tokens[i - 1].tag == "p" else [], services, at)
     log.raise_errors()
@@ -146,11 +158,6 @@ def render_inline(text: str, services: Services, place: str) -> Markup:
 def statement(text: str) -> Markup:
     """For generated text, which many comparisons share."""
     return render(text, Services(), "")
-
-
-@lru_cache(maxsize=4096)
-def phrase(text: str) -> Markup:
-    return render_inline(text, Services(), "")
 
 
 def split_title(text: str, fallback: str) -> tuple[str, str]:

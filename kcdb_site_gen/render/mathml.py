@@ -26,8 +26,10 @@ def mathml(latex: str, block: bool = False) -> str:
     # The library leaves a single letter in \mathrm italic.
     upright = re.sub(r"\\mathrm\{([A-Za-z])\}", r"{\\text{\1}}", latex)
     try:
+        if (bare := re.sub(r"\\.", "", latex)).count("{") != bare.count("}"):
+            raise ValueError("its braces do not match")
         return _serialize(convert_to_element(upright, display="block" if block else "inline"))
     except Exception as error:  # the library's errors have no common base
         raise ContentError(
-            f"the formula {quoted(latex)} cannot be read: {str(error) or type(error).__name__}"
+            f"the formula {quoted(latex)} cannot be read: {str(error) or 'a brace, an argument or an end is missing'}"
         ) from None

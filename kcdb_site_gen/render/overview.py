@@ -77,7 +77,12 @@ class Overview:
             for lab, own in self.by_lab.items()
         ]
         heads = ["Laboratory", *(_link(sheet, "index.html") for sheet in self.sheets)]
-        return table("En of each laboratory at each point", heads, rows, "An empty cell has no result.")
+        return table(
+            "En of each laboratory at each point",
+            heads,
+            rows,
+            "A laboratory has none where it has no result, or where U is zero.",
+        )
 
     def profile(self, lab: str) -> Markup:
         names = [sheet.point.name or "" for sheet in self.sheets]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from markupsafe import Markup, escape
 
@@ -41,7 +42,11 @@ class Prose:
         """report.md as far as the line <!-- more -->, with the footnotes that it refers to."""
         start, *rest = _MORE.split(self._report.comparison.prose, maxsplit=1)
         definitions = _DEFINITION.findall("".join(rest))
-        return markdown.render("\n\n".join([start, *definitions]), self._services(), self._folder + "report.md")
+        return markdown.render(
+            "\n\n".join([start, *definitions]),
+            replace(self._services(), rest="report.html"),
+            self._folder + "report.md",
+        )
 
     def full(self) -> tuple[Markup, list[tuple[str, str, Markup]]]:
         """All of report.md, and the name, title and HTML of each table that it has not placed itself."""

@@ -41,6 +41,8 @@ def subset_sentence(point: Point) -> str:
 
 def proposal_sentence(sheet: Sheet) -> str:
     proposal, display = sheet.point.proposal, sheet.report.display
+    if proposal is None:
+        return "The outlier rule does not apply to a stated value."
     if not proposal.reference:
         return f"The outlier rule (limit {proposal.limit:g}) proposes no exclusion."
     names = listing((f"{lab} (normalized error {fixed(error, 1)})" for lab, error in proposal.outliers), 1000)

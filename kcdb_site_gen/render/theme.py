@@ -10,7 +10,7 @@ import jinja2
 
 from kcdb_site_gen import __version__
 from kcdb_site_gen.model.extensions import Content
-from kcdb_site_gen.model.problems import ContentError, count
+from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
 from kcdb_site_gen.render import markdown, tables, terminal
@@ -37,7 +37,9 @@ def vega_script() -> str:
 
 
 class Theme:
-    def __init__(self, site: SiteConfig, own: Mapping[str, bytes], pages: Sequence[tuple[str, str]]) -> None:
+    def __init__(
+        self, site: SiteConfig, own: Mapping[str, bytes], pages: Sequence[tuple[str, str]], drafts: bool
+    ) -> None:
         """`pages` has the address and title of each page for the menu."""
         self._own = own
         ours = {name: data.decode() for name, data in _bundled("templates").items()}
@@ -60,6 +62,7 @@ class Theme:
         self._environment.globals |= {
             "site": site,
             "pages": pages,
+            "drafts": drafts,
             "version": __version__,
             "extra_css": "extra.css" in own,
             "symbol": tables.symbol,
@@ -70,6 +73,16 @@ class Theme:
             "audit_summary": terminal.audit_summary,
         }
         self._environment.filters |= {"markdown": markdown.statement, "coverage": tables.coverage}
+
+    def check(self, log: Log) -> None:
+        known = _bundled("templates")
+        for name in (name for name in self._own if name.endswith(".html")):
+            if name not in known and "did you mean" in (hint := suggest(name, known)) and name[0] != "_":
+                log.warn(f"theme/{name}", f"this replaces no template{hint} Start the name of your own with _")
+            try:
+                self._environment.get_template(name)
+            except jinja2.TemplateSyntaxError as error:
+                log.error(f"theme/{name}:{error.lineno}", str(error.message))
 
     def render(self, template: str, root: str, **context: Any) -> str:
         try:

@@ -1,6 +1,7 @@
 """Which column of a table plays which role."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -23,7 +24,7 @@ class Column:
 
     def headed(self, text: str) -> "Column":
         """The same column, once a row of units has been added to its heading."""
-        heading = replace(headings.parse(text), role=self.heading.role, standard=self.heading.standard)
+        heading = replace(headings.parse(text), role=self.heading.role)
         return Column(self.index, heading)
 
 
@@ -34,17 +35,20 @@ def _same(cell: str, name: str, cells: Sequence[str]) -> bool:
 
 def _candidates(cells: Sequence[str], options: TableOptions) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = {}
+    # u_A is that of an activity A only if there is such a column, and no u_B; otherwise it is the type A part.
+    type_a = any(re.match(r"[uU]_?\{?B\b", c) for c in cells) or not any(re.match(r"A(?![a-df-z])", c) for c in cells)
     for index, cell in enumerate(cells):
         if not cell:
             continue
         heading = headings.parse(cell)
         role = heading.role
+        if role in UNCERTAINTIES and re.fullmatch(r"[uU]_?\{?A\}?(?!\w).*", cell) and type_a:
+            role = None
         if role in options.columns or (role in UNCERTAINTIES and options.columns.keys() & {"u", "U"}):
             role = None
         for chosen, name in options.columns.items():
             if _same(cell, name, cells):
                 role = chosen
-                heading = replace(heading, standard=chosen == "u")
         if role:
             found.setdefault(role, []).append(Column(index, replace(heading, role=role)))
     return found
@@ -68,23 +72,26 @@ def assign(cells: Sequence[str], options: TableOptions, place: str, log: Log) ->
             found = [c for c in found if not c.heading.relative and c.heading.unit != "%"] or found
         found = [c for c in found if c.heading.text.casefold() == role.casefold()] or found
         if len(found) > 1 and role not in ("note", "method"):
+            distinct = len({c.heading.text for c in found}) == len(found)
             setting = "u" if role == "uncertainty" else role
             log.error(
                 place,
                 f'the columns {listing(quoted(c.heading.text) for c in found)} could each be "{role}"; '
-                f"rename all but one, or set columns.{setting} = {quoted(found[0].heading.text)} or another",
+                "rename all but one" + f', or set columns.{setting} = "its heading"' * distinct,
             )
         columns[role] = found[0]
     used = {c.index for found in candidates.values() for c in found}
-    for role in _CHANGE_THE_RESULT:
-        spare = {headings.key(cell): cell for i, cell in enumerate(cells) if i not in used}
-        close = difflib.get_close_matches(headings.key(role), spare, n=1, cutoff=0.84)
-        if close and role not in columns and role not in options.columns:
-            log.warn(
-                place,
-                f'column {quoted(spare[close[0]])} is ignored; did you mean "{role}"?',
-                f"column:{spare[close[0]]}",
-            )
+    for cell in (cell for i, cell in enumerate(cells) if cell and i not in used):
+        key = headings.key(cell)
+        close = difflib.get_close_matches(key, _CHANGE_THE_RESULT, n=1, cutoff=0.82)
+        role = next(iter(close), "in_reference" if re.search("kcrv$|^inref|exclu|outlier", key) else "")
+        if role and role not in columns and role not in options.columns:
+            hint = f'did you mean "{role}"? To use it so, set columns.{role} = {quoted(cell)}'
+            if re.search("exclu|outlier", key):
+                hint = 'flag the results that do count in a column "in_reference"'
+            log.warn(place, f"column {quoted(cell)} is ignored; {hint}", f"column:{cell}")
+        elif re.fullmatch("(u|unc|uncertainty)units?|units?(of)?(u|unc|uncertainty)", key):
+            log.error(place, f'column {quoted(cell)} cannot be used; put the unit in the heading, as in "u / mg"')
     return columns
 
 

@@ -8,7 +8,15 @@ from kcdb_site_gen.model.dates import Date, Day
 from kcdb_site_gen.model.problems import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTHS = {
+    name: number
+    for names in (
+        "january february march april may june july august september october november december",
+        "januar februar märz april mai juni juli august september oktober november dezember",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    )
+    for number, name in enumerate(names.split(), 1)
+}
 _TIME = re.compile(
     r"(?:T|,? |_)(?:\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?|\d\d? ?h(?: ?\d\d)?)(?: ?[ap]m)?"
     r"(?: ?(?:Z|UTC?|GMT|CES?T))?(?: ?[-+]\d\d(?::?\d\d)?)?",
@@ -34,15 +42,17 @@ def _day(year: str, month: str = "?", day: str = "?") -> Day | None:
 def _readings(text: str, forced: bool) -> dict[str, Day | None]:
     """What one date means under each order."""
     parts = re.findall(r"[0-9]+|\?+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text.lower()))
-    named = [i for i, p in enumerate(parts) if len(p) > 2 and any(m.startswith(p) for m in _MONTHS)]
+    named = [i for i, p in enumerate(parts) if len(p) > 2 and p != "jui" and any(m.startswith(p) for m in _MONTHS)]
     day = None
     if named:
         name = parts.pop(named[0])
-        month = str(next(i for i, m in enumerate(_MONTHS, 1) if m.startswith(name)))
-        if len(parts) == 1 and len(parts[0]) == 4:
+        month = str(next(number for m, number in _MONTHS.items() if m.startswith(name)))
+        if len(parts) == 1 and parts[0].isdigit() and (len(parts[0]) == 4 or int(parts[0]) > 31):
             day = _day(parts[0], month)
-        elif len(parts) == 2:
-            day = _day(parts[0], month, parts[1]) if len(parts[0]) == 4 else _day(parts[1], month, parts[0])
+        elif len(parts) == 2 and len(parts[0]) == 4:
+            day = _day(parts[0], month, parts[1])
+        elif len(parts) in (2, 3):  # of 10-12 March, the last day
+            day = _day(parts[-1], month, parts[-2])
     elif re.fullmatch(r"[1-9][0-9]{4}([.,][0-9]+)?", text):
         date = _SPREADSHEET_EPOCH + datetime.timedelta(int(parts[0]))
         day = date.year, date.month, date.day

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 
-from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, quoted
-from kcdb_site_gen.model.units import exact, is_si, power_between
+from kcdb_site_gen.model.units import exact, is_si, power_between, ratio_power
 from kcdb_site_gen.reading.tables import numbers
 from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, missing
 from kcdb_site_gen.reading.tables.grid import Grid
@@ -20,7 +19,7 @@ _POSITIVE = "a positive number"
 
 def _relative_power(unit: str) -> int | None:
     match = re.fullmatch(r"(?:10\^?|1e)[-−]0?(\d\d?)\^?", unit, re.IGNORECASE)
-    return -int(match[1]) if match else _RELATIVE.get(unit)
+    return -int(match[1]) if match else _RELATIVE.get(unit, ratio_power(unit))
 
 
 @contextmanager
@@ -50,12 +49,12 @@ class Figures:
         in_cell = self._value.of(rows[0]).rpartition(" ")[2]
         of_u = [c.heading.unit for c in self._uncertainties if not c.heading.relative]
         of_u = [unit for unit in of_u if unit and _relative_power(unit) is None]
-        self.unit = source.unit or own or (in_cell if is_si(in_cell) else "") or next(iter(of_u), "")
+        self.unit = source.unit or own or (in_cell if is_si(in_cell) or in_cell == "%" else "") or next(iter(of_u), "")
         with blame(self._value):
             self._power(self._value.heading.unit)
         for column in self._uncertainties:
             with blame(column):
-                if column.heading.unit in of_u and self._power(column.heading.unit) and not own:
+                if column.heading.unit in of_u and self._power(column.heading.unit, True) and not own:
                     raise ContentError("the values have no unit in their heading; give them one too")
         if self._uncertainties:
             with blame(self._uncertainties[0]):
@@ -63,11 +62,17 @@ class Figures:
         self._expanded: dict[int, bool] = {}
         self._rows = rows
 
+    @property
+    def decimal(self) -> str | None:
+        return self._marks[self._value.index]
+
     def _unit_cell(self, cells: Sequence[str]) -> str:
         return self._columns["unit"].of(cells) if "unit" in self._columns else ""
 
-    def _power(self, unit: str) -> int:
-        power = power_between(unit, self.unit) if unit else 0
+    def _power(self, unit: str, difference: bool = False) -> int:
+        """A difference of temperatures, such as an uncertainty, is the same in K as in °C."""
+        source, target = (re.sub("°C|℃", "K", u) if difference else u for u in (unit, self.unit))
+        power = power_between(source, target) if unit else 0
         if power is None:
             wanted = f"{quoted(self.unit)} or that with another SI prefix" if self.unit else "no unit"
             raise ContentError(f"expected {wanted}, found the unit {quoted(unit)}")
@@ -119,7 +124,9 @@ class Figures:
         fallback = column.heading.k or (exact(self._options.k).normalize() if self._options.k else None)
         if fallback and ("k" not in self._columns or not self._columns["k"].of(cells)):
             return fallback
-        return self.positive(self._columns["k"], cells)
+        if (k := self.positive(self._columns["k"], cells)) > 20:
+            raise ContentError(f'column "k": expected a coverage factor such as 2, found "{k}"')
+        return k
 
     def _absolute(self, column: Column, cells: Sequence[str], value: Decimal, value_unit: str) -> Decimal:
         cell, heading = column.of(cells), column.heading
@@ -133,8 +140,17 @@ class Figures:
             power = _RELATIVE.get(setting, 0)
         elif heading.relative and power is None:
             raise ContentError('the heading does not say if this is in per cent; set relative = "%", "ppm" or "1"')
-        elif power is None or (not setting and not heading.relative and unit == (value_unit or self.unit)):
-            return quantity.value.scaleb(self._power(unit or value_unit))
+        elif power is None:
+            return quantity.value.scaleb(self._power(unit or value_unit, difference=True))
+        elif not setting and not heading.relative and _relative_power(own := value_unit or self.unit) is not None:
+            # The values are fractions themselves, so such a unit need not mean a relative uncertainty.
+            if power_between(unit, own) is not None:
+                return quantity.value.scaleb(self._power(unit))
+            if unit != "%":
+                raise ContentError(
+                    f"{quoted(unit)} may be relative or absolute here; if absolute, write {quoted(own)}, "
+                    'and if not, call the column "u_rel"'
+                )
         if not value:
             raise ContentError("a value of zero can have no relative uncertainty")
         return (abs(value) * quantity.value.scaleb(power)).normalize()
@@ -157,9 +173,4 @@ class Figures:
                 u = self._absolute(column, cells, value, unit)
         if (k := self._k(column, cells)) != 1:
             u /= k
-        if numbers.require_in_range(u) < abs(value) * exact(limits.RELATIVE_U):
-            raise ContentError(
-                f"column {quoted(column.heading.text)}: the uncertainty is below {limits.RELATIVE_U:g} of the "
-                "value, which is more digits than the arithmetic keeps; give differences from a nominal value"
-            )
         return value, u

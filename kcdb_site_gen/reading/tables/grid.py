@@ -18,6 +18,7 @@ Score = Callable[[Sequence[str]], int]
 """How much a row looks like the header; 2 or more is good enough."""
 
 _TITLE_ROWS = 100
+_WITH_UNCERTAINTY = re.compile(r"\d ?(?:\( ?\d|±|\+/-)")
 _GAP = re.compile(r"[ \t]{2,}|\t")
 _SPACE = re.compile(r"(?<![ ±])(?<! and)(?<!\+/-) +(?![ ±(%]|and |\+/-|\d\d?:\d\d)")
 
@@ -30,6 +31,8 @@ class Grid:
     """The rows below the header that are not empty."""
     delimiter: str = ""
     """Empty for a workbook."""
+    above: Sequence[str] = ()
+    """The row right above the header."""
 
     def place(self, line: int) -> str:
         return f"{self.name}:{line}"
@@ -83,7 +86,7 @@ def _spaced(text: str, score: Score) -> Iterator[Line]:
             words = headings.split_words(line) if len(line) < 500 else cells
             cells = max(cells, words, key=score)
             width = len(cells) if score(cells) >= 2 else 0
-        elif len(cells) < width and re.search(r"\s[-−+]?\d", line):
+        elif len(cells) == 1 and re.search(r"\s[-−+]?\d", line):
             cells = _SPACE.split(" ".join(line.split()))
             while len(cells) > width and cells[1][:1].isalpha():  # a name of several words
                 cells[:2] = [" ".join(cells[:2])]
@@ -94,6 +97,8 @@ def _header(lines: Iterable[Line], score: Score) -> tuple[int, Line]:
     """The first row that is good enough, or else the best of the top rows; with its score."""
     best: tuple[int, Line] = (-1, (1, []))
     for line in islice(lines, _TITLE_ROWS):
+        if best[0] == 2 and any(_WITH_UNCERTAINTY.search(cell) for cell in line[1]):
+            return 3, best[1]  # that header needs no column of uncertainties
         if (points := score(line[1])) > best[0]:
             best = points, line
         if points >= 3:
@@ -101,8 +106,15 @@ def _header(lines: Iterable[Line], score: Score) -> tuple[int, Line]:
     return best
 
 
+def _grid(name: str, header: Line, lines: list[Line], delimiter: str = "") -> Grid:
+    above = next((cells for number, cells in lines[:_TITLE_ROWS] if number == header[0] - 1), [])
+    return Grid(name, header, [line for line in lines if line[0] > header[0]], delimiter, above)
+
+
 def _text_grid(source: Source, score: Score) -> Grid:
     text = decode(source)
+    if re.search(r"<(?:html|table|workbook)\b", text[:1000], re.IGNORECASE) and text.lstrip().startswith("<"):
+        raise ContentError("this is HTML or XML, whatever its name; open it and save it as xlsx or CSV", source.name)
 
     def lines(delimiter: str) -> Iterator[Line]:
         found = _spaced(text, score) if delimiter == " " else _delimited(text, delimiter, source.name)
@@ -122,7 +134,7 @@ def _text_grid(source: Source, score: Score) -> Grid:
             break
     delimiter = max(headers, key=lambda d: headers[d][0])
     header = headers[delimiter][1]
-    return Grid(source.name, header, [line for line in lines(delimiter) if line[0] > header[0]], delimiter)
+    return _grid(source.name, header, list(lines(delimiter)), delimiter)
 
 
 def _workbook_grid(source: Source, score: Score) -> Grid:
@@ -135,10 +147,13 @@ def _workbook_grid(source: Source, score: Score) -> Grid:
         if wanted in (None, name):
             place = f"{source.name}[{name}]"
             rows = _filled(lines, place)
-            top = list(islice(rows, _TITLE_ROWS))
+            try:
+                top = list(islice(rows, _TITLE_ROWS))
+            except ContentError as error:
+                advice = "" if wanted else '; if the results are elsewhere, set sheet = "its name"'
+                raise ContentError(error.problems[0].message + advice, error.problems[0].place) from None
             points, header = _header(top, score)
-            body = [line for line in (*top, *(rows if points >= 2 else ())) if line[0] > header[0]]
-            grids[name] = (points, Grid(place, header, body))
+            grids[name] = (points, _grid(place, header, [*top, *(rows if points >= 2 else ())]))
     if not grids:
         raise ContentError(f"there is no sheet {quoted(wanted or '')}{suggest(wanted or '', names)}", source.name)
     best = min(max(points for points, _ in grids.values()), 3)

@@ -26,8 +26,9 @@ _NAMES = {
     "note": r"notes?|comments?|remarks?",
 }
 _UNCERTAINTY = re.compile(
-    r"(?P<rel>rel|relative)?(?P<comb>combined)?(?P<std>standard|std)?(?P<exp>expanded|exp)?"
+    r"(?P<rel>rel|relative)?(?P<comb>combined|total)?(?P<std>standard|std)?(?P<exp>expanded|exp)?"
     r"(?P<word>uncertainty|uncertainties|uncert|unc)?(?P<symbol>u(?:c?(?:x|y|ae?)?i?))?(?P<r>r|rel|relative)?"
+    r"(?:tot|total)?"
     r"(?P<p>95)?"
 )
 _MARKUP = re.compile(r"</?[a-z]+>|\\(?:text|mathrm|mathit)|[*${}\\]")
@@ -36,6 +37,9 @@ _PROBABILITY = re.compile(r"[(\[,]?\s*(?:p\s*=\s*)?9[59](?:[.,]\d+)?\s*%\s*[)\]]
 _ARGUMENT = re.compile(r"(?<=[uUc])\((?:x|y|A|A_?e)[_,]?i?\)")
 _RATIO = re.compile(r"/\s*(?:x|y|value)_?i?\b")
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-)\s*(\w+)")
+_QUALIFIER = re.compile(
+    r"\b(rel|relative|exp|expanded|std|standard|combined|abs|absolute)\b\.?(?: uncertainty)?,?", re.IGNORECASE
+)
 _UNIT = re.compile(r"(.+?)\s*(?:/\s*(.+)|\[(.+)\]|\((.+)\)|\sin\s(.+)|,\s(.+)|(%))")
 
 
@@ -66,10 +70,8 @@ def _role(name: str) -> tuple[str | None, re.Match[str] | None]:
         return None, None
     if match["exp"] or match["p"]:
         return "U", match
-    if match["std"] or match["comb"]:
-        return "u", match
-    if not match["symbol"]:
-        return "uncertainty", match
+    if match["std"] or not match["symbol"]:
+        return "u" if match["std"] or match["comb"] else "uncertainty", match
     return ("U" if re.findall("[uU]", name)[-1] == "U" else "u"), match
 
 
@@ -80,7 +82,7 @@ def _name_and_unit(text: str) -> tuple[str, str]:
         unit = next(filter(None, match.groups()[1:])).strip()
         return match[1], re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", unit).strip()
     match = re.fullmatch(r"(.+)[ _](\S+)", text)
-    return (match[1], match[2]) if match and is_si(match[2]) else (text, "")
+    return (match[1], match[2]) if match and (is_si(match[2]) or match[2][0] == "°") else (text, "")
 
 
 @lru_cache(maxsize=4096)
@@ -89,6 +91,11 @@ def parse(heading: str) -> Heading:
     factor = _K.search(text)
     text, probability = _PROBABILITY.subn("", _K.sub("", text))
     text, ratio = _RATIO.subn("", _ARGUMENT.sub("", text))
+    # A word in the place of the unit, as in "u (rel.)", says which kind of uncertainty it is.
+    text = re.sub(r"^%\s*(.+)", r"\1 %", text)
+    start = match.start() if (match := re.search(r"[(\[/]", text)) else len(text)
+    said = " ".join(_QUALIFIER.findall(text[start:])).lower()
+    text = re.sub(r"[(\[][\s,]*[)\]]|/\s*$", "", text[:start] + _QUALIFIER.sub("", text[start:]))
     attached = _PLUS_MINUS.search(text)
     name, unit = _name_and_unit(_PLUS_MINUS.sub("", text).strip())
     role, match = _role(name)
@@ -100,9 +107,11 @@ def parse(heading: str) -> Heading:
         role=role,
         unit=unit.replace("μ", "µ"),
         k=Decimal((factor[1] or factor[2]).replace(",", ".")) if factor else None,
-        relative=bool(ratio or words.get("rel") or words.get("r")),
-        expanded=bool(probability or words.get("exp") or words.get("p") or (attached and attached[1] == "U")),
-        standard=bool(words.get("std") or (attached and attached[1] == "u")),
+        relative=bool(ratio or "rel" in said or words.get("rel") or words.get("r")),
+        expanded=bool(
+            probability or "exp" in said or words.get("exp") or words.get("p") or (attached and attached[1] == "U")
+        ),
+        standard=bool("st" in said or words.get("std") or (attached and attached[1] == "u")),
     )
 
 

@@ -77,10 +77,10 @@ def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str, setting: str
         elif used <= shown:
             mark = next(iter(shown))
         else:
-            # The other mark parts thousands only where the column makes a habit of it.
+            # The other mark parts thousands only where a cell such as 1,234.5 shows it.
             grouped = [run for run in column if re.match(r"[1-9][0-9]{0,2}[.,][0-9]{3}[.,]", run)]
             ungrouped = any(re.match(r"[0-9]{4}", run) for run in column)
-            habit = not ungrouped and (grouped or 2 * len(doubtful) > len(column))
+            habit = grouped and not ungrouped
             mark = next(iter(shown)) if habit else None
         marks.append(mark)
     return marks
@@ -116,7 +116,10 @@ def _parse(text: str, mark: str | None, strict: bool) -> Quantity | None:
             return None
         if u.unit == "%" and not x.unit:
             raise ContentError(f"{quoted(text)} may have a relative or an absolute uncertainty; give it a column")
-        if re.search("[eEdD×x*·⋅][-+ ]?[0-9]", right) and not re.search("[eEdD]", left + right):
+        # In 1.20 ± 0.05e-3 the power may be meant for both; in 0.0012 ± 5e-5 it cannot.
+        powered = [re.match(rf" ?[-+]?({_DIGITS})(?:[eEdD]| ?[×x*·⋅] ?10)[-+^0-9]", part) for part in (left, right)]
+        alike = powered[1] and len(re.split("[.,]", powered[1][1] + ".")[1]) == -int(x.value.as_tuple().exponent)
+        if alike and not powered[0]:
             raise ContentError(f"put brackets around the two numbers of {quoted(text)} if they share the power")
         return Quantity(x.value, u.value, u.unit)
     match = _CONCISE.fullmatch(text)
@@ -136,6 +139,8 @@ def parse(cell: str, mark: str | None, strict: bool = False, wanted: str = "a nu
     """`strict` says that a setting gave the mark, so that the other one is never a decimal mark."""
     if isinstance(cell, Native):
         mark, strict = ".", True
+    if re.fullmatch("0[0-9]{2}", cell):
+        raise ContentError(f"{quoted(cell)} looks like the end of a number that was split at a comma or a space")
     if _PLAIN.fullmatch(cell) and not (strict and mark == ","):
         return Quantity(Decimal(cell))
     quantity = _parse(_normal(cell), mark, strict) if len(cell) < 200 else None

@@ -69,9 +69,12 @@ class _Rows:
     def _cell(self, role: str, cells: Sequence[str]) -> object:
         text = self.text(role, cells)
         if role == "lab":
-            return laboratory_name(text)
+            if not text:
+                raise ContentError("expected a name, found an empty cell; repeat the laboratory in each of its rows")
+            bold = self.columns["lab"].heading.text.startswith("<b>")  # a table converted from a PDF
+            return laboratory_name(text.removeprefix("<b>").removesuffix("</b>") if bold else text)
         if role == "point":
-            return _point(text, self.source.options.decimal)
+            return _point(text, self.figures.decimal)
         if role == "date":
             if isinstance(date := self.dates.get(text), str):
                 raise ContentError(date)
@@ -110,7 +113,7 @@ def read(source: Source) -> Imported:
             log.error(place, missing(role, grid.header[1]))
     if log.errors > errors:
         return Imported([])
-    grid = with_unit_row(grid, columns)
+    grid, errors = with_unit_row(grid, columns), log.errors
     for role, column in columns.items():
         if grid.header[1][column.index] != column.heading.text:
             columns[role] = column.headed(grid.header[1][column.index])
@@ -118,9 +121,13 @@ def read(source: Source) -> Imported:
     lines = list(result_lines(grid, columns, options, log))
     if len(lines) > limits.ROWS:
         raise ContentError(f"more than {limits.ROWS} rows, which is the limit", grid.name)
+    if not lines and log.errors > errors:
+        return Imported([])
     if not lines:
         raise ContentError("there are no results below the headings", place)
     table = [cells for _, cells in lines]
+    if "point" not in columns and len(set(map(columns["lab"].of, table))) > 2 * limits.LABORATORIES:
+        raise ContentError(f"too many laboratories; the limit is {limits.LABORATORIES}", grid.name)
     try:
         figures = Figures(source, grid, columns, table)
     except ContentError as error:

@@ -17,6 +17,7 @@ from defusedxml.ElementTree import iterparse
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, quoted
+from kcdb_site_gen.model.units import is_si
 from kcdb_site_gen.reading.tables.numbers import Native
 
 Lines = Iterator[tuple[int, list[str]]]
@@ -34,7 +35,12 @@ def _cell(value: object, number_format: str = "") -> str:
         number = Decimal(f"{value:.15g}")
         if "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
             return Native(f"{number.scaleb(2):f} %")
-        return Native(f"{number:f}")
+        # A format may also add a unit as plain text, as 0.0" mg" does.
+        unit = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])).strip()
+        return Native(f"{number:f} {unit}" if unit == "%" or (unit and is_si(unit)) else f"{number:f}")
+    if isinstance(value, list):  # text in several fonts: a raised footnote mark must not become a digit
+        raised = [getattr(getattr(run, "font", None), "vertAlign", None) == "superscript" for run in value]
+        return "".join("^" * up + str(run) for up, run in zip(raised, value, strict=True))
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     return "" if value is None else str(value)
@@ -70,7 +76,7 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, Lines]]:
             cells = [_cell(c.value, c.number_format) if c.value is not None else "" for c in row]
             yield number, cells
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False, rich_text=True)
     sheets: list[Any] = book.worksheets
     for sheet in sheets:
         # openpyxl's streaming mode does not give the merged ranges.

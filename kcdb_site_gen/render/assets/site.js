@@ -26,6 +26,7 @@
     const holder = Object.assign(document.createElement("div"), { className: "live" });
     const options = { mode: "vega", renderer: "svg", actions: false, defaultStyle: false };
     const { view } = await window.vegaEmbed(holder, spec, options);
+    holder.querySelector("svg").setAttribute("aria-hidden", "true");
     holder.setAttribute("role", "img");
     holder.setAttribute("aria-label", frame.querySelector("svg").getAttribute("aria-label"));
     frame.replaceChildren(holder);
@@ -93,7 +94,14 @@
       choose(cell?.matches(".self") ? next(cell) : cell);
     });
     addEventListener("hashchange", read);
-    addEventListener("load", read);
+    addEventListener("load", () => {
+      read();
+      if (!chosen()) return;
+      // The browser has put the cell at the top of the window, with the column's name above it.
+      chosen().scrollIntoView({ block: "center", inline: "center" });
+      (reading || frame).scrollIntoView();
+    });
+    frame.classList.add("scripted");
     if (reading) reading.hidden = false;
   }
 
