@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from kcdb_site_gen.assess import assess_path as _assess_path
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
+from kcdb_site_gen.evaluating import assess_path as _assess_path
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from kcdb_site_gen import tasks
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log, UsageError, quoted
 from kcdb_site_gen.model.summary import Summary
@@ -13,8 +14,9 @@ from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
 from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.site_pages import participants
-from kcdb_site_gen.runner import Progress, Runner, Task
-from kcdb_site_gen.tasks import Job, Workshop
+from kcdb_site_gen.runner import Progress, Runner
+from kcdb_site_gen.tasks import Task
+from kcdb_site_gen.workshop import Job, Workshop
 
 PROTECTED = (*SOURCES, cache.FOLDER, ".git")
 
@@ -45,18 +47,18 @@ def build(job: Job, out: Path, options: Options, log: Log) -> Built:
         cached = cache.load(job.root) if options.use_cache else {}
         with Runner(workshop, site.folder, cached, options.jobs, options.progress) as runner:
             # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
-            fixed: dict[str, Task] = {"vega": ("vega", None), "assets": ("assets", None)}
+            fixed = {"vega": Task(tasks.vega), "assets": Task(tasks.assets)}
             records = runner.run("Comparisons", fixed | _comparisons(workshop))
             summaries = _gather(workshop, records, log)
             log.raise_errors()
 
             # The other pages need all the comparisons, but only their summaries.
             labs = participants(summaries, workshop.project.laboratories)
-            runner.run("Laboratories", {laboratory_page(lab.address): ("laboratory", lab) for lab in labs})
-        overall = workshop.run("overall", (summaries, labs))
+            runner.run("Laboratories", {laboratory_page(lab.address): Task(tasks.laboratory, (lab,)) for lab in labs})
+        overall = Task(tasks.overall, (summaries, labs)).run(workshop)
         drafts = tuple(f"comparisons/{s.slug}/" for s in summaries if s.draft)
         pages = [name for r in (*runner.records.values(), overall) for name in r.files if name.endswith(".html")]
-        hosting = workshop.run("hosting", [name for name in pages if not name.startswith(drafts)])
+        hosting = Task(tasks.hosting, ([name for name in pages if not name.startswith(drafts)],)).run(workshop)
         everything = [*runner.records.values(), overall, hosting]
 
         # Nothing reaches the output folder until all is made and checked.
@@ -70,7 +72,7 @@ def build(job: Job, out: Path, options: Options, log: Log) -> Built:
 
 def _comparisons(workshop: Workshop) -> dict[str, Task]:
     names = map(workshop.project.files.name, workshop.project.comparisons)
-    return {name: ("comparison", name) for name in names}
+    return {name: Task(tasks.comparison, (name,), place=name) for name in names}
 
 
 def _gather(workshop: Workshop, records: Mapping[str, Record], log: Log) -> list[Summary]:
@@ -109,7 +111,8 @@ def check(root: Path, options: Options, log: Log) -> list[Record]:
     with Runner(workshop, root, {}, options.jobs, options.progress) as runner:
         records = runner.run("Comparisons", _comparisons(workshop))
     summaries = _gather(workshop, records, log)
-    log.extend(workshop.run("overall", (summaries, participants(summaries, workshop.project.laboratories))).problems)
+    labs = participants(summaries, workshop.project.laboratories)
+    log.extend(Task(tasks.overall, (summaries, labs)).run(workshop).problems)
     return list(records.values())
 
 

@@ -91,7 +91,7 @@ def build(
 ) -> None:
     """Write the site."""
     from kcdb_site_gen import build as pipeline
-    from kcdb_site_gen.tasks import Job
+    from kcdb_site_gen.workshop import Job
 
     out = out or project / "site"
     with reporting() as log:
@@ -125,7 +125,7 @@ def evaluate(
     settings: Set = None,
 ) -> None:
     """Evaluate one comparison and print it."""
-    from kcdb_site_gen.assess import assess_path
+    from kcdb_site_gen.evaluating import assess_path
     from kcdb_site_gen.render import data, exports, terminal
     from kcdb_site_gen.render.document import Document
 
@@ -243,7 +243,7 @@ def export(
 ) -> None:
     """Write figures and tables for a report."""
     from kcdb_site_gen import exporting
-    from kcdb_site_gen.tasks import Job
+    from kcdb_site_gen.workshop import Job
 
     with reporting() as log:
         _created(exporting.export(Job(project, drafts), out or project / "export", comparison or [], format or [], log))
@@ -258,7 +258,7 @@ def archive(
 ) -> None:
     """Pack the site with its inputs, for reading offline."""
     from kcdb_site_gen import build as pipeline
-    from kcdb_site_gen.tasks import Job
+    from kcdb_site_gen.workshop import Job
 
     with reporting() as log:
         packed = pipeline.pack(Job(project, drafts), out, pipeline.Options(progress, say, strict), log)

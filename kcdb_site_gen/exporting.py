@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kcdb_site_gen.model.names import slug
-from kcdb_site_gen.model.problems import Log, UsageError, quoted, suggest
+from kcdb_site_gen.model.problems import ContentError, Log, UsageError, quoted, suggest
 from kcdb_site_gen.publish import output
-from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import SOURCES
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.tasks import Job, Workshop
+from kcdb_site_gen.workshop import Job, Workshop
 
 
 def export(job: Job, out: Path, ids: Sequence[str], formats: Sequence[str], log: Log) -> list[Path]:
@@ -23,15 +22,15 @@ def export(job: Job, out: Path, ids: Sequence[str], formats: Sequence[str], log:
     log.extend(workshop.log.problems)
     wanted, known, documents = set(map(slug, ids)), list[str](), dict[str, Document]()
     for name in map(workshop.project.files.name, workshop.project.comparisons):
-        record, own, report = Record(key=""), Log(), None
-        with own.catch(name):
-            report = workshop.report(name, record, Files(job.root), own)
-        known += [record.id] if record.id else []
-        if not ids or slug(record.id or "") in wanted or (own.errors and not record.id):
-            log.extend(own.problems)
-            if report and report.slug in documents:
-                log.error(name, f"another comparison has the slug {report.slug}")
-            documents |= {report.slug: Document(report)} if report else {}
+        files, own = Files(job.root), Log()
+        with log.catch(name):
+            config = workshop.config(name, files, own)
+            known += [config.id] if config else []
+            if config and (not ids or slug(config.id) in wanted or own.errors):
+                if slug(config.id) in documents:
+                    raise ContentError(f"another comparison has the slug {slug(config.id)}")
+                if report := workshop.report(name, config, files, own, log):
+                    documents[report.slug] = Document(report)
     log.raise_errors()
     for name in ids:
         if slug(name) not in documents:

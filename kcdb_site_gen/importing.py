@@ -8,7 +8,8 @@ from typing import Any
 
 import tomlkit
 
-from kcdb_site_gen.assess import Workspace, assess, load_plugins, read_file
+from kcdb_site_gen.assess import Workspace, assess, load_plugins
+from kcdb_site_gen.evaluating import read_file
 from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
 from kcdb_site_gen.model.extensions import Imported
 from kcdb_site_gen.model.names import slug

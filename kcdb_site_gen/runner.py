@@ -18,9 +18,9 @@ from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
 from kcdb_site_gen.render.chart_spec import vega_spec
-from kcdb_site_gen.tasks import Job, Workshop
+from kcdb_site_gen.tasks import Task, comparison
+from kcdb_site_gen.workshop import Job, Workshop
 
-Task = tuple[str, object]
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 """Given a title and a number of steps, gives a function to call after each."""
 
@@ -45,7 +45,7 @@ _workshop = cache(Workshop)
 
 
 def _work(job: Job, task: Task) -> Record:
-    return _workshop(job).run(*task)
+    return task.run(_workshop(job))
 
 
 def _cores() -> int:
@@ -61,8 +61,8 @@ class Runner:
         unchanged = all(self._unchanged(record.strays) for record in cached.values())
         self._cached = cached if unchanged else {}
         self.records: dict[str, Record] = {}
-        if "vega" in cached and cached["vega"].key == workshop.program_key:
-            vega_spec(known=cached["vega"].chart_spec)
+        if "assets" in cached and cached["assets"].key == workshop.key:
+            vega_spec(known=cached["assets"].chart_spec)
 
     def to_cache(self) -> dict[str, Record]:
         """A file that a plugin opened stays watched even if the task that opened it is gone."""
@@ -84,13 +84,13 @@ class Runner:
         record = self._cached.get(name)
         return bool(
             record
-            and record.key == self._workshop.key_of(*task)
+            and record.key == task.key(self._workshop)
             and self._unchanged(record.inputs | record.probes)
             and all(sha256(self._out / file) == known for file, known in record.files.items())
         )
 
     def _results(self, tasks: list[Task]) -> Iterator[Record]:
-        costly = sum(kind == "comparison" for kind, _ in tasks)
+        costly = sum(task.do is comparison for task in tasks)
         workers = self._jobs or min(_cores(), _MOST_WORKERS, costly // _TASKS_A_WORKER)
         if not self._pool and workers > 1 and costly:
             # Spawned, because a fork hangs once vl-convert has run, and Windows has none.
@@ -98,7 +98,7 @@ class Runner:
             self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker)
         if self._pool:
             return self._pool.map(_work, [self._workshop.job] * len(tasks), tasks)
-        return (self._workshop.run(*task) for task in tasks)
+        return (task.run(self._workshop) for task in tasks)
 
     def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:
         """Records come in the order of the tasks, however they were made."""

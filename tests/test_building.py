@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from helpers import RESULTS, Project, ok, refused, snapshot, spawn
 
-from kcdb_site_gen.tasks import Workshop
+from kcdb_site_gen.tasks import Task
 
 PLUGIN = """import os, pathlib, time
 from dataclasses import replace
@@ -77,8 +77,8 @@ def test_a_rebuild_removes_only_its_own_files(built):
 def test_a_rebuild_does_only_what_changed(built, monkeypatch):
     built.build()
     built.add(name="k3", report_md="New words.")
-    done, run = [], Workshop.run
-    monkeypatch.setattr(Workshop, "run", lambda self, task, argument: done.append(task) or run(self, task, argument))
+    done, run = [], Task.run
+    monkeypatch.setattr(Task, "run", lambda task, workshop: done.append(task.do.__name__) or run(task, workshop))
     built.build()
     assert done == ["comparison", "overall", "hosting"]
     assert not any("cache" in name for name in snapshot(built.site))

@@ -124,6 +124,7 @@ def correlations(settings):
         ('pairs = [{ labs = ["AA", "BB"], r = 0.25 }]', None),
         ('pairs = [{ labs = ["BB", "AA"], covariance = 0.5 }]', None),
         ('matrix = "m.csv"', ",AA,BB\nAA,1,0.25\nBB,0.25,1\n"),
+        ('matrix = "m.csv"', ",,AA,BB\n,AA,1,\n,BB,0.25,1\n"),
         ('matrix = "m.csv"', "Correlations\n\n;BB;AA\nBB;1;\nAA;0,25;1\n"),
         ('matrix = "m.csv"\nmatrix_of = "covariances"', "lab\tAA\tBB\nAA\t1\t0.5\nBB\t0.5\t4\n"),
         # Equation 4 of the Ga-67 report: 1² + 2² - 0.6² - 0.8² = 4.

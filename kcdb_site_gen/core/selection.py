@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.config import Exclusion
-from kcdb_site_gen.model.dates import compare
+from kcdb_site_gen.model.dates import Date, compare
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, listing
 from kcdb_site_gen.model.results import Inputs, Result, Row
@@ -127,11 +127,9 @@ def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log
     """The results of one point, in the order of the file, with linked comparisons last."""
     submissions: dict[object, Submission] = {}
     labs: dict[str, list[Submission]] = defaultdict(list)
-    errors = log.errors
     for row in rows:
-        if not errors:  # or else the row may hold stand-ins
-            with log.catch(row.place):
-                _require_representable(row)
+        with log.catch(row.place):
+            _require_representable(row)
         lab = laboratories.current(row.lab)
         date = row.date and (row.date.text if len(row.date.readings) == 1 else row.date.readings)
         key = (lab, date, row.in_reference, row.in_equivalence, row.linked_comparison)
@@ -188,3 +186,20 @@ def exclude(inputs: Inputs, exclusions: Iterable[Exclusion]) -> Inputs:
             reason = f"Excluded from the reference value: {exclusion.reason}"
             inputs = inputs.with_results(replace(r, in_reference=False, reason=reason) for r in chosen)
     return inputs
+
+
+def older_than(inputs: Inputs, before: str | None) -> frozenset[str]:
+    """The laboratories whose shown result is from before a year or an ISO date."""
+    if before is None:
+        return frozenset()
+    year, month, day = [*map(int, before.split("-")), 0, 0][:3]
+    limit, old = Date(before, ((year, month, day),)), set()
+    for result in (r for r in inputs.results if r.in_equivalence):
+        earlier = {Date("", (day,)).against(limit) == -1 for day in result.date.readings} if result.date else set()
+        if len(earlier) > 1:
+            raise ContentError(
+                f"whether {result.label} is older than {before} depends on the order of day and month; "
+                'set date_order = "dmy", "mdy" or "ymd"'
+            )
+        old |= {result.lab} if True in earlier else set()
+    return frozenset(old)

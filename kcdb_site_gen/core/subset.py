@@ -14,7 +14,7 @@ from kcdb_site_gen.core.numerics import chi2_limit
 from kcdb_site_gen.model.evaluation import Array
 
 P_LIMIT = 0.05
-_LEAF = 128
+_LEAF = 32
 _MOST_CORRELATED = 12
 _MOST_SUBSETS = 20_000
 

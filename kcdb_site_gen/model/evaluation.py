@@ -1,7 +1,7 @@
 """What the core computes for one point. All numbers are unrounded, in the comparison's unit."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -130,4 +130,4 @@ class Step:
     changed: tuple[tuple[Result, Result], ...] = ()
     covariances: tuple[tuple[Result, Result, float], ...] = ()
     notes: tuple[str, ...] = ()
-    statements: tuple[str, ...] = field(default=())
+    statements: tuple[str, ...] = ()

@@ -41,7 +41,7 @@ class Theme:
         self, site: SiteConfig, own: Mapping[str, bytes], pages: Sequence[tuple[str, str]], drafts: bool
     ) -> None:
         """`pages` has the address and title of each page for the menu."""
-        self._own = own
+        self._own, self.menu = own, pages
         ours = {name: data.decode() for name, data in _bundled("templates").items()}
         theirs = {name: data.decode("utf-8-sig", "replace") for name, data in own.items() if name.endswith(".html")}
 

@@ -14,6 +14,7 @@ from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.problems import ContentError, count, listing
 from kcdb_site_gen.model.settings import Settings
 
+NO_CONTRIBUTOR = 'no result contributes to the reference value; see the column "in_reference"'
 Draws = Annotated[int, Field(ge=1_000, le=1_000_000)]
 Seed = Annotated[int, Field(ge=0)]
 
@@ -88,7 +89,7 @@ class Estimator:
 
     def require(self, sample: Sample, spare: int = 0) -> None:
         if self.minimum and not sample.n:
-            raise ContentError('no result contributes to the reference value; see the column "in_reference"')
+            raise ContentError(NO_CONTRIBUTOR)
         if sample.n < self.minimum + spare:
             raise ContentError(
                 f'"{self.name}" needs {count(self.minimum + spare, "contributing result")}'

@@ -13,11 +13,13 @@ from kcdb_site_gen.reading.tables.results import laboratory_name
 
 def read_matrix(source: Source) -> dict[tuple[str, str], float]:
     """Numbers by the names that head their row and their column. Empty cells are left out."""
-    grid = read_grid(source, lambda cells: 3 if len(cells) > 2 and cells[1] and cells[2] else 0)
+    grid = read_grid(source, lambda cells: 3 if sum(map(bool, cells[1:])) > 1 else 0)
     if grid.delimiter == " ":
         raise ContentError("expected commas, semicolons or tabs between the cells of a matrix", grid.name)
-    names, log = grid.header[1][1:], Log()
-    body = [(line, cells) for line, cells in grid.body if any(cells[1:])]
+    rows = [grid.header[1], *(cells for _, cells in grid.body)]
+    start = min(next(i for i, cell in enumerate(cells) if cell) for cells in rows)  # past empty columns
+    names, log = grid.header[1][start + 1 :], Log()
+    body = [(line, cells[start:]) for line, cells in grid.body if any(cells[start + 1 :])]
     (mark,) = numbers.decimal_marks([[c for _, row in body for c in row[1:]]], grid.delimiter, source.options.decimal)
     matrix: dict[tuple[str, str], float] = {}
     for line, (row, *cells) in body:

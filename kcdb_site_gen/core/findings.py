@@ -1,0 +1,71 @@
+"""Warnings about an evaluated comparison, and the content's acknowledgements of all warnings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from kcdb_site_gen.model.config import ComparisonConfig
+from kcdb_site_gen.model.evaluation import Evaluation, Figure
+from kcdb_site_gen.model.problems import Log, Problem, quoted
+from kcdb_site_gen.model.report import BudgetSum, Comparison
+
+
+def of_figures(evaluation: Evaluation, comparison: Comparison, log: Log) -> None:
+    """Uncertainties that a page would show as zero."""
+    display = comparison.config.shown
+    if evaluation.reference.n and not evaluation.reference.u:
+        message = 'the contributors are all equal, so u_R is zero; "mean" can have uncertainty = "propagated"'
+        log.warn(comparison.place, message, "scatter")
+    for d in evaluation.degrees if display.decimals is not None else ():
+        if d.U and not float(display.degree(d.D, d.U)[1]):
+            log.warn(comparison.place, f'key "display.decimals": U of {d.result.lab} shows as zero', "decimals")
+
+
+def of_budgets(budgets: Sequence[BudgetSum], comparison: Comparison, log: Log) -> None:
+    for number, total in enumerate(budgets, 1):
+        for name, stated in total.disagree.items():
+            log.warn(
+                comparison.place,
+                f'key "budgets[{number}].stated.{name}": {total.budget.lab} states '
+                f"{stated}, but its components give {total.totals[name]:.4g}",
+                f"budget:{total.budget.submission}",
+            )
+
+
+def _reason(code: str, config: ComparisonConfig) -> str:
+    """The content's reason for a warning, given for its code or for its whole kind."""
+    return config.acknowledged.get(code) or config.acknowledged.get(code.partition(":")[0], "")
+
+
+def of_audit(figures: Sequence[Figure], point: str | None, comparison: Comparison, log: Log) -> tuple[Figure, ...]:
+    """Warn of each difference, and give the figures with the reasons that the content has for them."""
+
+    def code(figure: Figure) -> str:
+        return f"audit:{figure.subject}" + (f" at {point}" if point else "")
+
+    differences = defaultdict(list)
+    for f in figures:
+        if f.verdict == "different":
+            found = f"{f.key[0]} is published as {f.published}, computed {f.computed} {f.unit}".strip()
+            differences[code(f)].append(found if f.computed else f.remark)
+    for key, texts in differences.items():
+        subject = key.removeprefix("audit:").replace("reference", "the reference value", 1)
+        log.warn(comparison.place, f"{subject} differs from the publication: {'; '.join(dict.fromkeys(texts))}", key)
+    return tuple(
+        replace(f, acknowledged=_reason(code(f), comparison.config)) if f.verdict == "different" else f for f in figures
+    )
+
+
+def acknowledge(comparison: Comparison, own: Log, log: Log) -> list[tuple[Problem, str]]:
+    """Pass on the warnings that the content has not acknowledged, and give those that it has."""
+    config, acknowledged = comparison.config, []
+    for problem in own.problems:
+        if problem.code and (reason := _reason(problem.code, config)):
+            acknowledged.append((problem, reason))
+        else:
+            log.extend([problem])
+    codes = {part for p, _ in acknowledged for part in (p.code, p.code.partition(":")[0])}
+    for code in config.acknowledged:
+        if code not in codes and not own.errors:
+            log.warn(comparison.place, f'key "acknowledged": there is no warning {quoted(code)}; remove it')
+    return acknowledged

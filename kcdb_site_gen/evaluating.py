@@ -1,0 +1,70 @@
+"""The `evaluate` command: one comparison's folder, or a single file, outside a build."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from kcdb_site_gen.assess import Workspace, assess, load_plugins
+from kcdb_site_gen.hooks.registry import Registry
+from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig, TableOptions
+from kcdb_site_gen.model.extensions import Imported, Source
+from kcdb_site_gen.model.problems import ContentError, Log, UsageError
+from kcdb_site_gen.model.report import Comparison, Report
+from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.reading import comparison as reading
+from kcdb_site_gen.reading.files import Files, read_bounded
+from kcdb_site_gen.reading.project import CONFIG, enclosing_root, read_laboratories
+
+
+def _with_estimator(config: ComparisonConfig, name: str | None, registry: Registry) -> ComparisonConfig:
+    """To try another estimator: the settings that it shares are kept, and nothing is audited."""
+    if name is None or name == config.reference.estimator:
+        return config
+    try:
+        known = {*registry.estimator(name).settings.model_fields, "propagation", "k", "leave_one_out", "outlier_limit"}
+    except ContentError as error:
+        raise UsageError(f"--estimator: {error}") from None
+    kept = {key: value for key, value in config.reference.model_dump().items() if key in known}
+    acknowledged = {code: why for code, why in config.acknowledged.items() if not code.startswith("audit")}
+    reference = ReferenceConfig(estimator=name, **kept)
+    return config.model_copy(update={"reference": reference, "releases": [], "acknowledged": acknowledged})
+
+
+def read_file(path: Path, registry: Registry, unit: str, options: TableOptions, log: Log) -> tuple[Source, Imported]:
+    source = Source(str(path), read_bounded(path, str(path)), unit, options, log)
+    imported = Imported([])
+    with log.catch(source.name):
+        imported = registry.read(source)
+        imported = replace(imported, rows=reading.rows_in(imported, source))
+    log.raise_errors()
+    return source, replace(imported, config=reading.config_data(imported, source))
+
+
+def assess_path(
+    path: Path, log: Log, estimator: str | None = None, unit: str = "", options: TableOptions | None = None
+) -> Report:
+    """Evaluate a comparison's folder, or a single file with the plugins of the current folder's project."""
+    if not path.exists():
+        raise UsageError(f"{path} does not exist")
+    path, own = path.parent if path.name == CONFIG else path, Log()
+    if path.is_dir():
+        if not (path / CONFIG).is_file():
+            raise UsageError(f"{path} has no {CONFIG}; name a comparison's folder, or a table of results")
+        if unit or options:
+            raise UsageError(f"--unit and --set are for single files; a folder has its settings in {CONFIG}")
+        folder, files = path.resolve(), Files(enclosing_root(path))
+        registry = load_plugins(files.root, log)
+        space = Workspace(folder, files, registry, read_laboratories(files, log))
+        config = _with_estimator(reading.read_config(folder, files, own), estimator, registry)
+        comparison = reading.read_comparison(folder, config, files, registry.read, own)
+    else:
+        registry = load_plugins(Path.cwd() if Path("content").is_dir() else None, log)
+        source, imported = read_file(path, registry, unit, options or TableOptions(), own)
+        config = _with_estimator(validate(ComparisonConfig, imported.config, source.name), estimator, registry)
+        folder = path.resolve().parent
+        space = Workspace(folder, Files(folder), registry, Laboratories(imported.laboratories))
+        comparison = Comparison(config, source.name, imported.rows)
+    report = assess(comparison, space, own, log)
+    log.raise_errors()
+    assert report is not None
+    return report
