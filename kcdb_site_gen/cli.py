@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that none pays for the others."""
 
+import gc
 import io
 import sys
 from enum import StrEnum
@@ -275,6 +276,7 @@ def verify(file: Annotated[Path, typer.Argument(metavar="FILE.zip", exists=True,
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # the program makes many small objects, and few cycles
     # On Windows a pipe would get a legacy code page, in which µ or a Czech name is lost.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -18,7 +18,7 @@ from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
 from kcdb_site_gen.render.chart_spec import vega_spec
-from kcdb_site_gen.tasks import Task, comparison
+from kcdb_site_gen.tasks import Task, assets, comparison
 from kcdb_site_gen.workshop import Job, Workshop
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
@@ -28,7 +28,7 @@ _TASKS_A_WORKER = 15  # fewer do not repay its start
 _MOST_WORKERS = 8
 
 
-def _start_worker() -> None:
+def _start_worker(*thresholds: int) -> None:
     """The parent handles Ctrl+C, and if it is killed its workers must not live on."""
 
     def watch() -> None:
@@ -36,7 +36,7 @@ def _start_worker() -> None:
             wait([parent.sentinel])
             os._exit(1)
 
-    gc.set_threshold(50_000)  # a build makes many small objects, and few cycles
+    gc.set_threshold(*thresholds)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -44,7 +44,9 @@ def _start_worker() -> None:
 _workshop = cache(Workshop)
 
 
-def _work(job: Job, task: Task) -> Record:
+def _work(job: Job, chart_spec: str, task: Task) -> Record:
+    if chart_spec:
+        vega_spec(known=chart_spec)
     return task.run(_workshop(job))
 
 
@@ -61,8 +63,8 @@ class Runner:
         unchanged = all(self._unchanged(record.strays) for record in cached.values())
         self._cached = cached if unchanged else {}
         self.records: dict[str, Record] = {}
-        if "assets" in cached and cached["assets"].key == workshop.key:
-            vega_spec(known=cached["assets"].chart_spec)
+        known = cached.get("assets")
+        self._chart_spec = known.chart_spec if known and known.key == workshop.key else ""
 
     def to_cache(self) -> dict[str, Record]:
         """A file that a plugin opened stays watched even if the task that opened it is gone."""
@@ -95,10 +97,17 @@ class Runner:
         if not self._pool and workers > 1 and costly:
             # Spawned, because a fork hangs once vl-convert has run, and Windows has none.
             context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker)
-        if self._pool:
-            return self._pool.map(_work, [self._workshop.job] * len(tasks), tasks)
-        return (task.run(self._workshop) for task in tasks)
+            self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker, gc.get_threshold())
+        if not self._pool:
+            if self._chart_spec:
+                vega_spec(known=self._chart_spec)
+            return (task.run(self._workshop) for task in tasks)
+        futures = []
+        for task in tasks:
+            futures.append(self._pool.submit(_work, self._workshop.job, self._chart_spec, task))
+            if task.do is assets:  # it compiles the chart, so that no other worker has to
+                self._chart_spec = futures[-1].result().chart_spec
+        return (future.result() for future in futures)
 
     def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:
         """Records come in the order of the tasks, however they were made."""

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from pydantic_core import to_json
+
 from kcdb_site_gen import schemas
 from kcdb_site_gen.hooks.guard import watching
 from kcdb_site_gen.model.extensions import Content
@@ -71,7 +73,7 @@ class Task:
     def key(self, workshop: Workshop) -> str:
         if self.do is vega:  # slow, and no matter of the project's
             return workshop.program_key
-        return digest(f"{workshop.key} {self.arguments!r}".encode()) if self.do is laboratory else workshop.key
+        return digest(workshop.key.encode() + to_json(self.arguments)) if self.do is laboratory else workshop.key
 
     def run(self, workshop: Workshop) -> Record:
         desk = Desk(workshop, self.key(workshop))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 
 _PREFIXES = {
     "Q": 30, "R": 27, "Y": 24, "Z": 21, "E": 18, "P": 15, "T": 12, "G": 9, "M": 6, "k": 3, "h": 2,
@@ -54,6 +55,7 @@ def ratio_power(unit: str) -> int | None:
     return power if len(factors) == 2 and factors[0] == (factors[1][0], -factors[1][1]) else None
 
 
+@lru_cache(maxsize=256)
 def power_between(source: str, target: str) -> int | None:
     """p such that 1 source = 10^p target, or None if they differ by more than prefixes."""
     source, target = _plain(source), _plain(target)

@@ -14,8 +14,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from filelock import FileLock, Timeout
-
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, UsageError, listing
 
@@ -181,6 +179,8 @@ def _work_folder(out: Path) -> Path:
 @contextmanager
 def opened(out: Path, waiting: Callable[[], object]) -> Iterator[Output]:
     """Holds a lock, which the system frees if the process dies."""
+    from filelock import FileLock, Timeout  # slow to import, and workers have no use for it
+
     out = out.resolve()
     work = _work_folder(out)
     lock = FileLock(work / "lock")

@@ -15,7 +15,7 @@ _compiled: list[str] = []
 
 
 def vega_spec(known: str = "") -> str:
-    """Compiled once, or `known` from an earlier build. That spares each graph Altair's and Vega-Lite's work."""
+    """Compiled once, or `known` from another process. That spares each graph Altair's and Vega-Lite's work."""
     if not _compiled:
         _compiled.append(known or _compile())
     return _compiled[0]

@@ -71,7 +71,7 @@ class ReportTables:
     def _submissions(self) -> Markup:
         return Markup().join(
             Markup('<p class="caption">{}</p>' if sheet.point.name else "").format(sheet.point.name)
-            + result_tables.results(sheet, self._linker, self._report.methods)
+            + result_tables.results(sheet, self._linker, methods=True)
             for sheet in self._document.sheets
         )
 

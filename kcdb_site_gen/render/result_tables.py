@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -65,8 +66,13 @@ def _remarks(result: Result, linker: Linker) -> Markup:
     return linker.text(" ".join(filter(None, [origin, result.reason, result.note])))
 
 
-def results(sheet: Sheet, linker: Linker, methods: Mapping[str, str] | None = None) -> Markup:
+def results(sheet: Sheet, linker: Linker, methods: bool = False) -> Markup:
     """With `methods`, the table also has each submission's method."""
+    return _results(sheet, linker, methods and any(r.method for r in sheet.point.evaluation.inputs.results))
+
+
+@lru_cache(maxsize=1)  # the report and the main page mostly have the same
+def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
     config, evaluation = sheet.report.config, sheet.point.evaluation
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     rows = (
@@ -78,7 +84,7 @@ def results(sheet: Sheet, linker: Linker, methods: Mapping[str, str] | None = No
                 *map(Number, figures(r)),
                 yes_no(r.key in contributing),
                 yes_no(r.in_equivalence),
-                "" if methods is None else with_methods(escape(r.method), methods),
+                with_methods(escape(r.method), sheet.report.methods) if methods else "",
                 _remarks(r, linker),
             ],
         )
