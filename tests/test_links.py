@@ -178,7 +178,15 @@ def test_a_correlation_after_a_raw_link_is_warned_of(project):
     project.add(pair + link, r_csv=RAW)
     assert ok("check", project.root).err == ""
     project.add(link + pair, r_csv=RAW)
-    assert "put this plugin before the link" in ok("check", project.root).err
+    assert "move it to an entry before the link" in ok("check", project.root).err
+
+
+def test_a_linking_laboratory_that_is_correlated_with_another(project):
+    pair = correlations('pairs = [{ labs = ["AA", "DD"], r = 0.5 }]')
+    link = entry('conversion = "offset"\ncorrelation = 1', labs='"AA"')
+    point = project.point(pair + link, r_csv="lab,value,u\nAA,10,1\nEE,11,2\n")
+    # AA's two results have one and the same error, so the offset has none and EE is independent of all.
+    assert pair_U(point)["DD", "EE"] == pytest.approx(2 * 5**0.5)
 
 
 def test_a_linking_laboratory_keeps_its_result_through_other_links(project):

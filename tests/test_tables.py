@@ -57,6 +57,7 @@ def figures(data, **options):
         "Lab i x_i / kBq u_i / kBq Date of measurement\nNPL 116090 330 98-03-10 and 98-05-07\n",
         "lab,value,u_A,u_B,U (k=2)\nNPL,116090,100,300,660\n",
         "lab,value,uA,uB,u_total\nNPL,116090,100,300,330\n",
+        "lab,value,u(A)\nNPL,116090,330\n",
         "lab,A,u_A\nNPL,116090,330\n",
         "lab,value,Combined U,k\nNPL,116090,660,2\n",
         "Lab    x        u    Note\nNPL    116 090  330\n",
@@ -64,6 +65,16 @@ def figures(data, **options):
         "note,lab,value,u\n#2 ampoule,NPL,116090,330\n",
         "<b>Lab</b>\tx\tu\n<b>NPL</b>\t116090\t330\n",
         "lab,value,u\nNPL,116090,330\n\n1,Mean of two ampoules\n",
+        "Nominal activity,1,MBq\nlab,value,u\nNPL,116090,330\n",
+        "Artefact,A\nlab,value,u\nNPL,116090,330\n",
+        "Unit,kBq\nlab,value / kBq,u\n,kBq,kBq\nNPL,116090,330\n",
+        ",,k=2\nlab,value,u\nNPL,116090,660\n",
+        "lab,value,u_a,u_b,U,k\nNPL,116090,100,300,660,2\n",
+        "lab,value,u (type A),u(B),u_c\nNPL,116090,100,300,330\n",
+        "lab,value,Standard uncertainty (u),x - KCRV\nNPL,116090,330,1\n",
+        "Lab i   x_i     u_i\n        (MBq)   (kBq)\n-----   -----   ---\nNPL     116.09  330\n",
+        "Lab x u\nNPL 116\u2009090 330\n",
+        "lab,value,u\nNPL,116090,330\n\nCONFIDENTIAL\nKCRV = 5066 kBq\nPrepared by us, 2020\n",
         "Lab A u\nNPL 116090 330\n",
     ],
 )
@@ -80,6 +91,7 @@ def test_forms_of_one_result(table):
         ("lab,value,u_rel\nA,200,0.005\n", {"relative": "1"}, (200, 1)),
         ("lab,value / %,u / %\nA,20,0.5\n", {"unit": "%"}, (20, 0.5)),
         ("lab,value,u (% rel.)\nA,200,0.5\n", {}, (200, 1)),
+        (",,(%)\nlab,value,u\nA,200,0.5\n", {}, (200, 1)),
         ("lab,value,%u\nA,200,0.5\n", {}, (200, 1)),
         ("lab,x / V,u / (mV/V)\nA,200,5\n", {"unit": "V"}, (200, 1)),
         ("lab,x / (mV/V),u / (µV/V)\nA,200,5\n", {"unit": "mV/V"}, (200, 0.005)),
@@ -129,6 +141,12 @@ def test_relative_expanded_and_set(table, options, expected):
         ("lab,value,u\nA,12 34,1\n", "expected a number"),
         ("lab,value,u\nA,1e999,1\n", "outside the range"),
         ("lab,value,u_A,u_B\nA,1,1,1\n", 'no column "u"'),
+        ("lab,value,u a,u b\nA,1,1,1\n", 'no column "u"'),
+        ("lab,x,D,U (k=2)\nA,5076(31),11,50\n", "is not that in the column"),
+        ("lab  x  u\n     (%)\nA  1  1\n", "whose units"),
+        ("point,lab,value,u\n1,A,1,1\n1,B,NaN,NaN\n", 't.csv:3: column "value"'),
+        ("point,lab,value,u\n-1,A,1,1\n-1,B,1,\n", 't.csv:3: column "u"'),
+        ("lab,value,u\nA,1,1\n\nB,#DIV/0!,#DIV/0!\n", 't.csv:4: column "value"'),
         ("lab,value,u (expanded)\nA,1,1\n", "needs its coverage factor"),
         ("lab,value,u (rel.)\nA,1,1\n", "set relative"),
         ("lab,value,U,k\nA,1,1,95\n", "expected a coverage factor"),
@@ -158,7 +176,9 @@ def test_what_is_unclear_is_refused(table, message):
     ("row", "warning"),
     [
         ("Mean,1.5,0.5", '"Mean" is not a laboratory'),
-        ("KCRV (2010),1.5,0.5", "is not a laboratory"),
+        ("KCRV 2010,1.5,0.5", "is not a laboratory"),
+        ("Mean of all,1.5,0.5", "is not a laboratory"),
+        ("Source: Metrologia, 2003, 40", "is not a laboratory"),
         ("PTB,,", '"PTB" has no result'),
         ("NMI of Japan,,", "has no result"),
         ("#PTB,1,1", "is skipped"),
@@ -175,6 +195,12 @@ def test_no_row_is_skipped_in_silence(row, warning):
 def test_a_misspelt_flag_column_is_noticed():
     assert 'did you mean "in_reference"' in read("lab,value,u,in_refrence\nA,1,1,no\n")[1]
     assert 'column "Outlier" is ignored' in read("lab,value,u,Outlier\nA,1,1,no\n")[1]
+
+
+def test_a_fraction_as_the_only_unit_is_asked_about():
+    with pytest.raises(ContentError, match="may be relative or absolute"):
+        read("lab,value,u (mg/kg)\nA,45.1,0.3\n", unit="")
+    assert figures("lab,value,u (mg/kg)\nA,45.1,0.3\n", unit="mg/kg") == [("A", 45.1, 0.3)]
 
 
 def test_numbers_that_may_have_spilt_into_a_note():

@@ -25,7 +25,7 @@ def correlation(V: Array) -> Array:
     return np.asarray(V / np.outer(u, u))
 
 
-def require_possible(V: Array, names: Sequence[str]) -> None:
+def _require_possible(V: Array, names: Sequence[str]) -> None:
     """Refuse a matrix that is not positive semi-definite, naming the results at fault."""
     R = correlation(V)
     if len(beyond := np.argwhere(np.triu(abs(R) > 1 + TOLERANCE, 1))):
@@ -52,4 +52,4 @@ def require_valid(inputs: Inputs) -> None:
                     )
     keys = {key for pair in inputs.covariances for key in pair}
     if correlated := [r for r in inputs.results if r.counts and r.key in keys]:
-        require_possible(matrix(inputs, correlated), [r.label for r in correlated])
+        _require_possible(matrix(inputs, correlated), [r.label for r in correlated])

@@ -68,10 +68,11 @@ def add_raw(
         x, y = values[i], values[j]
         if ratio and not (x and y):
             raise ContentError(f'a result of {bridge.key.lab} is zero, so it has no ratio; use "offset"')
-        V[i, j] = V[j, i] = bridge.r * bridge.key.u * bridge.raw.u
+        # y shares with other results whatever it shares with x, which keeps the matrix possible for any r.
+        V[j, :] = V[:, j] = bridge.r * bridge.raw.u / bridge.key.u * V[i]
+        V[j, j] = bridge.raw.u**2
         G[row, i], G[row, j] = (1 / y, -x / y**2) if ratio else (1, -1)
         own.append(exact(x) / exact(y) if ratio else exact(x) - exact(y))
-    covariance.require_possible(V, [f"{r.lab} in {r.group}" for r in sources])
 
     weights = np.ones(len(bridges))
     if weighted and len(bridges) > 1:

@@ -130,7 +130,7 @@ def run(inputs: Inputs, uses: Sequence[Use], host: Host) -> tuple[Inputs, list[S
         if stale := _stale(steps[-1], anchors):
             context.warn(
                 f"it changes the figures or covariances of {listing(stale)}, which an earlier link has used to "
-                "convert its results. The change does not reach those; put this plugin before the link",
+                "convert its results. The change does not reach those; move it to an entry before the link",
                 f"order:{use.entry.use}",
             )
         anchors |= {anchor.key: {r.key for r in inputs.results} for anchor in context._converted_by}

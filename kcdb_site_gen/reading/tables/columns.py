@@ -36,13 +36,14 @@ def _same(cell: str, name: str, cells: Sequence[str]) -> bool:
 def _candidates(cells: Sequence[str], options: TableOptions) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = {}
     # u_A is that of an activity A only if there is such a column, and no u_B; otherwise it is the type A part.
-    type_a = any(re.match(r"[uU]_?\{?B\b", c) for c in cells) or not any(re.match(r"A(?![a-df-z])", c) for c in cells)
+    parts = [headings.parse(cell).part if cell else "" for cell in cells]
+    activity = any(re.match(r"A(?![a-df-z])", cell) for cell in cells)
     for index, cell in enumerate(cells):
         if not cell:
             continue
         heading = headings.parse(cell)
         role = heading.role
-        if role in UNCERTAINTIES and re.fullmatch(r"[uU]_?\{?A\}?(?!\w).*", cell) and type_a:
+        if heading.part == "B" or (heading.part == "A" and ("B" in parts or not (activity or "u(A)" in cell))):
             role = None
         if role in options.columns or (role in UNCERTAINTIES and options.columns.keys() & {"u", "U"}):
             role = None
@@ -82,7 +83,7 @@ def assign(cells: Sequence[str], options: TableOptions, place: str, log: Log) ->
         columns[role] = found[0]
     used = {c.index for found in candidates.values() for c in found}
     for cell in (cell for i, cell in enumerate(cells) if cell and i not in used):
-        key = headings.key(cell)
+        key = "" if re.search(r"\s[-−/]\s", cell) else headings.key(cell)  # not "x - KCRV"
         close = difflib.get_close_matches(key, _CHANGE_THE_RESULT, n=1, cutoff=0.82)
         role = next(iter(close), "in_reference" if re.search("kcrv$|^inref|exclu|outlier", key) else "")
         if role and role not in columns and role not in options.columns:

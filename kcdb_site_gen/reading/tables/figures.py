@@ -142,6 +142,8 @@ class Figures:
             raise ContentError('the heading does not say if this is in per cent; set relative = "%", "ppm" or "1"')
         elif power is None:
             return quantity.value.scaleb(self._power(unit or value_unit, difference=True))
+        elif not (setting or heading.relative or value_unit or self.unit) and ratio_power(unit) is not None:
+            raise ContentError(f"{quoted(unit)} may be relative or absolute; put the values' unit in their heading")
         elif not setting and not heading.relative and _relative_power(own := value_unit or self.unit) is not None:
             # The values are fractions themselves, so such a unit need not mean a relative uncertainty.
             if power_between(unit, own) is not None:
@@ -173,4 +175,11 @@ class Figures:
                 u = self._absolute(column, cells, value, unit)
         if (k := self._k(column, cells)) != 1:
             u /= k
+        if given and quantity.u is not None:
+            attached = quantity.u.scaleb(self._power(unit))
+            if all(abs(attached - other) > other / 10 for other in (u, u * k)):
+                raise ContentError(
+                    f"the uncertainty in {quoted(self._value.of(cells))} is not that in the column "
+                    f'{quoted(column.heading.text)}; to ignore the column, set columns.U = ""'
+                )
         return value, u

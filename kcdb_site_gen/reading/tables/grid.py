@@ -86,8 +86,8 @@ def _spaced(text: str, score: Score) -> Iterator[Line]:
             words = headings.split_words(line) if len(line) < 500 else cells
             cells = max(cells, words, key=score)
             width = len(cells) if score(cells) >= 2 else 0
-        elif len(cells) == 1 and re.search(r"\s[-−+]?\d", line):
-            cells = _SPACE.split(" ".join(line.split()))
+        elif len(cells) == 1 and re.search(r"\s[-−+]?\d|^\s*[(\[]\S+ [(\[]", line):
+            cells = _SPACE.split(re.sub(r"(?<!\d)\s|\s(?!\d)", " ", line).strip())
             while len(cells) > width and cells[1][:1].isalpha():  # a name of several words
                 cells[:2] = [" ".join(cells[:2])]
         yield number, cells

@@ -34,7 +34,8 @@ _UNCERTAINTY = re.compile(
 _MARKUP = re.compile(r"</?[a-z]+>|\\(?:text|mathrm|mathit)|[*${}\\]")
 _K = re.compile(r"[(\[,]?\s*(?:\bk\s*=\s*(\d+(?:[.,]\d+)?)|\b([123])\s*(?:σ|sigma))\s*[)\]]?", re.IGNORECASE)
 _PROBABILITY = re.compile(r"[(\[,]?\s*(?:p\s*=\s*)?9[59](?:[.,]\d+)?\s*%\s*[)\]]?")
-_ARGUMENT = re.compile(r"(?<=[uUc])\((?:x|y|A|A_?e)[_,]?i?\)")
+_ARGUMENT = re.compile(r"(?<=[uUc])\((?:x|y|A|A_?e|value)[_,]?i?\)")
+_PART = re.compile(r"(?:u|(?:standard )?unc\w*)[ _(,]*(?:type[ _]?)?([ab])(?![a-z_])", re.IGNORECASE)
 _RATIO = re.compile(r"/\s*(?:x|y|value)_?i?\b")
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-)\s*(\w+)")
 _QUALIFIER = re.compile(
@@ -54,6 +55,8 @@ class Heading:
     expanded: bool = False
     """Says in words or by a probability that it is expanded."""
     standard: bool = False
+    part: str = ""
+    """A or B, if it may be the part of an uncertainty of that type."""
 
 
 def key(text: str) -> str:
@@ -88,7 +91,8 @@ def _name_and_unit(text: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def parse(heading: str) -> Heading:
     text = _MARKUP.sub("", unicodedata.normalize("NFKC", heading[:200])).strip().lstrip("# ")
-    factor = _K.search(text)
+    factor, part = _K.search(text), _PART.match(text)
+    text = re.sub(r"(?i)(?<=uncertainty) ?\((u_?[ci]?)\)", r" \1", text)
     text, probability = _PROBABILITY.subn("", _K.sub("", text))
     text, ratio = _RATIO.subn("", _ARGUMENT.sub("", text))
     # A word in the place of the unit, as in "u (rel.)", says which kind of uncertainty it is.
@@ -104,6 +108,7 @@ def parse(heading: str) -> Heading:
     words = match.groupdict() if match else {}
     return Heading(
         text=heading,
+        part=part[1].upper() if part else "",
         role=role,
         unit=unit.replace("μ", "µ"),
         k=Decimal((factor[1] or factor[2]).replace(",", ".")) if factor else None,
