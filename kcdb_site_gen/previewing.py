@@ -15,7 +15,7 @@ def preview(project: Path, port: int, drafts: bool) -> None:
     require_project(project)
     root = project.resolve()
     inputs: set[str] | None = None
-    """What the last build read outside the usual folders. After a failure that is not known."""
+    """All that the last build read. After a failure that is not known."""
 
     def matters(path: Path) -> bool:
         name = path.relative_to(root)

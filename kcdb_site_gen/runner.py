@@ -17,7 +17,7 @@ from kcdb_site_gen.model.problems import ContentError, listing
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
-from kcdb_site_gen.render.chart_spec import vega_spec
+from kcdb_site_gen.render.chart_spec import adopt
 from kcdb_site_gen.tasks import Task, assets, comparison
 from kcdb_site_gen.workshop import Job, Workshop
 
@@ -45,8 +45,7 @@ _workshop = cache(Workshop)
 
 
 def _work(job: Job, chart_spec: str, task: Task) -> Record:
-    if chart_spec:
-        vega_spec(known=chart_spec)
+    adopt(chart_spec)
     return task.run(_workshop(job))
 
 
@@ -99,8 +98,7 @@ class Runner:
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker, gc.get_threshold())
         if not self._pool:
-            if self._chart_spec:
-                vega_spec(known=self._chart_spec)
+            adopt(self._chart_spec)
             return (task.run(self._workshop) for task in tasks)
         futures = []
         for task in tasks:
@@ -119,10 +117,9 @@ class Runner:
                     made[name] = record
                     advance()
         except BrokenProcessPool:
-            waiting = [name for name in due if name not in made][: 2 * _MOST_WORKERS]
-            raise ContentError(
-                f"a worker process died, perhaps in a plugin or for lack of memory, on one of {listing(waiting, 16)}"
-            ) from None
+            begun = [name for name in due if name not in made][: 2 * _MOST_WORKERS]
+            cause = "a worker process died, perhaps in a plugin or for lack of memory"
+            raise ContentError(f"{cause}, on one of {listing(begun, len(begun))}") from None
         records = {name: made.get(name) or self._cached[name] for name in tasks}
         self.records |= records
         return records

@@ -18,6 +18,7 @@ def _named_points(comparison: Comparison) -> Iterator[tuple[str, str | None]]:
 
 
 def check(comparison: Comparison, points: Sequence[Inputs], log: Log, perhaps: set[str]) -> None:
+    """`perhaps` names laboratories that may have a result although `points` shows none."""
     config, place = comparison.config, comparison.place
     by_key = {point_key(inputs.point): inputs for inputs in points}
     names = [inputs.point for inputs in points if inputs.point]

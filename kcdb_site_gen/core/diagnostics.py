@@ -10,7 +10,7 @@ from kcdb_site_gen.core import subset
 from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, reference_of, sample_of, with_config
 from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance
-from kcdb_site_gen.core.estimators.weighted_mean import precision
+from kcdb_site_gen.core.estimators.weighted_mean import least_squares
 from kcdb_site_gen.core.numerics import chi2_p
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Proposal, Reference
 from kcdb_site_gen.model.problems import ContentError
@@ -26,11 +26,9 @@ def _test(sample: Sample) -> Consistency:
         chi2 = chi_squared(x, u**2)
     else:
         try:
-            P = precision(sample.correlated)
+            _, _, chi2 = least_squares(x, sample.correlated)
         except ContentError:
             return Consistency(dof, remark="Some contributors are fully correlated, so there is no test.")
-        residuals = x - (P @ x).sum() / P.sum()
-        chi2 = max(float(residuals @ P @ residuals), 0.0)
     p = chi2_p(chi2, dof)
     return Consistency(dof, chi2=chi2, p=p, birge=math.sqrt(chi2 / dof), passed=p >= subset.P_LIMIT)
 

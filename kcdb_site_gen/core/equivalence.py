@@ -51,9 +51,13 @@ def sample_of(inputs: Inputs, method: Method, centred: bool) -> tuple[list[Resul
     return results, sample, origin
 
 
-def reference_of(estimator: Estimator, estimate: Estimate, sample: Sample, origin: Decimal) -> Reference:
-    if not np.isfinite([estimate.value, estimate.u, estimate.tau or 0]).all():
+def _require_finite(estimator: Estimator, figures: Sequence[float]) -> None:
+    if not np.isfinite(figures).all():
         raise ContentError(f'"{estimator.name}" gives no finite result for these values')
+
+
+def reference_of(estimator: Estimator, estimate: Estimate, sample: Sample, origin: Decimal) -> Reference:
+    _require_finite(estimator, [estimate.value, estimate.u, estimate.tau or 0])
     value = float(origin + exact(estimate.value))
     independent = estimate.weights is not None and not estimate.weights.any()
     return Reference(
@@ -144,8 +148,7 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
     if config.propagation == "sir":
         u_D[linked] = np.sqrt(sample.u[linked] ** 2 + estimate.excess + estimate.u**2)
         U[linked] = k * u_D[linked]
-    if not np.isfinite([*against, *U]).all():
-        raise ContentError(f'"{estimator.name}" gives no finite result for these values')
+    _require_finite(estimator, [*against, *U])
 
     weights, reference = estimate.weights, reference_of(estimator, estimate, sample, origin)
     degrees = {

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.config import Exclusion
-from kcdb_site_gen.model.dates import Date, compare
+from kcdb_site_gen.model.dates import compare
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, listing
 from kcdb_site_gen.model.results import Inputs, Result, Row
@@ -193,13 +193,14 @@ def older_than(inputs: Inputs, before: str | None) -> frozenset[str]:
     if before is None:
         return frozenset()
     year, month, day = [*map(int, before.split("-")), 0, 0][:3]
-    limit, old = Date(before, ((year, month, day),)), set()
+    limit, old = (year, month, day), set()
     for result in (r for r in inputs.results if r.in_equivalence):
-        earlier = {Date("", (day,)).against(limit) == -1 for day in result.date.readings} if result.date else set()
+        earlier = {compare(reading, limit) < 0 for reading in result.date.readings} if result.date else set()
         if len(earlier) > 1:
             raise ContentError(
                 f"whether {result.label} is older than {before} depends on the order of day and month; "
                 'set date_order = "dmy", "mdy" or "ymd"'
             )
-        old |= {result.lab} if True in earlier else set()
+        if any(earlier):
+            old.add(result.lab)
     return frozenset(old)

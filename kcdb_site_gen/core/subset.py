@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kcdb_site_gen.core.estimators.weighted_mean import precision
+from kcdb_site_gen.core.estimators.weighted_mean import least_squares, precision
 from kcdb_site_gen.core.numerics import chi2_limit
 from kcdb_site_gen.model.evaluation import Array
 
@@ -29,9 +29,7 @@ class _Block(NamedTuple):
 
 
 def _block(members: tuple[int, ...], x: Array, V: Array) -> _Block:
-    P, own = precision(V[np.ix_(members, members)]), x[list(members)]
-    mean = float((P @ own).sum() / P.sum())
-    return _Block(members, mean, float(P.sum()), float((own - mean) @ P @ (own - mean)))
+    return _Block(members, *least_squares(x[list(members)], V[np.ix_(members, members)]))
 
 
 def _crossings(x: Array, u: Array, ends: Sequence[float]) -> Array:

@@ -54,7 +54,7 @@ class Context:
         self._host.log.warn(self._host.place, self._prefix + message, code)
 
     def absent(self, lab: str) -> bool:
-        """Whether a laboratory has results, but only at other points."""
+        """Whether a laboratory has results, but none here: only at other points, or in a link that failed."""
         if self._inputs.of(lab) or self._inputs.of(lab.rpartition("@")[0].strip()):
             return False
         current, rows = self._inputs.laboratories.current, self._host.rows

@@ -70,11 +70,12 @@ def _one_shown(
     # Of all links, so that their order does not decide who keeps a result.
     named = ((entry.model_extra or {}).get("linking_labs") for entry in context._host.config.plugins)
     keeping = {current(str(name).partition("@")[0]) for names in named if isinstance(names, list) for name in names}
+    keeping |= linking
     settled, superseded = [], []
     for new in results:
         old = next((r for r in inputs.of(new.lab) if r.in_equivalence), None)
         reason = ""
-        if old and old.group == inputs.comparison and current(new.lab) in linking | keeping:
+        if old and old.group == inputs.comparison and current(new.lab) in keeping:
             reason = f"{new.lab} is a linking laboratory, and keeps its key comparison result."
         elif current(new.lab) in linking:
             reason = f"{new.lab} is a linking laboratory, so its result in {new.group} is not shown."

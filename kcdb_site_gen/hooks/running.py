@@ -117,14 +117,12 @@ def run(inputs: Inputs, uses: Sequence[Use], host: Host) -> tuple[Inputs, list[S
         try:
             with plugin_code():
                 own = replace(inputs, covariances=dict(inputs.covariances))
-                after = _checked(
-                    use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context), inputs
-                )
+                returned = use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context)
+                after = _checked(returned, inputs)
         except ContentError as error:
             for p in error.problems:  # one with a place of its own is the same at every point
-                host.log.extend(
-                    [replace(p, place=p.place or host.place, message=use.prefix + at * (not p.place) + p.message)]
-                )
+                prefix = use.prefix if p.place else use.prefix + at
+                host.log.extend([replace(p, place=p.place or host.place, message=prefix + p.message)])
             continue
         steps.append(_step(use, inputs, after, context))
         if stale := _stale(steps[-1], anchors):

@@ -28,11 +28,16 @@ def _printed(value: object) -> object:
     return plain
 
 
-def _doi(value: str) -> str:
-    match = re.search(r"10\.\d{4,9}/\S+$", value.strip())
-    if value and not match:
-        raise ValueError(f"expected a DOI such as 10.1088/0026-1394/40/1A/06018, found {quoted(value)}")
+def doi_in(text: str) -> str:
+    """The DOI that ends a text such as an address; empty if there is none."""
+    match = re.search(r"10\.\d{4,9}/\S+$", text.strip())
     return match[0] if match else ""
+
+
+def _doi(value: str) -> str:
+    if value and not doi_in(value):
+        raise ValueError(f"expected a DOI such as 10.1088/0026-1394/40/1A/06018, found {quoted(value)}")
+    return doi_in(value)
 
 
 Printed = Annotated[str, BeforeValidator(_printed)]

@@ -44,6 +44,10 @@ def _parse(unit: str) -> tuple[list[tuple[str, int]], int] | None:
     return factors, total
 
 
+def raised(exponent: int | str) -> str:
+    return str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def is_si(unit: str) -> bool:
     parsed = _parse(_plain(unit))
     return bool(parsed and parsed[0] and all(base in _SYMBOLS for base, _ in parsed[0]))

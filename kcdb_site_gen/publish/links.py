@@ -43,8 +43,9 @@ def broken(
         path, _, anchor = target.partition("#")
         if path not in files:
             hint = "; link to its index.html" if f"{path}/index.html" in files else ""
-            yield Problem(
-                source or page, f'a link in {page} leads to "{path}", which is no file of the site{hint}', False
-            )
+            cause = f'"{path}", which is no file of the site{hint}'
         elif anchor and path.endswith(".html") and anchor not in anchors(path):
-            yield Problem(source or page, f'a link in {page} leads to "#{anchor}", which {path} does not have', False)
+            cause = f'"#{anchor}", which {path} does not have'
+        else:
+            continue
+        yield Problem(source or page, f"a link in {page} leads to {cause}", False)

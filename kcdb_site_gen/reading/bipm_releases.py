@@ -5,17 +5,13 @@ from decimal import Decimal
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from kcdb_site_gen.model.config import doi_in
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading import dsi
 from kcdb_site_gen.reading.tables.results import laboratory_name
-
-
-def _doi(element: Element) -> str:
-    match = re.search(r"10\.\d{4,9}/\S+$", dsi.text(element, "doi"))
-    return match[0] if match else ""
 
 
 def _unit_that_fits(kcrv: dsi.Real, unit: str, typical: Decimal) -> str:
@@ -65,8 +61,8 @@ def read(root: Element, unit: str, typical: Decimal, source: Source) -> list[dic
             release["year"] = int(year)
         else:
             source.warn(f"{label} has no usable year")
-        if _doi(element):
-            release["doi"] = _doi(element)
+        if doi := doi_in(dsi.text(element, "doi")):
+            release["doi"] = doi
         elif dsi.text(element, "doi"):
             source.warn(f"{label}: {quoted(dsi.text(element, 'doi'))} is not a DOI, and is skipped")
         if element.find("kcrv") is None:
@@ -88,7 +84,7 @@ def read(root: Element, unit: str, typical: Decimal, source: Source) -> list[dic
 
 def citations(root: Element) -> list[dict[str, str]]:
     """The reports of the linked comparisons."""
-    linked = {dsi.text(e, "comparisoncode"): _doi(e) for e in root.iter("linkedcomparison")}
+    linked = {dsi.text(e, "comparisoncode"): doi_in(dsi.text(e, "doi")) for e in root.iter("linkedcomparison")}
     return [
         {"key": code, "text": f"Report of the linked comparison {as_markdown(code)}.", "doi": doi}
         for code, doi in linked.items()

@@ -10,6 +10,7 @@ from defusedxml.ElementTree import fromstring
 
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.units import raised
 from kcdb_site_gen.reading.tables import numbers
 
 _SYMBOLS = {
@@ -18,7 +19,6 @@ _SYMBOLS = {
     "mole": "mol ", "litre": "L ", "second": "s ", "minute": "min ", "hour": "h ", "day": "d ",
     "year": "a ", "percent": "% ", "one": "",
 }  # fmt: skip
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def parse(source: Source) -> Element:
@@ -53,7 +53,7 @@ def text(element: Element | None, *paths: str) -> str:
 def symbol(unit: str) -> str:
     r"""`\kilo\becquerel` as `kBq`."""
     unit = re.sub(r"\\([a-z]+)\b(?!\{)", lambda m: _SYMBOLS.get(m[1], m[1] + " "), unit)
-    return re.sub(r" ?\\tothe\{(-?\d+)\}", lambda m: m[1].translate(_RAISED) + " ", unit).strip()
+    return re.sub(r" ?\\tothe\{(-?\d+)\}", lambda m: raised(m[1]) + " ", unit).strip()
 
 
 @dataclass(frozen=True)

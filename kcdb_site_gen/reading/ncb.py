@@ -24,12 +24,11 @@ def read(source: Source) -> Imported:
     def text(key: str) -> str:
         return entries[key][1] if key in entries else ""
 
-    lists = {
-        key: [item.strip() for item in (text(key) if key == "df" else text(key).rstrip(", ")).split(",")]
-        if text(key)
-        else []
-        for key in ("mean", "se", "df", "lablabels")
-    }
+    def listed(key: str) -> list[str]:
+        line = text(key) if key == "df" else text(key).rstrip(", ")  # an empty df is infinite
+        return [item.strip() for item in line.split(",")] if text(key) else []
+
+    lists = {key: listed(key) for key in ("mean", "se", "df", "lablabels")}
     n, log = len(lists["mean"]), Log()
     if n > limits.LABORATORIES:
         raise ContentError(f"{n} laboratories; the limit is {limits.LABORATORIES}", source.name)

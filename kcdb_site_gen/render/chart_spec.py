@@ -1,6 +1,6 @@
 """The one Altair chart from which every graph is drawn: rules, markers and texts, fed with data later.
 
-It has no scales or axes of its own. Vega spends three quarters of its time on them, and its labels
+It has no scales or axes of its own. Vega spends most of its time on them, and its labels
 would be binary floats; charts.py gives ticks as data, with exact decimal labels.
 """
 
@@ -14,10 +14,16 @@ FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
 _compiled: list[str] = []
 
 
-def vega_spec(known: str = "") -> str:
-    """Compiled once, or `known` from another process. That spares each graph Altair's and Vega-Lite's work."""
+def adopt(spec: str) -> None:
+    """Take the specification that another process has compiled, if there is one."""
+    if spec and not _compiled:
+        _compiled.append(spec)
+
+
+def vega_spec() -> str:
+    """Compiled once, which spares each graph Altair's and Vega-Lite's work."""
     if not _compiled:
-        _compiled.append(known or _compile())
+        _compiled.append(_compile())
     return _compiled[0]
 
 

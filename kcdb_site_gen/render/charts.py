@@ -13,7 +13,7 @@ from typing import Any
 from markupsafe import Markup, escape
 
 from kcdb_site_gen.model.rounding import text
-from kcdb_site_gen.model.units import exact
+from kcdb_site_gen.model.units import exact, raised
 from kcdb_site_gen.render.chart_spec import BAND, FONT, GRID, INK, vega_spec
 from kcdb_site_gen.render.tables import minus
 
@@ -111,7 +111,7 @@ class Chart:
         scale = abs(self.relative_to)
         extent = max(abs(low), abs(high)) / scale
         power = -2 if extent > 1e-3 else 3 * math.floor(math.log10(extent) / 3)
-        unit = "%" if power == -2 else "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        unit = "%" if power == -2 else "10" + raised(power)
         scale *= 10.0**power
         ticks = _ticks(low / scale, high / scale)
         return (

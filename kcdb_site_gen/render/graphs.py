@@ -52,15 +52,9 @@ def _equivalence(report: Report, point: Point) -> Chart:
 
     def side(index: int) -> str:
         """A black square does not show its group, so the legend says where that stands."""
-        return (
-            ""
-            if len(groups) < 2
-            else " (left)"
-            if not index
-            else " (right)"
-            if index == len(groups) - 1
-            else " (middle)"
-        )
+        if len(groups) < 2:
+            return ""
+        return {0: " (left)", len(groups) - 1: " (right)"}.get(index, " (middle)")
 
     present = {(d.result.group, style) for d, style in zip(degrees, styles, strict=True)}
     legend = [
@@ -225,16 +219,14 @@ def laboratory(acronym: str, standings: Sequence[tuple[Summary, Standing]]) -> C
         )
         for x, (c, s, En) in enumerate(shown)
     ]
-    return (
-        Chart(
-            title=f"D/U of {acronym} in each comparison",
-            labels=[label if len(label) <= LONGEST else "…" + label[1 - LONGEST :] for label in labels],
-            marks=marks,
-            y_title="D / U",
-            band=(-1, 1),
-            crowded=True,
-            height=220,
-        )
-        if marks
-        else None
+    if not marks:
+        return None
+    return Chart(
+        title=f"D/U of {acronym} in each comparison",
+        labels=[label if len(label) <= LONGEST else "…" + label[1 - LONGEST :] for label in labels],
+        marks=marks,
+        y_title="D / U",
+        band=(-1, 1),
+        crowded=True,
+        height=220,
     )

@@ -14,9 +14,9 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
     # Column 0 is against the reference value; laboratory j has column j + 1.
     cells = {(i, 0): degree_cells(sheet, i) for i in range(n)}
     for p in sheet.pairs():
-        resting = ("D", labs[p.i], labs[p.j]) in inferred
+        outside, resting = p.outside, ("D", labs[p.i], labs[p.j]) in inferred
         U = Number(p.U_text, inferred=("U", labs[p.i], labs[p.j]) in inferred)
-        cells[p.i, p.j + 1] = [Number(p.D_text, outside := p.outside, resting), U]
+        cells[p.i, p.j + 1] = [Number(p.D_text, outside, resting), U]
         cells[p.j, p.i + 1] = [Number(p.reverse_text, outside, resting), U]
     tails = [max((cells[i, j][1].tail for i in range(n) if (i, j) in cells), default=0) for j in range(n + 1)]
     names = distinct_slugs(labs)

@@ -16,6 +16,8 @@ from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.tables import Cell, Number, symbol, table
 from kcdb_site_gen.render.terminal import p_value
 
+_PAGES = {"index.html": "graph", "matrix.html": "matrix", "diagnostics.html": "diagnostics"}
+
 
 def _in_order(sheets: Sequence[Sheet]) -> list[Sheet]:
     """By size where the points are quantities of one kind, and otherwise as in the file."""
@@ -39,9 +41,8 @@ class Overview:
         self.sheets = _in_order(document.sheets)
         self.by_lab: dict[str, list[Degree | None]] = {}
         names: dict[str, str] = {}
-        for x, sheet in sorted(
-            enumerate(self.sheets), key=lambda entry: -len(entry[1].labs)
-        ):  # the fullest sets the order
+        fullest_first = sorted(enumerate(self.sheets), key=lambda entry: -len(entry[1].labs))
+        for x, sheet in fullest_first:  # which sets the order of the laboratories
             for d in sheet.degrees:
                 lab = names.setdefault(sheet.point.evaluation.inputs.laboratories.current(d.result.lab), d.result.lab)
                 if lab not in self.by_lab:
@@ -60,11 +61,7 @@ class Overview:
                     *map(Number, sheet.reference),
                     Number(str(len(sheet.labs))),
                     "" if test.p is None else p_value(test.p),
-                    _link(sheet, "index.html", "graph")
-                    + ", "
-                    + _link(sheet, "matrix.html", "matrix")
-                    + ", "
-                    + _link(sheet, "diagnostics.html", "diagnostics"),
+                    Markup(", ").join(_link(sheet, *other) for other in _PAGES.items()),
                 ]
             )
         unit = self._report.display.unit

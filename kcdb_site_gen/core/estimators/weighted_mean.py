@@ -18,6 +18,13 @@ def precision(V: Array) -> Array:
     return np.asarray(scaled / values @ scaled.T)
 
 
+def least_squares(x: Array, V: Array) -> tuple[float, float, float]:
+    """Of correlated results: their mean, its weight 1/u², and their chi-squared about it."""
+    P = precision(V)
+    mean = float((P @ x).sum() / P.sum())
+    return mean, float(P.sum()), max(float((x - mean) @ P @ (x - mean)), 0.0)
+
+
 def fit(sample: Sample, settings: Settings) -> Estimate:
     if sample.correlated is None:
         w = sample.contributors[1] ** -2

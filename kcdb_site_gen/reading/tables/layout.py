@@ -35,10 +35,14 @@ def _is_unit(cell: str) -> bool:
     return is_si(bare) or bool(_QUALIFIES.fullmatch(bare))
 
 
+def _numeric(columns: Mapping[str, Column]) -> list[Column]:
+    return [columns[role] for role in ("value", *UNCERTAINTIES) if role in columns]
+
+
 def with_unit_row(grid: Grid, columns: Mapping[str, Column]) -> Grid:
     """Move a row of units above or below the headings into them. One above must hold nothing else."""
     header, body, lab = list(grid.header[1]), grid.body, columns["lab"]
-    numeric = sorted((columns[role] for role in ("value", *UNCERTAINTIES) if role in columns), key=lambda c: c.index)
+    numeric = sorted(_numeric(columns), key=lambda c: c.index)
     rows, unnamed = [], {*BLANK, "unit", "units", lab.heading.text.casefold()}
     above = [column.of(grid.above) for column in numeric]
     others = {cell.casefold() for cell in grid.above if cell not in above}
@@ -73,13 +77,12 @@ def _split_wrongly(grid: Grid, columns: Mapping[str, Column], cells: list[str]) 
     width = len(grid.header[1])
     optional = {columns[role].index for role in ("note", "method") if role in columns}
     short = grid.delimiter == " " and set(range(len(cells), width)) - optional
-    return bool(short or (grid.delimiter in (",", " ") and any(cells[width:])))
+    return bool(short or (grid.delimiter in _ADVICE and any(cells[width:])))
 
 
 def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOptions, log: Log) -> Iterator[Line]:
     """Nothing that might be a result is passed over in silence."""
-    header = grid.header[1]
-    numeric = [columns[role] for role in ("value", *UNCERTAINTIES) if role in columns]
+    header, numeric = grid.header[1], _numeric(columns)
     needed = min(len(numeric), 2)
     complete = (n for n, cells in reversed(grid.body) if sum(looks_numeric(c.of(cells)) for c in numeric) >= needed)
     last_result, previous, apart = next(complete, math.inf), grid.header[0], False

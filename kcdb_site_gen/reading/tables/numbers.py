@@ -80,8 +80,7 @@ def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str, setting: str
             # The other mark parts thousands only where a cell such as 1,234.5 shows it.
             grouped = [run for run in column if re.match(r"[1-9][0-9]{0,2}[.,][0-9]{3}[.,]", run)]
             ungrouped = any(re.match(r"[0-9]{4}", run) for run in column)
-            habit = grouped and not ungrouped
-            mark = next(iter(shown)) if habit else None
+            mark = next(iter(shown)) if grouped and not ungrouped else None
         marks.append(mark)
     return marks
 
