@@ -79,6 +79,14 @@ def test_linked_results_enter_the_reference_value_when_flagged(project):
     assert "two results of one laboratory are in the reference" in project.error(entry(), r_csv=table + "CC,99,1,yes\n")
 
 
+def test_a_laboratory_links_only_at_the_points_of_its_entry(project):
+    results = "point,lab,value,u,date\n1,AA,10,1,2001\n1,BB,12,1,2001\n2,AA,20,1,2001\n2,BB,22,1,2001\n"
+    links = entry("points = [1]", labs='"AA"') + entry(use="coomet_link", group="COOMET.K1", labs='"BB"', file="c.csv")
+    later = "point,lab,value,u,date\n1,AA,11,1,2010\n2,AA,21,1,2010\n"
+    folder = project.add(links, results=results, r_csv="point,lab,value,u\n1,EE,11,1\n", c_csv=later)
+    assert [by_lab(p)["AA"]["value"] for p in evaluated(folder)["points"]] == [10, 21]
+
+
 def test_links_and_correlations_at_each_point(project):
     results = "point,lab,value,u\n1,AA,10,1\n1,BB,12,1\n1,CC,11,1\n2,BB,20,1\n2,CC,22,1\n3,AA,1,1\n3,CC,1,1\n"
     raw = "point,lab,value,u\n1,AA,0,1\n1,BB,1,1\n1,EE,5,1\n2,BB,0,1\n2,EE,5,1\n"

@@ -152,6 +152,22 @@ def test_listed_laboratories_with_one_slug_keep_their_own_pages(project):
     assert list(snapshot(project.site / "laboratories")) == ["a-b-2.html", "a-b.html"]
 
 
+def test_an_unlisted_laboratory_never_takes_the_page_of_another(project):
+    project.write("content/laboratories.toml", '[[laboratories]]\nacronym = "A&B"\n[[laboratories]]\nacronym = "A+B"')
+    project.add(results="lab,value,u\nA&B,1,1\nA+B,2,1\nA-B-2,3,1\n")
+    project.build("--strict")
+    pages = [Html(page.decode()) for page in snapshot(project.site / "laboratories").values()]
+    assert sorted(row[1] for page in pages for row in page.rows[1:2]) == ["0.0", "1.0", "−1.0"]
+
+
+@pytest.mark.parametrize("doi", ["10.1002/(SICI)1:2<3::AID>4;2-#", "10.1002/(SICI)1:2%3C3::AID%3E4;2-%23"])
+def test_a_doi_is_one_address(project, doi):
+    project.add(f'[[releases]]\nyear = 2001\ndoi = "{doi}"')
+    project.build()
+    links = [a["href"] for a in project.page("diagnostics.html").all("a") if "doi.org" in a["href"]]
+    assert set(links) == {"https://doi.org/10.1002/(SICI)1:2%3C3::AID%3E4;2-%23"}
+
+
 def test_links_and_anchors_are_checked(project):
     project.add(
         report_md="[a](matrix.html#aa--bb) [b](matrix.html#aa--zz) [c](#nowhere) [d](../k2/index.html) [e](../k1/)"

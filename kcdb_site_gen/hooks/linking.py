@@ -67,8 +67,9 @@ def _one_shown(
 ) -> tuple[Inputs, list[Result]]:
     """Leave each laboratory with one degree of equivalence."""
     current = inputs.laboratories.current
-    # Of all links, so that their order does not decide who keeps a result.
-    named = ((entry.model_extra or {}).get("linking_labs") for entry in context._host.config.plugins)
+    # Of all links at this point, so that their order does not decide who keeps a result.
+    entries = (entry for entry in context._host.config.plugins if entry.runs_at(inputs.point))
+    named = ((entry.model_extra or {}).get("linking_labs") for entry in entries)
     keeping = {current(str(name).partition("@")[0]) for names in named if isinstance(names, list) for name in names}
     keeping |= linking
     settled, superseded = [], []

@@ -13,7 +13,6 @@ from kcdb_site_gen.hooks.registry import RESERVED, Plugin, Registry
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.config import ComparisonConfig, PluginEntry
 from kcdb_site_gen.model.evaluation import Step
-from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.results import Inputs, Key, Result
 from kcdb_site_gen.model.settings import key_path, validate
@@ -111,7 +110,7 @@ def run(inputs: Inputs, uses: Sequence[Use], host: Host) -> tuple[Inputs, list[S
     anchors: dict[Key, set[Key]] = {}  # each with the results that there were when it served a link
     at = f"point {quoted(inputs.point)}: " if inputs.point else ""
     for use in uses:
-        if use.entry.points is not None and point_key(inputs.point) not in map(point_key, use.entry.points):
+        if not use.entry.runs_at(inputs.point):
             continue
         context = Context(host, inputs, use.prefix)
         try:

@@ -99,6 +99,9 @@ class PluginEntry(Settings):
     inferred: list[str] = Field(default_factory=list)
     points: list[Label] | None = None
 
+    def runs_at(self, point: str | None) -> bool:
+        return self.points is None or point_key(point) in map(point_key, self.points)
+
 
 class Exclusion(Settings):
     lab: Name

@@ -45,6 +45,7 @@ class Laboratories:
         self._by_slug = {slug(name): lab for name, lab in self._by_name.items()}
         acronyms = [lab.acronym for lab in self._entries]
         self._addresses = dict(zip(acronyms, distinct_slugs(acronyms), strict=True))
+        self._listed = set(self._addresses.values())
 
     def __iter__(self) -> Iterator[Laboratory]:
         return iter(self._entries)
@@ -60,5 +61,6 @@ class Laboratories:
     def address(self, name: str) -> str:
         """The slug of the laboratory's page."""
         if name not in self._addresses:
-            self._addresses[name] = self._addresses.get(self.describe(name).acronym) or slug(name)
+            own = slug(name) + "--unlisted" if slug(name) in self._listed else slug(name)  # no slug has --
+            self._addresses[name] = self._addresses.get(self.describe(name).acronym, own)
         return self._addresses[name]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import quote
 
 from markupsafe import Markup
 
@@ -15,7 +16,8 @@ from kcdb_site_gen.render.terminal import VERDICTS, proposal_sentence, subset_se
 
 
 def doi_link(doi: str) -> Markup:
-    return Markup('<a href="https://doi.org/{0}">doi:{0}</a>').format(doi) if doi else Markup()
+    address = quote(doi, safe="/%:;()")  # one copied from an address bar is quoted already
+    return Markup('<a href="https://doi.org/{}">doi:{}</a>').format(address, doi) if doi else Markup()
 
 
 def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
