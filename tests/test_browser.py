@@ -130,6 +130,31 @@ def test_without_javascript_and_in_the_dark(tab, bipm):
     expect(page.locator("#comparisons tbody tr")).to_have_count(6)
 
 
+@pytest.mark.parametrize("scripts", [True, False])
+def test_a_label_on_a_graph_leads_to_the_laboratory(tab, bipm, hosted, scripts):
+    page = tab(java_script_enabled=scripts)
+    for base, name, label, acronym in (
+        (bipm.site.as_uri() + "/", f"{AM}/index.html", "MKEH", "BKFH"),
+        (hosted, f"{GA}/diagnostics.html", "OMH", "BKFH"),
+        (hosted, "comparisons/example-l-k1/points/10-mm/index.html", "LAB-C", "LAB-C"),
+    ):
+        page.goto(base + name)
+        if scripts:
+            page.wait_for_selector("html.graphs-live")
+        page.locator("figure svg text", has_text=label).first.click()
+        expect(page.locator("h1")).to_have_text(acronym)
+    assert page.errors == []
+
+
+def test_axe_finds_nothing_in_a_graph_as_it_is_served(tab, bipm):
+    page = tab()
+    page.route("**/site.js", lambda route: route.fulfill(body=""))
+    page.goto((bipm.site / AM / "diagnostics.html").as_uri())
+    assert page.locator("figure svg a").count() == 23
+    results = Axe().run(page)
+    assert results.violations_count == 0, results.generate_report()
+
+
 @pytest.mark.parametrize("name", KINDS)
 def test_every_table_and_graph_fits_a4(tab, bipm, name):
     millimetres = 277 if name == f"{AM}/matrix.html" else 182

@@ -49,7 +49,15 @@ def _compile() -> str:
     )
     texts = (
         alt.Chart(alt.NamedData("texts"))
-        .mark_text(x=x, color=INK, fontSize=expr("font"), baseline="alphabetic", align=expr("datum.align"))
+        .mark_text(
+            x=x,
+            color=INK,
+            fontSize=expr("font"),
+            baseline="alphabetic",
+            align=expr("datum.align"),
+            href=expr("datum.href"),
+            cursor=expr("datum.href ? 'pointer' : null"),
+        )
         .encode(y, alt.Text("text:N"), alt.Angle("angle:Q", scale=None))
     )
     chart = (

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -15,6 +15,7 @@ from markupsafe import Markup, escape
 from kcdb_site_gen.model.rounding import text
 from kcdb_site_gen.model.units import exact, raised
 from kcdb_site_gen.render.chart_spec import BAND, FONT, GRID, INK, vega_spec
+from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.tables import minus
 
 LONGEST = 26
@@ -83,6 +84,8 @@ class Chart:
     labels: Sequence[str]
     marks: Sequence[Mark]
     y_title: str
+    labs: Sequence[str] = ()
+    """The laboratory that each label names, if they do."""
     level: float | None = 0.0
     band: tuple[float, float] | None = None
     dividers: Sequence[int] = ()
@@ -160,6 +163,7 @@ class Chart:
         labels = [s if len(s) <= LONGEST else s[: LONGEST - 1] + "…" for s in self.labels[::every]]
         level_width = len(labels) * (_width(labels) + 8)
         upright = level_width <= 280
+        first_label = len(drawing.data["texts"])
         for i, label in enumerate(labels):
             if upright:
                 drawing.text(label, drawing.x(i * every), height + 18, align="center")
@@ -183,6 +187,7 @@ class Chart:
             "height": height,
             "padding": {"top": 8, "left": left, "right": right, "bottom": below + _LINE * len(self.legend)},
             "data": drawing.data,
+            "labs": dict(enumerate(self.labs[::every], first_label)),  # by their rows among the texts
         }
 
     @property
@@ -190,29 +195,39 @@ class Chart:
         padding = self.feed["padding"]
         return self.feed["width"] + padding["left"] + padding["right"], self.height + padding["top"] + padding["bottom"]
 
-    @property
-    def svg(self) -> str:
+    def _svg(self, links: Mapping[int, str]) -> str:
+        """`links` has addresses for rows of the texts, which are the last of the elements."""
         if not self.elements:
             draw([self])
         (width, height), padding = self.size, self.feed["padding"]
+        elements, texts = list(self.elements), len(self.feed["data"]["texts"])
+        for row, address in links.items():  # the keyboard finds the same links in the table beside it
+            elements[row - texts] = f'<a href="{address}" tabindex="-1">{elements[row - texts]}</a>'
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{escape(self.title)}" width="{width}" '
-            f'height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT}" font-size="12">'
-            f'<g transform="translate({padding["left"]},{padding["top"]})">{"".join(self.elements)}</g></svg>'
+            f'<svg xmlns="http://www.w3.org/2000/svg" role="{"group" if links else "img"}" '
+            f'aria-label="{escape(self.title)}" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
+            f'font-family="{FONT}" font-size="12">'
+            f'<g transform="translate({padding["left"]},{padding["top"]})">{"".join(elements)}</g></svg>'
         )
 
     def standalone(self, heading: str = "") -> str:
         """On white, to be put in a report."""
-        start, rest = self.svg.split(">", 1)
+        start, rest = self._svg({}).split(">", 1)
         mark = f'<text x="50%" y="26" text-anchor="middle" fill="#b2182b">{heading}</text>' if heading else ""
         paper = '<rect width="100%" height="100%" fill="#fff"/>'
         return f"{start}><title>{escape(self.title)}</title>{paper}{rest.removesuffix('</svg>')}{mark}</svg>\n"
 
-    def html(self, caption: Markup | str) -> Markup:
-        feed = json.dumps(self.feed, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    def html(self, caption: Markup | str, linker: Linker | None = None) -> Markup:
+        """With a linker, the labels lead to the pages of their laboratories."""
+        own = dict(self.feed)
+        labs, data = own.pop("labs"), own["data"]
+        links = {row: linker.addresses[lab] for row, lab in labs.items()} if linker else {}
+        texts = [words | {"href": links[row]} if row in links else words for row, words in enumerate(data["texts"])]
+        own["data"] = data | {"texts": texts}
+        feed = json.dumps(own, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
         return Markup(
             f'<figure class="chart"><div class="scroll" role="group" aria-label="Graph" tabindex="0" '
-            f'style="--least:{round(0.8 * self.size[0])}px">{self.svg}</div>'
+            f'style="--least:{round(0.8 * self.size[0])}px">{self._svg(links)}</div>'
             f'<script type="application/json">{feed}</script>'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )

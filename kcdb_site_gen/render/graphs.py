@@ -69,6 +69,7 @@ def _equivalence(report: Report, point: Point) -> Chart:
     return Chart(
         title=f"Degrees of equivalence in {_of(report, point)}",
         labels=[d.result.lab for d in degrees],
+        labs=[d.result.lab for d in degrees],
         marks=[_degree_mark(x, d, styles[x], d.result.label, display) for x, d in enumerate(degrees)],
         y_title=over("Degree of equivalence", display.unit),
         dividers=[x for x in range(1, len(degrees)) if degrees[x].result.group != degrees[x - 1].result.group],
@@ -94,6 +95,7 @@ def _results(report: Report, point: Point) -> Chart:
     return Chart(
         title=f"Results and reference value of {_of(report, point)}",
         labels=[d.result.label if times[d.result.lab] > 1 else d.result.lab for d in counted],
+        labs=[d.result.lab for d in counted],
         marks=marks,
         y_title=over("Result", display.unit),
         level=_in(display, reference.value),
@@ -129,6 +131,7 @@ def _shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) ->
     return Chart(
         title=f"Change of the reference value of {_of(report, point)} without each laboratory",
         labels=[lab for lab, _ in moves],
+        labs=[lab for lab, _ in moves],
         marks=[
             Mark(
                 x,

@@ -19,11 +19,12 @@ class Linker:
 
     def __init__(self, laboratories: Laboratories, labs: Iterable[str], root: str) -> None:
         self.root = root
-        self._links = {
-            name: Markup(f'<a href="{root}{quote(laboratory_page(laboratories.address(lab)))}">{escape(name)}</a>')
+        self.addresses = {
+            name: root + quote(laboratory_page(laboratories.address(lab)))
             for lab in labs
             for name in (lab, *laboratories.describe(lab).acronyms)
         }
+        self._links = {name: Markup(f'<a href="{to}">{escape(name)}</a>') for name, to in self.addresses.items()}
 
     def lab(self, name: str) -> Markup:
         return self._links.get(name) or escape(name)

@@ -134,7 +134,7 @@ class Prose:
             return self._table(argument, point)
         if name == "graph":
             graph = self._sheet(point).graphs["equivalence"]
-            return graph.html(graph.title + ".")
+            return graph.html(graph.title + ".", self._linker)
         if name == "cite":
             keys = [citation.key for citation in self._report.config.citations]
             if argument not in keys:
