@@ -10,6 +10,7 @@ import xml.etree.ElementTree as ET
 import jsonschema
 import openpyxl
 import pytest
+import vl_convert
 from helpers import ROOT, Html, ok, refused, snapshot
 
 ODD = ["=1+1", "A&B_1", "</script><b>x", "ВНИИМ", "{{ x_R }}", "CON"]
@@ -37,6 +38,29 @@ def test_the_graph_puts_each_result_where_its_axes_say(bipm):
     assert bars[0] == pytest.approx(49.845, rel=1e-3)
     one_per_cent = next(place(t)[1] - 4 for t in graph["text"] if t.text == "1.0" and place(t)[0] > 0)
     assert (left["0"] - one_per_cent) / scale == pytest.approx(50.655, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["index.html", "diagnostics.html"])
+@pytest.mark.parametrize("nuclide", ["am-241", "i-123"])
+def test_a_graph_is_what_vega_draws_from_its_data(bipm, nuclide, name):
+    page = bipm.page(name, f"bipm-ri-ii-k1-{nuclide}")
+    feed = json.loads(re.search(r'<script type="application/json">(.*?)</script>', page.source)[1])
+    spec = json.loads((bipm.site / "assets/chart.js").read_text(encoding="utf-8").partition("=")[2].rstrip(";\n"))
+    for data in spec["data"]:
+        data["values"] = [row | {"href": None} for row in feed["data"][data["name"]]]
+    whole = drawn(Html(vl_convert.vega_to_svg(spec | {"width": feed["width"]})))
+
+    def geometry(element):
+        return [*place(element), float(element.get("x2", 0)), float(element.get("y2", 0))]
+
+    def look(element):
+        others = {k: v for k, v in element.items() if not re.match("transform|x2|y2|font-", k)}
+        return element.text, element.get("transform").partition(")")[2], others
+
+    for tag, ours in drawn(page).items():
+        theirs = [element for element in whole[tag] if element.get("transform")]
+        assert ours and list(map(look, ours)) == list(map(look, theirs))
+        assert list(map(geometry, ours)) == [pytest.approx(geometry(e), rel=1e-5) for e in theirs]
 
 
 def test_groups_and_old_results_have_their_own_markers(bipm):

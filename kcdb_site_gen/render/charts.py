@@ -1,8 +1,6 @@
 """A graph as data, and drawing it: as SVG now, and as input for Vega in the browser."""
 
-import json
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,19 +9,18 @@ from itertools import pairwise
 from typing import Any
 
 from markupsafe import Markup, escape
+from pydantic_core import to_json
 
 from kcdb_site_gen.model.rounding import text
 from kcdb_site_gen.model.units import exact, raised
-from kcdb_site_gen.render.chart_spec import BAND, FONT, GRID, INK, vega_spec
+from kcdb_site_gen.render import chart_svg
+from kcdb_site_gen.render.chart_spec import BAND, FONT, GRID, INK
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.tables import minus
 
 LONGEST = 26
 """A label with more letters is cut."""
 _LETTER, _LINE, _WIDTH = 7.6, 19, 880
-_TEXT = re.compile(r"(>[^<>]+</text>)")
-_NEEDLESS = re.compile(r' font-(?:family|size)="[^"]*"|\d(?<=\.\d\d\d)\d*+(?!e)')
-_ELEMENT = re.compile(r"<(?:line|path|text) (?:text-anchor|transform)[^>]*(?:/>|>[^<]*</text>)")
 
 
 @dataclass(frozen=True)
@@ -224,7 +221,7 @@ class Chart:
         links = {row: linker.addresses[lab] for row, lab in labs.items()} if linker else {}
         texts = [words | {"href": links[row]} if row in links else words for row, words in enumerate(data["texts"])]
         own["data"] = data | {"texts": texts}
-        feed = json.dumps(own, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+        feed = to_json(own).decode().replace("<", "\\u003c")
         return Markup(
             f'<figure class="chart"><div class="scroll" role="group" aria-label="Graph" tabindex="0" '
             f'style="--least:{round(0.8 * self.size[0])}px">{self._svg(links)}</div>'
@@ -234,19 +231,6 @@ class Chart:
 
 
 def draw(charts: Sequence[Chart]) -> None:
-    """Have Vega make the charts' SVG elements. One run serves them all, since its start is half its cost."""
-    import vl_convert
-
-    # Text of size zero is not measured, which would take half a millisecond for each label.
-    spec = json.loads(vega_spec()) | {"width": 1, "signals": [{"name": "font", "value": 0}]}
-    owners = []
-    for data in spec["data"]:
-        data["values"] = []
-        for chart in charts:
-            rows, width = chart.feed["data"][data["name"]], chart.feed["width"]
-            data["values"] += [row | {"x": row["x"] * width, "x2": row.get("x2", 0) * width, "tip": 0} for row in rows]
-            owners += [chart] * len(rows)
-    parts = _TEXT.split(vl_convert.vega_to_svg(json.dumps(spec)))  # markup, the words of a text, markup, ...
-    parts[::2] = _NEEDLESS.sub("", "\0".join(parts[::2])).split("\0")
-    for chart, element in zip(owners, _ELEMENT.findall("".join(parts)), strict=True):
-        chart.elements.append(element)
+    """Make the SVG elements of several charts at once, which is quicker than one by one."""
+    for chart, made in zip(charts, chart_svg.elements([chart.feed for chart in charts]), strict=True):
+        chart.elements.extend(made)

@@ -25,18 +25,22 @@ def _normals(seed: int, batch: int, draws: int, n: int) -> Array:
 
 
 def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array], Array]) -> Array:
-    """The standard deviation of each column of `statistic`, over draws of all results."""
+    """The standard deviation of each column of `statistic`, over draws of all results; zero if it is not wanted."""
     n = len(sample.x)
     mix = None
     if sample.V is not None:
         values, vectors = np.linalg.eigh(correlation(sample.V))
         mix = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
     centre = statistic(sample.x[None, :])
+    if sample.wanted == "value":
+        return np.zeros(centre.shape[1])
     total, squares = np.zeros(centre.shape[1]), np.zeros(centre.shape[1])
     size = max(_BATCH // n, 1)
     for batch, start in enumerate(range(0, settings.draws, size)):
         z = _normals(settings.seed, batch, min(size, settings.draws - start), n)
-        drawn = statistic(sample.x + sample.u * (z if mix is None else z @ mix))
+        x = sample.u * (z if mix is None else z @ mix)
+        x += sample.x
+        drawn = statistic(x)
         drawn -= centre
         total += np.einsum("ij->j", drawn)
         squares += np.einsum("ij,ij->j", drawn, drawn)
@@ -44,7 +48,7 @@ def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array
 
 
 def _sorted(x: Array, sample: Sample) -> Array:
-    ordered = x.compress(sample.contributes, axis=1)
+    ordered = x.copy() if sample.contributes.all() else x.compress(sample.contributes, axis=1)
     ordered.sort(axis=1)
     return ordered
 
