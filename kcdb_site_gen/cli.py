@@ -1,7 +1,9 @@
 """The commands. Each imports what it needs when it runs, so that none pays for the others."""
 
+import atexit
 import gc
 import io
+import os
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -277,6 +279,9 @@ def verify(file: Annotated[Path, typer.Argument(metavar="FILE.zip", exists=True,
 
 def main() -> None:
     gc.set_threshold(50_000)  # the program makes many small objects, and few cycles
+    atexit.register(gc.freeze)  # spares Python's last search for them
+    # Builds run in parallel by processes; the library's own threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # On Windows a pipe would get a legacy code page, in which µ or a Czech name is lost.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

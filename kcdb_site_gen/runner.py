@@ -1,5 +1,6 @@
 """Running a build's tasks: from the cache where possible, and the rest here or in worker processes."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -37,6 +38,8 @@ def _start_worker(*thresholds: int) -> None:
             os._exit(1)
 
     gc.set_threshold(*thresholds)
+    gc.freeze()  # what has been imported stays
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

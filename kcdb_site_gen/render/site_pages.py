@@ -46,9 +46,9 @@ def participants(summaries: Iterable[Summary], laboratories: Laboratories) -> li
 
 
 def _comparison_link(summary: Summary, root: str, folder: str = "") -> Markup:
-    link = Markup('<a href="{}comparisons/{}/{}index.html">{}</a>')
-    tag = Markup(' <span class="tag draft">draft</span>' if summary.draft else "")
-    return link.format(root, quote(summary.slug), quote(folder), summary.id) + tag
+    address = quote(f"{root}comparisons/{summary.slug}/{folder}index.html")
+    tag = ' <span class="tag draft">draft</span>' if summary.draft else ""
+    return Markup(f'<a href="{address}">{escape(summary.id)}</a>{tag}')
 
 
 def laboratory(participant: Participant, theme: Theme) -> str:

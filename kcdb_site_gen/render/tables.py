@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup, escape
@@ -47,9 +48,15 @@ class Number(NamedTuple):
         return len(decimals) + 0.5 if decimals else 0
 
     def html(self, tail: float, attributes: str = "") -> str:
-        classes = "n" + " x" * self.outside + " inferred" * self.inferred
-        padding = f' style="--p:{missing:g}"' if (missing := tail - self.tail) else ""
-        return f'<td class="{classes}"{padding}{attributes}>{minus(self.text)}</td>'
+        start, end = _cell(self, tail)
+        return start + attributes + end
+
+
+@lru_cache(maxsize=16_384)  # rounded figures recur, above all in a matrix
+def _cell(number: Number, tail: float) -> tuple[str, str]:
+    classes = "n" + " x" * number.outside + " inferred" * number.inferred
+    padding = f' style="--p:{missing:g}"' if (missing := tail - number.tail) else ""
+    return f'<td class="{classes}"{padding}', f">{minus(number.text)}</td>"
 
 
 @dataclass(frozen=True)

@@ -36,11 +36,13 @@ def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array
         return np.zeros(centre.shape[1])
     total, squares = np.zeros(centre.shape[1]), np.zeros(centre.shape[1])
     size = max(_BATCH // n, 1)
+    # As large as a batch: NumPy is slow to spread a short row over a long array.
+    x, u = np.tile(sample.x, (size, 1)), np.tile(sample.u, (size, 1))
     for batch, start in enumerate(range(0, settings.draws, size)):
         z = _normals(settings.seed, batch, min(size, settings.draws - start), n)
-        x = sample.u * (z if mix is None else z @ mix)
-        x += sample.x
-        drawn = statistic(x)
+        results = u[: len(z)] * (z if mix is None else z @ mix)
+        results += x[: len(z)]
+        drawn = statistic(results)
         drawn -= centre
         total += np.einsum("ij->j", drawn)
         squares += np.einsum("ij,ij->j", drawn, drawn)
