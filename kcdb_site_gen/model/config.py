@@ -35,9 +35,10 @@ def doi_in(text: str) -> str:
 
 
 def _doi(value: str) -> str:
-    if value and not doi_in(value):
+    doi = doi_in(value)
+    if value and not doi:
         raise ValueError(f"expected a DOI such as 10.1088/0026-1394/40/1A/06018, found {quoted(value)}")
-    return doi_in(value)
+    return doi
 
 
 Printed = Annotated[str, BeforeValidator(_printed)]

@@ -6,7 +6,7 @@ once, at the origin, and copies are moved into place. A rule is nothing but its 
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from operator import itemgetter
 from typing import Any
 
@@ -44,7 +44,16 @@ def _draw(keys: set[tuple[str, Look]]) -> None:
         _drawn[key] = start, _FONT.sub("", attributes) + end
 
 
-def _elements(feed: Feed) -> Iterator[str]:
+def prepare(feeds: Iterable[Feed]) -> None:
+    """Draw the looks that are new. One run of Vega serves all the feeds, since its start is most of its cost."""
+    if new := {key for feed in feeds for key, _ in _looks(feed) if key not in _drawn}:
+        _draw(new)
+
+
+def elements(feed: Feed) -> Iterator[str]:
+    """Its rules, markers and texts, in that order."""
+    prepare([feed])
+
     def x(row: Mapping[str, Any]) -> float:
         return float(row["x"] * feed["width"] + row["dx"])
 
@@ -54,10 +63,3 @@ def _elements(feed: Feed) -> Iterator[str]:
         yield f'<line transform="translate({x(r):g},{r["y"]:g})" {reach} {stroke}/>'
     for key, row in _looks(feed):
         yield f"{x(row):g},{row['y']:g}".join(_drawn[key])
-
-
-def elements(feeds: Sequence[Feed]) -> list[list[str]]:
-    """For each feed: its rules, markers and texts. One run of Vega serves all, since its start is most of its cost."""
-    if new := {key for feed in feeds for key, _ in _looks(feed) if key not in _drawn}:
-        _draw(new)
-    return [list(_elements(feed)) for feed in feeds]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
@@ -96,7 +96,6 @@ class Chart:
     """Where the labels do not fit, leave some out instead of widening the chart."""
     height: int = 300
     width: int = _WIDTH
-    elements: list[str] = field(default_factory=list)
 
     def _domain(self) -> tuple[float, float]:
         ends = [end for m in self.marks for end in (m.y - m.bar, m.y + m.bar)]
@@ -192,12 +191,14 @@ class Chart:
         padding = self.feed["padding"]
         return self.feed["width"] + padding["left"] + padding["right"], self.height + padding["top"] + padding["bottom"]
 
+    @cached_property
+    def _elements(self) -> list[str]:
+        return list(chart_svg.elements(self.feed))
+
     def _svg(self, links: Mapping[int, str]) -> str:
         """`links` has addresses for rows of the texts, which are the last of the elements."""
-        if not self.elements:
-            draw([self])
         (width, height), padding = self.size, self.feed["padding"]
-        elements, texts = list(self.elements), len(self.feed["data"]["texts"])
+        elements, texts = list(self._elements), len(self.feed["data"]["texts"])
         for row, address in links.items():  # the keyboard finds the same links in the table beside it
             elements[row - texts] = f'<a href="{address}" tabindex="-1">{elements[row - texts]}</a>'
         return (
@@ -228,9 +229,3 @@ class Chart:
             f'<script type="application/json">{feed}</script>'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
-
-
-def draw(charts: Sequence[Chart]) -> None:
-    """Make the SVG elements of several charts at once, which is quicker than one by one."""
-    for chart, made in zip(charts, chart_svg.elements([chart.feed for chart in charts]), strict=True):
-        chart.elements.extend(made)

@@ -9,7 +9,8 @@ from kcdb_site_gen.model.report import Point, Report
 from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render.charts import LONGEST, Chart, Mark, Style, draw
+from kcdb_site_gen.render import chart_svg
+from kcdb_site_gen.render.charts import LONGEST, Chart, Mark, Style
 from kcdb_site_gen.render.tables import minus, over, with_unit
 
 # assets/style.css has a lighter twin of each colour, for dark screens.
@@ -173,7 +174,7 @@ def _history(report: Report, point: Point) -> Chart | None:
 
 
 def of_point(report: Report, point: Point) -> dict[str, Chart]:
-    """Drawn, by name: the degrees of equivalence and, where they were computed, the diagnostics."""
+    """By name: the degrees of equivalence and, where they were computed, the diagnostics."""
     charts = {"equivalence": _equivalence(report, point)}
     if others := point.alternatives:
         charts["results"] = _results(report, point)
@@ -183,7 +184,7 @@ def of_point(report: Report, point: Point) -> dict[str, Chart]:
             charts["shifts"] = _shifts(report, point, [(r.lab, shift) for r, shift in others.shifts])
         if history := _history(report, point):
             charts["history"] = history
-    draw(list(charts.values()))
+    chart_svg.prepare(chart.feed for chart in charts.values())
     return charts
 
 

@@ -26,14 +26,14 @@ def _normals(seed: int, batch: int, draws: int, n: int) -> Array:
 
 def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array], Array]) -> Array:
     """The standard deviation of each column of `statistic`, over draws of all results; zero if it is not wanted."""
+    centre = statistic(sample.x[None, :])
+    if sample.wanted == "value":
+        return np.zeros(centre.shape[1])
     n = len(sample.x)
     mix = None
     if sample.V is not None:
         values, vectors = np.linalg.eigh(correlation(sample.V))
         mix = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
-    centre = statistic(sample.x[None, :])
-    if sample.wanted == "value":
-        return np.zeros(centre.shape[1])
     total, squares = np.zeros(centre.shape[1]), np.zeros(centre.shape[1])
     size = max(_BATCH // n, 1)
     # As large as a batch: NumPy is slow to spread a short row over a long array.
