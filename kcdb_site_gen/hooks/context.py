@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from kcdb_site_gen.core import selection, slips
+from kcdb_site_gen.core import slips
+from kcdb_site_gen.core.measurements import selection
 from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import point_key

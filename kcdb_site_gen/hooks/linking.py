@@ -9,7 +9,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from kcdb_site_gen.core import links, slips
+from kcdb_site_gen.core import slips
+from kcdb_site_gen.core.measurements import links
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
