@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from kcdb_site_gen import builtin
-from kcdb_site_gen.core import audit, crosschecks, diagnostics, findings, inference, slips
+from kcdb_site_gen.core.checks import audit, crosschecks, diagnostics, findings, inference, slips
 from kcdb_site_gen.core.equivalence import Method, evaluate
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection

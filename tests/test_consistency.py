@@ -7,7 +7,7 @@ import pytest
 from helpers import by_lab, inputs_of, method_of
 from scipy import stats
 
-from kcdb_site_gen.core import diagnostics, subset
+from kcdb_site_gen.core.checks import diagnostics, subset
 from kcdb_site_gen.core.numerics import chi2_limit, chi2_p
 
 OUTLIER = "lab,value,u\nAA,100,1\nBB,101,1\nCC,99,1\nDD,100.5,1\nEE,140,1\n"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from kcdb_site_gen.core import slips
+from kcdb_site_gen.core.checks import slips
 from kcdb_site_gen.core.measurements import selection
 from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
 from kcdb_site_gen.model.extensions import Imported, Source

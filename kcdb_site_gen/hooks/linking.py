@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from kcdb_site_gen.core import slips
+from kcdb_site_gen.core.checks import slips
 from kcdb_site_gen.core.measurements import links
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.model.config import TableOptions

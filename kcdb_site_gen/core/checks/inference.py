@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from kcdb_site_gen.core.audit import moved
+from kcdb_site_gen.core.checks.audit import moved
 from kcdb_site_gen.model.evaluation import Evaluation, FigureKey
 from kcdb_site_gen.model.problems import ContentError
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kcdb_site_gen.core import subset
+from kcdb_site_gen.core.checks import subset
 from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, reference_of, sample_of, with_config
 from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance

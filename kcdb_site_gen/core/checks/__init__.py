@@ -1,0 +1,1 @@
+"""What judges an evaluation, and changes nothing."""
