@@ -26,7 +26,7 @@ def register_estimators() -> Iterable[Estimator]:
 def register_readers() -> Iterable[Reader]:
     return [
         Reader(("",), _lazy("reading.tables.results", "read")),
-        Reader((".xml",), _lazy("reading.bipm_xml", "read")),
+        Reader((".xml",), _lazy("reading.bipm.submissions", "read")),
         Reader((".ncb",), _lazy("reading.ncb", "read")),
     ]
 

@@ -10,7 +10,7 @@ from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.reading import dsi
+from kcdb_site_gen.reading.bipm import dsi
 from kcdb_site_gen.reading.tables.results import laboratory_name
 
 

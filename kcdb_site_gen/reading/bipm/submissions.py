@@ -14,7 +14,7 @@ from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.site import Laboratory
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.reading import bipm_details, bipm_releases, dsi
+from kcdb_site_gen.reading.bipm import details, dsi, releases
 from kcdb_site_gen.reading.tables import dates
 from kcdb_site_gen.reading.tables.results import laboratory_name
 
@@ -146,17 +146,17 @@ def read(source: Source) -> Imported:
         source.warn("no submission is marked doeValid, so each laboratory's latest is shown")
         rows = [replace(row, in_equivalence=None) for row in rows]
 
-    releases = bipm_releases.read(root, unit, median(row.value for row in rows), source)
+    published = releases.read(root, unit, median(row.value for row in rows), source)
     nuclide = re.search(r"\.([A-Z][a-z]?)-(\d+m?)$", code)
-    details, tables = bipm_details.tables([(s.rows[0], s.element) for s in submissions])
+    entries, tables = details.tables([(s.rows[0], s.element) for s in submissions])
     config = {
         "id": code,
         "measurand": f"Equivalent activity of ^{nuclide[2]}^{nuclide[1]}" if nuclide else as_markdown(code),
         "unit": unit,
         "pilot": dsi.text(root, "generalinformation/pilot/acronym"),
-        "reference": _reference(submissions, releases, unit, source),
-        "releases": releases,
-        "details": details,
-        "citations": bipm_releases.citations(root),
+        "reference": _reference(submissions, published, unit, source),
+        "releases": published,
+        "details": entries,
+        "citations": releases.citations(root),
     }
     return Imported(rows, {k: v for k, v in config.items() if v}, _laboratories(root, source), tables)

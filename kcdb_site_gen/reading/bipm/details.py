@@ -8,7 +8,7 @@ from pylatexenc.latex2text import LatexNodes2Text
 
 from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.results import Row
-from kcdb_site_gen.reading import dsi
+from kcdb_site_gen.reading.bipm import dsi
 
 Field = Callable[[Element], str]
 

@@ -1,0 +1,1 @@
+"""The BIPM's machine-readable comparison files."""
