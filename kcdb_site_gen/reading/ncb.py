@@ -7,8 +7,8 @@ from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.encodings import decode
-from kcdb_site_gen.reading.tables import numbers
 from kcdb_site_gen.reading.tables.results import laboratory_name
 
 

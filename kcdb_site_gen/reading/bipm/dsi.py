@@ -11,7 +11,7 @@ from defusedxml.ElementTree import fromstring
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.units import raised
-from kcdb_site_gen.reading.tables import numbers
+from kcdb_site_gen.reading import numbers
 
 _SYMBOLS = {
     "tera": "T", "giga": "G", "mega": "M", "kilo": "k", "deci": "d", "centi": "c", "milli": "m",

@@ -8,7 +8,7 @@ from decimal import Decimal
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import exact, is_si, power_between, ratio_power
-from kcdb_site_gen.reading.tables import numbers
+from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, missing
 from kcdb_site_gen.reading.tables.grid import Grid
 from kcdb_site_gen.reading.tables.layout import BLANK

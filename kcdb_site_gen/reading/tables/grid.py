@@ -138,7 +138,7 @@ def _text_grid(source: Source, score: Score) -> Grid:
 
 
 def _workbook_grid(source: Source, score: Score) -> Grid:
-    from kcdb_site_gen.reading.tables.workbooks import read_sheets
+    from kcdb_site_gen.reading.workbooks.sheets import read_sheets
 
     wanted = source.options.sheet
     names, grids = [], {}

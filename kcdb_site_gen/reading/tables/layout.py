@@ -8,10 +8,10 @@ from dataclasses import replace
 from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.model.units import is_si
+from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, score
 from kcdb_site_gen.reading.tables.grid import Grid, Line
-from kcdb_site_gen.reading.tables.numbers import looks_numeric
 
 BLANK = {"", "-", "–", "—", "n/a", "na", "n.a."}
 _NO_LABORATORY = re.compile(

@@ -4,7 +4,7 @@ from kcdb_site_gen.model.config import DetailTable
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.model.report import Details
-from kcdb_site_gen.reading.tables import numbers
+from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.tables.columns import assign, missing
 from kcdb_site_gen.reading.tables.grid import read_grid
 from kcdb_site_gen.reading.tables.layout import BLANK

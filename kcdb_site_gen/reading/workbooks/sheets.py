@@ -18,7 +18,7 @@ from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import is_si
-from kcdb_site_gen.reading.tables.numbers import Native
+from kcdb_site_gen.reading.numbers import Native
 
 Lines = Iterator[tuple[int, list[str]]]
 Merge = tuple[int, int, int]
