@@ -18,7 +18,7 @@ from kcdb_site_gen.model.problems import ContentError, listing
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
-from kcdb_site_gen.render.chart_spec import adopt
+from kcdb_site_gen.render.charts.vega import adopt
 from kcdb_site_gen.tasks import Task, assets, comparison
 from kcdb_site_gen.workshop import Job, Workshop
 

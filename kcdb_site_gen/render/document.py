@@ -9,7 +9,7 @@ from kcdb_site_gen.model.names import distinct_slugs
 from kcdb_site_gen.model.report import Point, Report
 
 if TYPE_CHECKING:
-    from kcdb_site_gen.render.charts import Chart
+    from kcdb_site_gen.render.charts.layout import Chart
 
 MATRIX_LIMIT = 100
 """With more laboratories, the pairs are a download only."""
@@ -60,7 +60,7 @@ class Sheet:
 
     @cached_property
     def graphs(self) -> "dict[str, Chart]":
-        from kcdb_site_gen.render.graphs import of_point  # which `evaluate` never needs
+        from kcdb_site_gen.render.charts.kinds import of_point  # which `evaluate` never needs
 
         return of_point(self.report, self.point)
 

@@ -10,7 +10,7 @@ from kcdb_site_gen.model.evaluation import Degree
 from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render import graphs
+from kcdb_site_gen.render.charts import kinds
 from kcdb_site_gen.render.document import Document, Sheet
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.tables import Cell, Number, symbol, table
@@ -83,4 +83,4 @@ class Overview:
 
     def profile(self, lab: str) -> Markup:
         names = [sheet.point.name or "" for sheet in self.sheets]
-        return graphs.profile(self._report, lab, names, self.by_lab[lab], self._span).html(self._linker.lab(lab))
+        return kinds.profile(self._report, lab, names, self.by_lab[lab], self._span).html(self._linker.lab(lab))

@@ -10,7 +10,7 @@ from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories, Laboratory
 from kcdb_site_gen.model.summary import Standing, Summary
-from kcdb_site_gen.render import graphs
+from kcdb_site_gen.render.charts import kinds
 from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.result_tables import yes_no
 from kcdb_site_gen.render.tables import Cell, Number, symbol, table
@@ -75,7 +75,7 @@ def laboratory(participant: Participant, theme: Theme) -> str:
         "laboratory.html",
         "../",
         laboratory=lab,
-        graph=graphs.laboratory(lab.acronym, participant.standings),
+        graph=kinds.laboratory(lab.acronym, participant.standings),
         degrees=table("Degrees of equivalence", heads, rows) if rows else "",
         others=[_comparison_link(c, "../") for c in participant.others],
     )

@@ -14,7 +14,7 @@ from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
 from kcdb_site_gen.render import markdown, tables, terminal
-from kcdb_site_gen.render.chart_spec import vega_spec
+from kcdb_site_gen.render.charts.vega import vega_spec
 
 _VEGA_NOTICE = (
     "/*! Vega, Vega-Lite and Vega-Embed, with their dependencies, as bundled by vl-convert.\n"

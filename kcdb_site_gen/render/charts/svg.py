@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from operator import itemgetter
 from typing import Any
 
-from kcdb_site_gen.render.chart_spec import vega_spec
+from kcdb_site_gen.render.charts.vega import vega_spec
 
 Feed = Mapping[str, Any]
 Look = tuple[Any, ...]

@@ -9,8 +9,8 @@ from kcdb_site_gen.model.report import Point, Report
 from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render import chart_svg
-from kcdb_site_gen.render.charts import LONGEST, Chart, Mark, Style
+from kcdb_site_gen.render.charts import svg
+from kcdb_site_gen.render.charts.layout import LONGEST, Chart, Mark, Style
 from kcdb_site_gen.render.tables import minus, over, with_unit
 
 # assets/style.css has a lighter twin of each colour, for dark screens.
@@ -184,7 +184,7 @@ def of_point(report: Report, point: Point) -> dict[str, Chart]:
             charts["shifts"] = _shifts(report, point, [(r.lab, shift) for r, shift in others.shifts])
         if history := _history(report, point):
             charts["history"] = history
-    chart_svg.prepare(chart.feed for chart in charts.values())
+    svg.prepare(chart.feed for chart in charts.values())
     return charts
 
 

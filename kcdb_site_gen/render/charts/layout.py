@@ -13,8 +13,8 @@ from pydantic_core import to_json
 
 from kcdb_site_gen.model.rounding import text
 from kcdb_site_gen.model.units import exact, raised
-from kcdb_site_gen.render import chart_svg
-from kcdb_site_gen.render.chart_spec import BAND, FONT, GRID, INK
+from kcdb_site_gen.render.charts import svg
+from kcdb_site_gen.render.charts.vega import BAND, FONT, GRID, INK
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.tables import minus
 
@@ -193,7 +193,7 @@ class Chart:
 
     @cached_property
     def _elements(self) -> list[str]:
-        return list(chart_svg.elements(self.feed))
+        return list(svg.elements(self.feed))
 
     def _svg(self, links: Mapping[int, str]) -> str:
         """`links` has addresses for rows of the texts, which are the last of the elements."""
