@@ -6,7 +6,8 @@ from kcdb_site_gen.model.names import distinct_slugs
 from kcdb_site_gen.render.document import Sheet
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.result_tables import degree_cells
-from kcdb_site_gen.render.tables import Number, marks_note, symbol
+from kcdb_site_gen.render.tables import Number, marks_note
+from kcdb_site_gen.render.typography import symbol, written
 
 
 def matrix(sheet: Sheet, linker: Linker) -> Markup:
@@ -47,5 +48,5 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
         parts.append("</tr>\n")
     note = marks_note(True, any(key[1] for key in inferred))
     unit = sheet.report.display.unit
-    note = note if unit in ("", "1") else f"All figures are in {unit}. " + note
+    note = f"All figures are in {unit}. " + note if written(unit) else note
     return Markup("".join(parts) + f'</tbody></table></div><p class="note">{note}</p>')

@@ -13,8 +13,9 @@ from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.render.charts import kinds
 from kcdb_site_gen.render.document import Document, Sheet
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.tables import Cell, Number, symbol, table
-from kcdb_site_gen.render.terminal import p_value
+from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.tables import Cell, Number, table
+from kcdb_site_gen.render.typography import symbol
 
 _PAGES = {"index.html": "graph", "matrix.html": "matrix", "diagnostics.html": "diagnostics"}
 

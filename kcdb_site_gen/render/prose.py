@@ -16,8 +16,8 @@ from kcdb_site_gen.render.document import MATRIX_LIMIT, Document, Sheet
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.matrix import matrix
 from kcdb_site_gen.render.report_tables import ReportTables
-from kcdb_site_gen.render.tables import with_unit
-from kcdb_site_gen.render.terminal import p_value
+from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.typography import with_unit
 
 _MORE = re.compile(r"^<!-- *more *-->[ \t]*$", re.MULTILINE)
 _DEFINITION = re.compile(r"^ {0,3}\[[^\]\n]+\]:.*(?:\n(?:\n* {2,}|(?=[^\s\[#])).+)*", re.MULTILINE)

@@ -14,7 +14,8 @@ from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import Display, fixed, significant, text
 from kcdb_site_gen.render.document import Sheet
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.tables import Cell, Number, Section, minus, symbol, table
+from kcdb_site_gen.render.tables import Cell, Number, Section, table
+from kcdb_site_gen.render.typography import minus, symbol, written
 
 _MOST_COVARIANCES = 200
 
@@ -162,7 +163,7 @@ def covariances(step: Step, unit: str, linker: Linker) -> Markup:
         for a, b, c in step.covariances[:_MOST_COVARIANCES]
         if a.u and b.u
     ]
-    squared = "" if unit in ("", "1") else f"{unit}²" if unit.isalpha() else f"({unit})²"
+    squared = "" if not written(unit) else f"{unit}²" if unit.isalpha() else f"({unit})²"
     heads = [
         Markup("Laboratory <i>i</i>"),
         Markup("Laboratory <i>j</i>"),

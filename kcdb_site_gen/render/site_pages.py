@@ -13,8 +13,9 @@ from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.charts import kinds
 from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.result_tables import yes_no
-from kcdb_site_gen.render.tables import Cell, Number, symbol, table
+from kcdb_site_gen.render.tables import Cell, Number, table
 from kcdb_site_gen.render.theme import Theme
+from kcdb_site_gen.render.typography import symbol, written
 
 
 @dataclass
@@ -59,7 +60,7 @@ def laboratory(participant: Participant, theme: Theme) -> str:
             s.point,
             Number(s.D, s.En is not None and exceeds(s.En, 1)),
             Number(s.U),
-            "" if c.unit == "1" else c.unit,
+            written(c.unit),
             "" if s.En is None else Number(fixed(s.En, 2)),
             yes_no(s.in_reference),
             s.date,

@@ -1,4 +1,4 @@
-"""HTML tables with numbers aligned on the decimal point, and the typography of quantities."""
+"""HTML tables with numbers aligned on the decimal point."""
 
 import re
 from collections.abc import Sequence
@@ -8,31 +8,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
-
-def minus(number: str) -> str:
-    return number.replace("-", "−")
-
-
-def over(quantity: str, unit: str) -> str:
-    """A heading: quantity / unit."""
-    if unit in ("", "1"):
-        return quantity
-    return f"{quantity} / ({unit})" if set(unit) & set("/ ·") else f"{quantity} / {unit}"
-
-
-def with_unit(number: str, unit: str) -> str:
-    return minus(number) if unit in ("", "1") else f"{minus(number)}\xa0{unit}"
-
-
-def symbol(name: str, unit: str = "") -> Markup:
-    """`D_ij` in italics. The subscripts R and n are words, so they are upright."""
-    letter, _, index = name.partition("_")
-    subscript = f"<sub>{index}</sub>" if index in ("R", "n") else f"<sub><i>{index}</i></sub>" * bool(index)
-    return Markup(f"<i>{letter}</i>{subscript}") + over("", unit).replace(" ", "\xa0")
-
-
-def coverage(text: str) -> Markup:
-    return escape(text).replace("k = ", Markup("<i>k</i>\xa0=\xa0"))
+from kcdb_site_gen.render.typography import minus
 
 
 class Number(NamedTuple):

@@ -1,57 +1,12 @@
-"""An evaluation as plain text, and the sentences that the pages share with it."""
+"""An evaluation as plain text."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from kcdb_site_gen.model.evaluation import Figure
-from kcdb_site_gen.model.problems import count, listing
-from kcdb_site_gen.model.report import Point
-from kcdb_site_gen.model.rounding import fixed, significant
+from kcdb_site_gen.model.problems import count
+from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.document import Document, Sheet
-
-VERDICTS = {"exact": "exact", "rounding": "within rounding", "different": "different"}
-
-
-def p_value(p: float) -> str:
-    return "< 0.0001" if p < 1e-4 else significant(p, 2)
-
-
-def audit_summary(figures: Sequence[Figure]) -> str:
-    def tally(some: Sequence[Figure]) -> str:
-        verdicts = Counter(f.verdict for f in some)
-        known = sum(bool(f.acknowledged) for f in some)
-        parts = [f"{verdicts[key]} {words}" for key, words in VERDICTS.items() if verdicts[key]]  # type: ignore[index]
-        return ", ".join(parts) + f" ({known} acknowledged)" * bool(known)
-
-    own, resting = [f for f in figures if not f.inferred], [f for f in figures if f.inferred]
-    text = f"{count(len(own), 'published figure')}: {tally(own)}." if own else ""
-    if resting:
-        text += f" Counted apart, {len(resting)} that rest on an inferred parameter: {tally(resting)}."
-    return text.strip()
-
-
-def subset_sentence(point: Point) -> str:
-    test = point.consistency
-    if test.remark or test.outside is None:
-        return test.remark
-    if not test.outside:
-        return "The largest consistent subset holds all the contributors."
-    return f"The largest consistent subset leaves out {listing(test.outside, 1000)}."
-
-
-def proposal_sentence(sheet: Sheet) -> str:
-    proposal, display = sheet.point.proposal, sheet.report.display
-    if proposal is None:
-        return "The outlier rule does not apply to a stated value."
-    if not proposal.reference:
-        return f"The outlier rule (limit {proposal.limit:g}) proposes no exclusion."
-    names = listing((f"{lab} (normalized error {fixed(error, 1)})" for lab, error in proposal.outliers), 1000)
-    unit = f" {display.unit}" * (display.unit not in ("", "1"))
-    value, u = display.measure(proposal.reference.value, proposal.reference.u)
-    return (
-        f"The outlier rule (limit {proposal.limit:g}) proposes to exclude {names}. "
-        f"The reference value would then be {value}{unit}, with a standard uncertainty of {u}{unit}."
-    )
+from kcdb_site_gen.render.sentences import audit_summary, p_value, proposal_sentence, subset_sentence
+from kcdb_site_gen.render.typography import written
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
@@ -64,7 +19,7 @@ def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterat
 def _sheet(sheet: Sheet) -> Iterator[str]:
     point, display = sheet.point, sheet.report.display
     reference, test = point.evaluation.reference, point.consistency
-    unit = f" {display.unit}" * (display.unit not in ("", "1"))
+    unit = f" {written(display.unit)}".rstrip()
     per = " /" * bool(unit) + unit
     yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
     yield f"Estimator: {reference.estimator}" + f", of {count(reference.n, 'result')}" * bool(reference.n)

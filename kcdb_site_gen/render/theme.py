@@ -13,7 +13,7 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
-from kcdb_site_gen.render import markdown, tables, terminal
+from kcdb_site_gen.render import markdown, sentences, typography
 from kcdb_site_gen.render.charts.vega import vega_spec
 
 _VEGA_NOTICE = (
@@ -65,14 +65,15 @@ class Theme:
             "drafts": drafts,
             "version": __version__,
             "extra_css": "extra.css" in own,
-            "symbol": tables.symbol,
-            "with_unit": tables.with_unit,
+            "symbol": typography.symbol,
+            "with_unit": typography.with_unit,
+            "written": typography.written,
             "count": count,
             "fixed": fixed,
-            "p_value": terminal.p_value,
-            "audit_summary": terminal.audit_summary,
+            "p_value": sentences.p_value,
+            "audit_summary": sentences.audit_summary,
         }
-        self._environment.filters |= {"markdown": markdown.statement, "coverage": tables.coverage}
+        self._environment.filters |= {"markdown": markdown.statement, "coverage": typography.coverage}
 
     def check(self, log: Log) -> None:
         known = _bundled("templates")

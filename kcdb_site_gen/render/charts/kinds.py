@@ -11,7 +11,7 @@ from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.render.charts import svg
 from kcdb_site_gen.render.charts.layout import LONGEST, Chart, Mark, Style
-from kcdb_site_gen.render.tables import minus, over, with_unit
+from kcdb_site_gen.render.typography import minus, over, with_unit
 
 # assets/style.css has a lighter twin of each colour, for dark screens.
 _COLOURS = ("#b2182b", "#2166ac", "#1b7837", "#762a83", "#b35806")

@@ -16,7 +16,7 @@ from kcdb_site_gen.model.units import exact, raised
 from kcdb_site_gen.render.charts import svg
 from kcdb_site_gen.render.charts.vega import BAND, FONT, GRID, INK
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.tables import minus
+from kcdb_site_gen.render.typography import minus
 
 LONGEST = 26
 """A label with more letters is cut."""
