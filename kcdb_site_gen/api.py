@@ -16,7 +16,6 @@ from kcdb_site_gen.model.problems import Log as _Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.summary import Summary
-from kcdb_site_gen.render.data import as_dict as _as_dict
 from kcdb_site_gen.render.document import Document
 
 __all__ = [
@@ -49,5 +48,5 @@ __all__ = [
 def evaluate(path: str | os.PathLike[str], estimator: str | None = None) -> dict[str, Any]:
     """What `kcdb-site evaluate PATH --format json` prints, with its warnings under "warnings"."""
     log = _Log()
-    data = _as_dict(_assess_path(Path(path), log, estimator))
+    data = Document(_assess_path(Path(path), log, estimator)).data()
     return data | {"warnings": [str(problem) for problem in log.problems]}

@@ -138,7 +138,9 @@ def evaluate(
             sys.stdout.write(terminal.as_text(document))
         else:
             sys.stdout.writelines(
-                data.as_json(document) if format is Format.json else exports.as_csv(exports.degree_rows(document))
+                data.as_json(document.sheets)
+                if format is Format.json
+                else exports.as_csv(exports.degree_rows(document))
             )
 
 

@@ -13,11 +13,12 @@ from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render import diagnostic_tables, markdown, result_tables
-from kcdb_site_gen.render.document import MATRIX_LIMIT, Document, Sheet
+from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.matrix import matrix
 from kcdb_site_gen.render.overview import Overview
 from kcdb_site_gen.render.prose import Prose
+from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.theme import Theme
 
 _PROFILES_A_PAGE = 30

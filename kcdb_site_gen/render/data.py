@@ -1,16 +1,15 @@
 """data.json. The types below are also its published schema."""
 
 import json
-from collections.abc import Iterator
-from typing import Any, Literal
+from collections.abc import Iterator, Sequence
+from typing import Literal
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from kcdb_site_gen.model.config import FORMAT
 from kcdb_site_gen.model.evaluation import Proposal, Reference
-from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.rounding import Display
-from kcdb_site_gen.render.document import Document, Sheet
+from kcdb_site_gen.render.sheet import Sheet
 
 
 class ReferenceData(TypedDict):
@@ -175,12 +174,12 @@ def point_data(sheet: Sheet) -> PointData:
 _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def as_json(document: Document) -> Iterator[str]:
+def as_json(sheets: Sequence[Sheet]) -> Iterator[str]:
     """In pieces, one entry to a line: a thousand laboratories have half a million pairs."""
-    config, display = document.report.config, document.report.display
+    config, display = sheets[0].report.config, sheets[0].report.display
     head = Data(format=FORMAT, id=config.id, draft=config.draft, unit=config.unit, display_unit=display.unit, points=[])
     yield _dumps(head).removesuffix("]}")
-    for number, sheet in enumerate(document.sheets):
+    for number, sheet in enumerate(sheets):
         yield ", {" if number else "{"
         for key, value in point_data(sheet).items():
             if key != "pairs":
@@ -195,7 +194,3 @@ def as_json(document: Document) -> Iterator[str]:
             )
         yield "]}"
     yield "]}\n"
-
-
-def as_dict(report: Report) -> dict[str, Any]:
-    return dict(json.loads("".join(as_json(Document(report)))))

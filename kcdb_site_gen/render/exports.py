@@ -65,7 +65,7 @@ def csv_files(document: Document) -> Mapping[str, Content]:
 
 
 def json_files(document: Document) -> Mapping[str, Content]:
-    return {"data.json": as_json(document)}
+    return {"data.json": as_json(document.sheets)}
 
 
 def latex_files(document: Document) -> Mapping[str, Content]:

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 from pylatexenc.latexencode import unicode_to_latex
 
-from kcdb_site_gen.render.document import MATRIX_LIMIT, Document, Sheet
+from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.typography import over
 
 _PAIRS_ACROSS = 4

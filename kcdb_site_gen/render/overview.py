@@ -11,9 +11,10 @@ from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.render.charts import kinds
-from kcdb_site_gen.render.document import Document, Sheet
+from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables import Cell, Number, table
 from kcdb_site_gen.render.typography import symbol
 

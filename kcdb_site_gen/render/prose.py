@@ -12,11 +12,12 @@ from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.render import markdown, result_tables
 from kcdb_site_gen.render.diagnostic_tables import releases
-from kcdb_site_gen.render.document import MATRIX_LIMIT, Document, Sheet
+from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.matrix import matrix
 from kcdb_site_gen.render.report_tables import ReportTables
 from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.typography import with_unit
 
 _MORE = re.compile(r"^<!-- *more *-->[ \t]*$", re.MULTILINE)

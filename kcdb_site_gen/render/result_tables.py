@@ -12,8 +12,8 @@ from markupsafe import Markup, escape
 from kcdb_site_gen.model.evaluation import Step
 from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import Display, fixed, significant, text
-from kcdb_site_gen.render.document import Sheet
 from kcdb_site_gen.render.linker import Linker
+from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables import Cell, Number, Section, table
 from kcdb_site_gen.render.typography import minus, symbol, written
 

@@ -7,7 +7,7 @@ from kcdb_site_gen.model.evaluation import Figure
 from kcdb_site_gen.model.problems import count, listing
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
-from kcdb_site_gen.render.document import Sheet
+from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import written
 
 VERDICTS = {"exact": "exact", "rounding": "within rounding", "different": "different"}

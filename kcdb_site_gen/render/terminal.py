@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
-from kcdb_site_gen.render.document import Document, Sheet
+from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.sentences import audit_summary, p_value, proposal_sentence, subset_sentence
+from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import written
 
 
