@@ -12,13 +12,14 @@ from kcdb_site_gen.model.extensions import Content, Export
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Standing, Summary
-from kcdb_site_gen.render import diagnostic_tables, markdown, result_tables
+from kcdb_site_gen.render import markdown
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.matrix import matrix
 from kcdb_site_gen.render.overview import Overview
 from kcdb_site_gen.render.prose import Prose
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.tables import diagnostics, results
+from kcdb_site_gen.render.tables.matrix import matrix
 from kcdb_site_gen.render.theme import Theme
 
 _PROFILES_A_PAGE = 30
@@ -65,27 +66,27 @@ class ComparisonPages:
         steps = [
             {
                 "step": step,
-                "settings": result_tables.settings(step.settings, step.inferred),
-                "changes": result_tables.changes(step, linker),
-                "covariances": result_tables.covariances(step, unit, linker),
+                "settings": results.settings(step.settings, step.inferred),
+                "changes": results.changes(step, linker),
+                "covariances": results.covariances(step, unit, linker),
             }
             for step in point.steps
         ]
-        degrees = result_tables.degrees(sheet, linker)
+        degrees = results.degrees(sheet, linker)
         page = partial(page, linker=linker, sheet=sheet, point=point, evaluation=point.evaluation)
         yield (
             "index.html",
             page(
                 "comparison.html",
                 degrees=degrees,
-                results=result_tables.results(sheet, linker),
+                results=results.results(sheet, linker),
                 steps=steps,
-                settings=result_tables.settings(point.settings, self._report.config.reference.inferred),
+                settings=results.settings(point.settings, self._report.config.reference.inferred),
             ),
         )
         whole = len(sheet.labs) <= MATRIX_LIMIT
         yield ("matrix.html", page("matrix.html", matrix=matrix(sheet, linker) if whole else "", degrees=degrees))
-        yield "diagnostics.html", page("diagnostics.html", **diagnostic_tables.context(sheet, linker))
+        yield "diagnostics.html", page("diagnostics.html", **diagnostics.context(sheet, linker))
 
     def _overview(self, overview: Overview, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
         labs = list(overview.by_lab)

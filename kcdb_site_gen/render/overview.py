@@ -15,7 +15,7 @@ from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences import p_value
 from kcdb_site_gen.render.sheet import Sheet
-from kcdb_site_gen.render.tables import Cell, Number, table
+from kcdb_site_gen.render.tables.html import Cell, Number, table
 from kcdb_site_gen.render.typography import symbol
 
 _PAGES = {"index.html": "graph", "matrix.html": "matrix", "diagnostics.html": "diagnostics"}

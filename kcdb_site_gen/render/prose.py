@@ -10,14 +10,15 @@ from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories
-from kcdb_site_gen.render import markdown, result_tables
-from kcdb_site_gen.render.diagnostic_tables import releases
+from kcdb_site_gen.render import markdown
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.matrix import matrix
 from kcdb_site_gen.render.report_tables import ReportTables
 from kcdb_site_gen.render.sentences import p_value
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.tables import results
+from kcdb_site_gen.render.tables.diagnostics import releases
+from kcdb_site_gen.render.tables.matrix import matrix
 from kcdb_site_gen.render.typography import with_unit
 
 _MORE = re.compile(r"^<!-- *more *-->[ \t]*$", re.MULTILINE)
@@ -89,7 +90,7 @@ class Prose:
                     raise ContentError(f"{quoted(lab)} has no degree of equivalence{suggest(lab, sheet.labs)}")
             i, j = index[current(labs[0])], index[current(labs[-1])]
             if name in "xu" and len(labs) == 1:
-                return with_unit(result_tables.figures(sheet.degrees[i].result)[name == "u"], self._report.config.unit)
+                return with_unit(results.figures(sheet.degrees[i].result)[name == "u"], self._report.config.unit)
             if name in "xu":
                 raise ContentError(f'"{name}" takes one laboratory')
             texts = sheet.texts[i] if len(labs) == 1 else display.degree(*(m[i, j] for m in point.evaluation.pairs()))
@@ -109,8 +110,8 @@ class Prose:
 
     def _table(self, name: str, point: str | None) -> Markup:
         of_point: dict[str, Callable[[Sheet], Markup]] = {
-            "degrees": lambda sheet: result_tables.degrees(sheet, self._linker),
-            "results": lambda sheet: result_tables.results(sheet, self._linker),
+            "degrees": lambda sheet: results.degrees(sheet, self._linker),
+            "results": lambda sheet: results.results(sheet, self._linker),
             "matrix": lambda sheet: matrix(sheet, self._linker),
             "releases": releases,
         }

@@ -12,11 +12,12 @@ from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import significant, text
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.units import exact
-from kcdb_site_gen.render import markdown, result_tables
-from kcdb_site_gen.render.diagnostic_tables import doi_link
+from kcdb_site_gen.render import markdown
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.tables import Cell, Number, table
+from kcdb_site_gen.render.tables import results
+from kcdb_site_gen.render.tables.diagnostics import doi_link
+from kcdb_site_gen.render.tables.html import Cell, Number, table
 
 _NUMBER = re.compile(r"[-−]?\d+(\.\d+)?")
 
@@ -71,7 +72,7 @@ class ReportTables:
     def _submissions(self) -> Markup:
         return Markup().join(
             Markup('<p class="caption">{}</p>' if sheet.point.name else "").format(sheet.point.name)
-            + result_tables.results(sheet, self._linker, methods=True)
+            + results.results(sheet, self._linker, methods=True)
             for sheet in self._document.sheets
         )
 
@@ -89,7 +90,7 @@ class ReportTables:
                 return source
             if numeric[i]:
                 return Number(source)
-            return result_tables.with_methods(self._phrase(source, place), self._report.methods)
+            return results.with_methods(self._phrase(source, place), self._report.methods)
 
         names = {details.lab_column: "Laboratory", details.date_column: "Date"}
         heads = [

@@ -9,10 +9,10 @@ from markupsafe import Markup
 from kcdb_site_gen.model.evaluation import Alternatives, Evaluation, Figure
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.result_tables import grouped
 from kcdb_site_gen.render.sentences import VERDICTS, proposal_sentence, subset_sentence
 from kcdb_site_gen.render.sheet import Sheet
-from kcdb_site_gen.render.tables import Cell, Number, table
+from kcdb_site_gen.render.tables.html import Cell, Number, table
+from kcdb_site_gen.render.tables.results import grouped
 from kcdb_site_gen.render.typography import symbol
 
 

@@ -4,9 +4,9 @@ from markupsafe import Markup
 
 from kcdb_site_gen.model.names import distinct_slugs
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.result_tables import degree_cells
 from kcdb_site_gen.render.sheet import Sheet
-from kcdb_site_gen.render.tables import Number, marks_note
+from kcdb_site_gen.render.tables.html import Number, marks_note
+from kcdb_site_gen.render.tables.results import degree_cells
 from kcdb_site_gen.render.typography import symbol, written
 
 

@@ -14,7 +14,7 @@ from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import Display, fixed, significant, text
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sheet import Sheet
-from kcdb_site_gen.render.tables import Cell, Number, Section, table
+from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
 from kcdb_site_gen.render.typography import minus, symbol, written
 
 _MOST_COVARIANCES = 200

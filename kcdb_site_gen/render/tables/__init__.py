@@ -1,0 +1,1 @@
+"""The HTML tables of a point's pages."""
