@@ -20,10 +20,11 @@ from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.files import Files, digest
-from kcdb_site_gen.render import markdown, site_pages
+from kcdb_site_gen.render import site_pages
 from kcdb_site_gen.render.charts.vega import vega_spec
 from kcdb_site_gen.render.comparison_pages import ComparisonPages, Provenance
 from kcdb_site_gen.render.linker import Linker, laboratory_page
+from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.sentences import audit_summary
 from kcdb_site_gen.render.theme import vega_script
 from kcdb_site_gen.workshop import Workshop

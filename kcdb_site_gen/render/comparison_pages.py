@@ -12,11 +12,11 @@ from kcdb_site_gen.model.extensions import Content, Export
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Standing, Summary
-from kcdb_site_gen.render import markdown
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.overview import Overview
-from kcdb_site_gen.render.prose import Prose
+from kcdb_site_gen.render.prose import markdown
+from kcdb_site_gen.render.prose.inserts import Prose
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import diagnostics, results
 from kcdb_site_gen.render.tables.matrix import matrix

@@ -13,8 +13,9 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
-from kcdb_site_gen.render import markdown, sentences, typography
+from kcdb_site_gen.render import sentences, typography
 from kcdb_site_gen.render.charts.vega import vega_spec
+from kcdb_site_gen.render.prose import markdown
 
 _VEGA_NOTICE = (
     "/*! Vega, Vega-Lite and Vega-Embed, with their dependencies, as bundled by vl-convert.\n"

@@ -10,10 +10,10 @@ from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories
-from kcdb_site_gen.render import markdown
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.report_tables import ReportTables
+from kcdb_site_gen.render.prose import markdown
+from kcdb_site_gen.render.prose.appendices import ReportTables
 from kcdb_site_gen.render.sentences import p_value
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import results

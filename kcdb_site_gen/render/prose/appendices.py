@@ -12,9 +12,9 @@ from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import significant, text
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.units import exact
-from kcdb_site_gen.render import markdown
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
+from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.tables import results
 from kcdb_site_gen.render.tables.diagnostics import doi_link
 from kcdb_site_gen.render.tables.html import Cell, Number, table

@@ -18,7 +18,7 @@ from mdit_py_plugins.superscript import superscript_plugin
 
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log
-from kcdb_site_gen.render.mathml import mathml
+from kcdb_site_gen.render.prose.mathml import mathml
 
 _INSERT = re.compile(r"\{\{([^{}\n]*)\}\}")
 _MATH = {"math_inline": False, "math_inline_double": True, "math_block": True}

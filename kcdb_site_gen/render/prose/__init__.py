@@ -1,0 +1,1 @@
+"""Users' Markdown, with its formulas, inserts and appendices."""
