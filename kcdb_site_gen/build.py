@@ -13,7 +13,7 @@ from kcdb_site_gen.publish import archive, cache, links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
 from kcdb_site_gen.render.linker import laboratory_page
-from kcdb_site_gen.render.site_pages import participants
+from kcdb_site_gen.render.pages.site import participants
 from kcdb_site_gen.runner import Progress, Runner
 from kcdb_site_gen.tasks import Task
 from kcdb_site_gen.workshop import Job, Workshop

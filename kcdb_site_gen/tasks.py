@@ -20,13 +20,13 @@ from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.files import Files, digest
-from kcdb_site_gen.render import site_pages
 from kcdb_site_gen.render.charts.vega import vega_spec
-from kcdb_site_gen.render.comparison_pages import ComparisonPages, Provenance
 from kcdb_site_gen.render.linker import Linker, laboratory_page
+from kcdb_site_gen.render.pages import site
+from kcdb_site_gen.render.pages.comparison import ComparisonPages, Provenance
+from kcdb_site_gen.render.pages.theme import vega_script
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.sentences import audit_summary
-from kcdb_site_gen.render.theme import vega_script
 from kcdb_site_gen.workshop import Workshop
 
 _serial = itertools.count()
@@ -108,8 +108,8 @@ def comparison(desk: Desk, name: str) -> None:
         desk.write(itertools.chain(desk.attached.items(), made), f"comparisons/{report.slug}/")
 
 
-def laboratory(desk: Desk, participant: site_pages.Participant) -> None:
-    desk.write([(laboratory_page(participant.address), site_pages.laboratory(participant, desk.workshop.theme))])
+def laboratory(desk: Desk, participant: site.Participant) -> None:
+    desk.write([(laboratory_page(participant.address), site.laboratory(participant, desk.workshop.theme))])
 
 
 def vega(desk: Desk) -> None:
@@ -121,11 +121,11 @@ def assets(desk: Desk) -> None:
     desk.record.chart_spec = vega_spec()
 
 
-def overall(desk: Desk, summaries: list[Summary], participants: list[site_pages.Participant]) -> None:
+def overall(desk: Desk, summaries: list[Summary], participants: list[site.Participant]) -> None:
     """The lists and the free pages. They are quick, so they are made in every build."""
     project, theme = desk.workshop.project, desk.workshop.theme
     with desk.log.catch("content/site.toml"):
-        desk.write(site_pages.lists(summaries, participants, project.laboratories, theme))
+        desk.write(site.lists(summaries, participants, project.laboratories, theme))
     linker = Linker(project.laboratories, (p.laboratory.acronym for p in participants), "../")
     folder = project.root / "content" / "pages"
 
@@ -141,5 +141,5 @@ def overall(desk: Desk, summaries: list[Summary], participants: list[site_pages.
 
 
 def hosting(desk: Desk, pages: list[str]) -> None:
-    given, site = desk.workshop.job.base_url, desk.workshop.project.site
-    desk.write(site_pages.for_hosts(pages, site.base_url if given is None else given, desk.workshop.theme))
+    given, own = desk.workshop.job.base_url, desk.workshop.project.site
+    desk.write(site.for_hosts(pages, own.base_url if given is None else given, desk.workshop.theme))

@@ -19,8 +19,8 @@ from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading import comparison as reading
 from kcdb_site_gen.reading.files import Files, digest, fingerprint
 from kcdb_site_gen.reading.project import CONFIG, read_project
+from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.prose import markdown
-from kcdb_site_gen.render.theme import Theme
 
 _LIBRARIES = (
     "altair charset-normalizer jinja2 latex2mathml markdown-it-py markupsafe mdit-py-plugins numpy openpyxl "

@@ -24,7 +24,7 @@ _VEGA_NOTICE = (
 
 
 def _bundled(folder: str) -> dict[str, bytes]:
-    found = resources.files(__package__).joinpath(folder).iterdir()
+    found = resources.files("kcdb_site_gen.render").joinpath(folder).iterdir()
     return {file.name: file.read_bytes() for file in found if file.is_file()}
 
 

@@ -12,9 +12,9 @@ from kcdb_site_gen.model.site import Laboratories, Laboratory
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.charts import kinds
 from kcdb_site_gen.render.linker import laboratory_page
+from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.tables.html import Cell, Number, table
 from kcdb_site_gen.render.tables.results import yes_no
-from kcdb_site_gen.render.theme import Theme
 from kcdb_site_gen.render.typography import symbol, written
 
 

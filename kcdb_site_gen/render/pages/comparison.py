@@ -14,13 +14,13 @@ from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.overview import Overview
+from kcdb_site_gen.render.pages.overview import Overview
+from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.prose.inserts import Prose
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import diagnostics, results
 from kcdb_site_gen.render.tables.matrix import matrix
-from kcdb_site_gen.render.theme import Theme
 
 _PROFILES_A_PAGE = 30
 # The metrology areas, by the codes in the ids of the CIPM MRA's comparisons.
