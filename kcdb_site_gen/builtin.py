@@ -34,6 +34,6 @@ def register_readers() -> Iterable[Reader]:
 @hookimpl
 def register_exports() -> Iterable[Export]:
     return [
-        Export(name, _lazy("render.exports", f"{name}_files"), on_site=name in ("csv", "json", "svg", "latex"))
+        Export(name, _lazy("render.exports.formats", f"{name}_files"), on_site=name in ("csv", "json", "svg", "latex"))
         for name in ("csv", "json", "svg", "latex", "png", "pdf", "xlsx")
     ]

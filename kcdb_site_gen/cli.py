@@ -129,8 +129,9 @@ def evaluate(
 ) -> None:
     """Evaluate one comparison and print it."""
     from kcdb_site_gen.evaluating import assess_path
-    from kcdb_site_gen.render import data, exports, terminal
+    from kcdb_site_gen.render import data, terminal
     from kcdb_site_gen.render.document import Document
+    from kcdb_site_gen.render.exports import formats
 
     with reporting() as log:
         document = Document(assess_path(path, log, estimator, unit, _table_options(settings) if settings else None))
@@ -140,7 +141,7 @@ def evaluate(
             sys.stdout.writelines(
                 data.as_json(document.sheets)
                 if format is Format.json
-                else exports.as_csv(exports.degree_rows(document))
+                else formats.as_csv(formats.degree_rows(document))
             )
 
 

@@ -22,7 +22,7 @@ from kcdb_site_gen.publish import output
 from kcdb_site_gen.reading.comparison import read_comparison, read_config
 from kcdb_site_gen.reading.files import Files, entries
 from kcdb_site_gen.reading.project import CONFIG, comparisons_by_slug, read_laboratories
-from kcdb_site_gen.render.exports import Figure, as_csv
+from kcdb_site_gen.render.exports.formats import Figure, as_csv
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from urllib.parse import quote
 
 from pydantic_core import to_json
 
-from kcdb_site_gen import schemas
 from kcdb_site_gen.hooks.guard import watching
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import slug
@@ -21,6 +20,7 @@ from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.files import Files, digest
 from kcdb_site_gen.render.charts.vega import vega_spec
+from kcdb_site_gen.render.exports import schemas
 from kcdb_site_gen.render.linker import Linker, laboratory_page
 from kcdb_site_gen.render.pages import site
 from kcdb_site_gen.render.pages.comparison import ComparisonPages, Provenance
@@ -117,7 +117,12 @@ def vega(desk: Desk) -> None:
 
 
 def assets(desk: Desk) -> None:
-    desk.write([*desk.workshop.theme.assets().items(), *schemas.files(desk.workshop.registry.estimators.values())])
+    desk.write(
+        [
+            *desk.workshop.theme.assets().items(),
+            *schemas.files({name: e.settings for name, e in desk.workshop.registry.estimators.items()}),
+        ]
+    )
     desk.record.chart_spec = vega_spec()
 
 

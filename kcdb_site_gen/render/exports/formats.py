@@ -69,7 +69,7 @@ def json_files(document: Document) -> Mapping[str, Content]:
 
 
 def latex_files(document: Document) -> Mapping[str, Content]:
-    from kcdb_site_gen.render.latex import tables
+    from kcdb_site_gen.render.exports.latex import tables
 
     return {"tables.tex": tables(document)}
 
