@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from kcdb_site_gen import tasks
+from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log, UsageError, quoted
 from kcdb_site_gen.model.summary import Summary
@@ -127,6 +128,6 @@ def pack(job: Job, out: Path, options: Options, log: Log) -> Built:
         root = built.workshop.project.root
         sources = built.workshop.sources(record for record in built.records if record.files)
         files = {name: (root / name, digest) for name, digest in sources.items()}
-        hashes = {**built.files, output.MANIFEST: output.sha256(site / output.MANIFEST) or ""}
+        hashes = {**built.files, output.MANIFEST: file_digest(site / output.MANIFEST)}
         archive.pack(out, files | {f"site/{name}": (site / name, digest) for name, digest in hashes.items()})
     return built

@@ -14,9 +14,9 @@ from functools import cache
 from multiprocessing.connection import wait
 from pathlib import Path
 
+from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.problems import ContentError, listing
 from kcdb_site_gen.publish.cache import Record
-from kcdb_site_gen.publish.output import sha256
 from kcdb_site_gen.reading.files import fingerprint
 from kcdb_site_gen.render.charts.vega import adopt
 from kcdb_site_gen.tasks import Task, assets, comparison
@@ -90,7 +90,7 @@ class Runner:
             record
             and record.key == task.key(self._workshop)
             and self._unchanged(record.inputs | record.probes)
-            and all(sha256(self._out / file) == known for file, known in record.files.items())
+            and all(file_digest(self._out / file) == known for file, known in record.files.items())
         )
 
     def _results(self, tasks: list[Task]) -> Iterator[Record]:

@@ -13,12 +13,13 @@ from pydantic_core import to_json
 
 from kcdb_site_gen.hooks.guard import watching
 from kcdb_site_gen.model.extensions import Content
+from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
-from kcdb_site_gen.reading.files import Files, digest
+from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.render.charts.vega import vega_spec
 from kcdb_site_gen.render.exports import schemas
 from kcdb_site_gen.render.linker import Linker, laboratory_page

@@ -12,12 +12,13 @@ from kcdb_site_gen.assess import Workspace, assess, load_plugins
 from kcdb_site_gen.hooks.registry import Plugin
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.extensions import Page
+from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading import comparison as reading
-from kcdb_site_gen.reading.files import Files, digest, fingerprint
+from kcdb_site_gen.reading.files import Files, fingerprint
 from kcdb_site_gen.reading.project import CONFIG, read_project
 from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.prose import markdown

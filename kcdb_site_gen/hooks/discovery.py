@@ -9,8 +9,9 @@ from pathlib import Path
 from types import ModuleType
 
 from kcdb_site_gen.hooks.specs import GROUP
+from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.problems import Log
-from kcdb_site_gen.reading.files import Files, digest, entries, fingerprint
+from kcdb_site_gen.reading.files import Files, entries, fingerprint
 
 
 @dataclass(frozen=True)

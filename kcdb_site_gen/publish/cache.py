@@ -4,12 +4,12 @@ The cache holds no page. A task is skipped only if its key and the files that it
 and the output folder still has its files, byte for byte. It is JSON, so reading it runs nothing.
 """
 
-import hashlib
 from contextlib import suppress
 from pathlib import Path
 
 from pydantic import BaseModel, Field, TypeAdapter
 
+from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.problems import Problem
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.publish.output import replacing, write
@@ -46,7 +46,7 @@ def load(root: Path) -> dict[str, Record]:
     """A damaged cache is an empty one."""
     with suppress(OSError, ValueError):
         checksum, _, data = (root / FOLDER / "records").read_bytes().partition(b"\n")
-        if checksum.decode() == hashlib.sha256(data).hexdigest():
+        if checksum.decode() == digest(data):
             return _RECORDS.validate_json(data)
     return {}
 
@@ -56,4 +56,4 @@ def save(root: Path, records: dict[str, Record]) -> None:
     data = _RECORDS.dump_json(records)
     with suppress(OSError), replacing(root / FOLDER / "records") as path:
         write(root / FOLDER / ".gitignore", "*\n")
-        write(path, hashlib.sha256(data).hexdigest().encode() + b"\n" + data)
+        write(path, digest(data).encode() + b"\n" + data)

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from kcdb_site_gen.model.extensions import Content
+from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.problems import ContentError, UsageError, listing
 
 MANIFEST = ".kcdb-site.json"
@@ -28,14 +29,6 @@ def require_apart(out: Path, root: Path, sources: Iterable[str]) -> None:
             raise UsageError(f"the output folder {out} overlaps the sources in {source}; choose another")
     if out.exists() and not out.is_dir():
         raise UsageError(f"{out} is a file; the output must be a folder")
-
-
-def sha256(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None
 
 
 def write(path: Path, content: Content) -> str:
@@ -98,7 +91,7 @@ class Output:
                     f"the name {name} is not usable on every system, or differs from another only by case"
                 )
         owned = self._inside(self._owned())
-        changed = [name for name in staged if sha256(self.folder / name) != files[name]]
+        changed = [name for name in staged if file_digest(self.folder / name) != files[name]]
         stale = [name for name in owned if name not in files and (self.folder / name).is_file()]
         renamed = {name.casefold(): self.folder / name for name in stale}
         foreign = [

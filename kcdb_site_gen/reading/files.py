@@ -1,15 +1,14 @@
 """Reading a project's files: inside the project only, within limits, and with a record of each."""
 
-import hashlib
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from kcdb_site_gen.model import limits
+from kcdb_site_gen.model.hashes import digest, file_digest
 from kcdb_site_gen.model.problems import ContentError, quoted, suggest
 from kcdb_site_gen.reading.encodings import decode_unicode
-
-ABSENT = ""
 
 
 def read_bounded(path: Path, place: str) -> bytes:
@@ -25,10 +24,6 @@ def read_bounded(path: Path, place: str) -> bytes:
         raise ContentError(f"cannot be read: {error.strerror}", place) from None
 
 
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
-
-
 def entries(folder: Path) -> list[Path]:
     """A folder's entries in a fixed order, without hidden files and editors' lock files."""
     found = folder.iterdir() if folder.is_dir() else ()
@@ -37,15 +32,10 @@ def entries(folder: Path) -> list[Path]:
 
 def fingerprint(path: Path) -> str:
     """Changes whenever a file's bytes do, or the names in a folder."""
-    try:
+    with suppress(OSError):
         if path.is_dir():
             return digest("/".join(p.name for p in entries(path)).encode(errors="replace"))
-        if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        pass
-    return ABSENT
+    return file_digest(path)
 
 
 class Files:
