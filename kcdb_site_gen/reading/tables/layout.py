@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Literal, NamedTuple
 
 from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
@@ -28,6 +29,14 @@ _ADVICE = {
 }
 _SMALL_WORDS = {"of", "and", "for", "the", "de", "des", "du", "et", "la", "di", "y", "für", "und"}
 _MISDELIMITED = re.compile(r"[^\s;,|]+(?: \w+)?(?:[\s;,|]+[-−]?[0-9][0-9./-]*){2,}(?:[;,|].*)?")
+_Verdict = tuple[Literal["result", "note", "skipped", "error"], str]
+
+
+class _Where(NamedTuple):
+    below: bool
+    """Below the last whole result."""
+    apart: bool
+    """And after an empty row."""
 
 
 def _is_unit(cell: str) -> bool:
@@ -80,49 +89,71 @@ def _split_wrongly(grid: Grid, columns: Mapping[str, Column], cells: list[str]) 
     return bool(short or (grid.delimiter in _ADVICE and any(cells[width:])))
 
 
-def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOptions, log: Log) -> Iterator[Line]:
-    """Nothing that might be a result is passed over in silence."""
-    header, numeric = grid.header[1], _numeric(columns)
+def _with_number(grid: Grid, columns: Mapping[str, Column], cells: list[str], where: _Where) -> _Verdict:
+    lab = columns["lab"].of(cells)
+    if where.below and _is_note(lab or next(filter(None, cells))):
+        return "note", ""
+    if _NO_LABORATORY.fullmatch(lab):
+        return "skipped", "is not a laboratory"
+    if where.apart:
+        return "skipped", "has no whole result"
+    if _split_wrongly(grid, columns, cells):
+        return "error", f"{len(cells)} cells under {len(grid.header[1])} headings; {_ADVICE[grid.delimiter]}"
+    return "result", ""
+
+
+def _without_number(columns: Mapping[str, Column], cells: list[str], where: _Where) -> _Verdict:
+    first, figures = next(filter(None, cells)), [column.of(cells) for column in _numeric(columns)]
+    if _MISDELIMITED.fullmatch(first):
+        return "error", f"{quoted(first)} looks like a result, but its cells are not parted like the others"
+    name = columns["lab"].of(cells) or first
+    if first[0] == "#" or not "".join(cells).strip("-=_ ") or (where.below and _is_note(name)):
+        return "note", ""
+    if (where.apart or (where.below and first.isdigit())) and (not all(figures) or _is_note(" ".join(figures))):
+        return "note", ""  # or at most a name without a result
+    if all(f.casefold() in BLANK for f in figures) or _is_note(first) or (where.below and not all(figures)):
+        return "skipped", "has no result"
+    return "result", ""  # to be refused, cell by cell
+
+
+def _placed(grid: Grid, numeric: list[Column]) -> Iterator[tuple[int, list[str], _Where]]:
     needed = min(len(numeric), 2)
     complete = (n for n, cells in reversed(grid.body) if sum(looks_numeric(c.of(cells)) for c in numeric) >= needed)
     last_result, previous, apart = next(complete, math.inf), grid.header[0], False
-    after = next((c for c in map(columns.get, ("note", "method")) if c and c.index == numeric[-1].index + 1), None)
     for line, cells in grid.body:
-        place, lab, first = grid.place(line), columns["lab"].of(cells), next(filter(None, cells))
-        figures = [column.of(cells) for column in numeric]
-        has_number, below = any(map(looks_numeric, figures)), line > last_result
-        apart, previous = below and (apart or line > previous + 1), line
-        skipped = ""
-        if has_number:
-            if below and _is_note(lab or first):
-                continue
-            if _NO_LABORATORY.fullmatch(lab):
-                skipped = "is not a laboratory"
-            elif apart:
-                skipped = "has no whole result"
-            elif _split_wrongly(grid, columns, cells):
-                advice = _ADVICE[grid.delimiter]
-                log.error(place, f"{len(cells)} cells under {len(header)} headings; {advice}")
-            else:
-                if after and grid.delimiter in _ADVICE and "".join([*figures, after.of(cells) or "-"]).isdigit():
-                    shifted = f'column "{after.heading.text}" holds a number: was one before it split in two?'
-                    log.warn(place, f"{shifted} If so, {_ADVICE[grid.delimiter]}", "split")
-                    after = None  # once is enough
-                yield line, cells
-        elif score(cells, options) >= 2:
-            if [c for c in cells if c] != [c for c in header if c]:
-                log.error(place, "a second table starts here, with other headings; give it a file of its own")
-                return
+        apart, previous = line > last_result and (apart or line > previous + 1), line
+        yield line, cells, _Where(line > last_result, apart)
+
+
+def warn_of_split_numbers(grid: Grid, columns: Mapping[str, Column], lines: list[Line], log: Log) -> None:
+    """A decimal comma or a space in a number pushes its end into the column after."""
+    numeric = _numeric(columns)
+    after = next((c for c in map(columns.get, ("note", "method")) if c and c.index == numeric[-1].index + 1), None)
+    for line, cells in lines:
+        if after and grid.delimiter in _ADVICE and "".join(c.of(cells) or "-" for c in (*numeric, after)).isdigit():
+            shifted = f'column "{after.heading.text}" holds a number: was one before it split in two?'
+            return log.warn(grid.place(line), f"{shifted} If so, {_ADVICE[grid.delimiter]}", "split")
+    return None
+
+
+def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOptions, log: Log) -> Iterator[Line]:
+    """Nothing that might be a result is passed over in silence."""
+    numeric = _numeric(columns)
+    for line, cells, where in _placed(grid, numeric):
+        place, name = grid.place(line), columns["lab"].of(cells) or next(filter(None, cells))
+        if any(looks_numeric(column.of(cells)) for column in numeric):
+            kind, cause = _with_number(grid, columns, cells, where)
+        elif score(cells, options) < 2:
+            kind, cause = _without_number(columns, cells, where)
+        elif [c for c in cells if c] == [c for c in grid.header[1] if c]:
             log.warn(place, "the headings are repeated here; the rows below count as one table", "headings")
-        elif _MISDELIMITED.fullmatch(first):
-            log.error(place, f"{quoted(first)} looks like a result, but its cells are not parted like the others")
-        elif first[0] == "#" or not "".join(cells).strip("-=_ ") or (below and _is_note(lab or first)):
             continue
-        elif (apart or (below and first.isdigit())) and (not all(figures) or _is_note(" ".join(figures))):
-            continue  # a note, or at most a name without a result
-        elif all(f.casefold() in BLANK for f in figures) or _is_note(first) or (below and not all(figures)):
-            skipped = "has no result"
         else:
-            yield line, cells  # to be refused, cell by cell
-        if skipped:
-            log.warn(place, f"the row {quoted(lab or first)} {skipped}, and is skipped", f"row:{(lab or first)[:40]}")
+            log.error(place, "a second table starts here, with other headings; give it a file of its own")
+            return
+        if kind == "result":
+            yield line, cells
+        elif kind == "error":
+            log.error(place, cause)
+        elif kind == "skipped":
+            log.warn(place, f"the row {quoted(name)} {cause}, and is skipped", f"row:{name[:40]}")

@@ -15,7 +15,7 @@ from kcdb_site_gen.reading.tables import dates
 from kcdb_site_gen.reading.tables.columns import Column, assign, missing, score
 from kcdb_site_gen.reading.tables.figures import Figures, blame
 from kcdb_site_gen.reading.tables.grid import read_grid
-from kcdb_site_gen.reading.tables.layout import BLANK, result_lines, with_unit_row
+from kcdb_site_gen.reading.tables.layout import BLANK, result_lines, warn_of_split_numbers, with_unit_row
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "×", "✓", "✔", "oui", "vrai", "ja", "wahr"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "non", "faux", "nein", "falsch"}
@@ -119,6 +119,7 @@ def read(source: Source) -> Imported:
             columns[role] = column.headed(grid.header[1][column.index])
 
     lines = list(result_lines(grid, columns, options, log))
+    warn_of_split_numbers(grid, columns, lines, log)
     if len(lines) > limits.ROWS:
         raise ContentError(f"more than {limits.ROWS} rows, which is the limit", grid.name)
     if not lines and log.errors > errors:
