@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
-from kcdb_site_gen.evaluating import assess_path as _assess_path
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
@@ -16,6 +15,7 @@ from kcdb_site_gen.model.problems import Log as _Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.pipeline.single import assess_path as _assess_path
 from kcdb_site_gen.render.document import Document
 
 __all__ = [

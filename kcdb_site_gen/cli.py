@@ -93,8 +93,8 @@ def build(
     base_url: Annotated[str | None, typer.Option(metavar="URL", help="The site's public address.")] = None,
 ) -> None:
     """Write the site."""
-    from kcdb_site_gen import build as pipeline
-    from kcdb_site_gen.workshop import Job
+    from kcdb_site_gen.pipeline import build as pipeline
+    from kcdb_site_gen.pipeline.project import Job
 
     out = out or project / "site"
     with reporting() as log:
@@ -108,7 +108,7 @@ def build(
 @app.command()
 def check(project: Project = HERE, strict: Strict = False) -> None:
     """Read, evaluate and audit everything, drafts too. Writes nothing."""
-    from kcdb_site_gen import build as pipeline
+    from kcdb_site_gen.pipeline import build as pipeline
 
     with reporting() as log:
         records = pipeline.check(project, pipeline.Options(progress, say), log)
@@ -128,7 +128,7 @@ def evaluate(
     settings: Set = None,
 ) -> None:
     """Evaluate one comparison and print it."""
-    from kcdb_site_gen.evaluating import assess_path
+    from kcdb_site_gen.pipeline.single import assess_path
     from kcdb_site_gen.render import data, terminal
     from kcdb_site_gen.render.document import Document
     from kcdb_site_gen.render.exports import formats
@@ -167,8 +167,8 @@ def import_(
 @app.command()
 def plugins(project: Project = HERE) -> None:
     """List the plugins with their settings, and the estimators."""
-    from kcdb_site_gen.assess import load_plugins
     from kcdb_site_gen.hooks.listing import describe_all
+    from kcdb_site_gen.pipeline.comparison import load_plugins
 
     with reporting() as log:
         if not project.is_dir():
@@ -249,7 +249,7 @@ def export(
 ) -> None:
     """Write figures and tables for a report."""
     from kcdb_site_gen import exporting
-    from kcdb_site_gen.workshop import Job
+    from kcdb_site_gen.pipeline.project import Job
 
     with reporting() as log:
         _created(exporting.export(Job(project, drafts), out or project / "export", comparison or [], format or [], log))
@@ -263,8 +263,8 @@ def archive(
     drafts: Drafts = False,
 ) -> None:
     """Pack the site with its inputs, for reading offline."""
-    from kcdb_site_gen import build as pipeline
-    from kcdb_site_gen.workshop import Job
+    from kcdb_site_gen.pipeline import build as pipeline
+    from kcdb_site_gen.pipeline.project import Job
 
     with reporting() as log:
         packed = pipeline.pack(Job(project, drafts), out, pipeline.Options(progress, say, strict), log)

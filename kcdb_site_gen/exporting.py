@@ -5,11 +5,11 @@ from pathlib import Path
 
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError, quoted, suggest
+from kcdb_site_gen.pipeline.project import Job, Workshop
 from kcdb_site_gen.publish import output
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import SOURCES
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.workshop import Job, Workshop
 
 
 def export(job: Job, out: Path, ids: Sequence[str], formats: Sequence[str], log: Log) -> list[Path]:

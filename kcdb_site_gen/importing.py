@@ -8,8 +8,6 @@ from typing import Any
 
 import tomlkit
 
-from kcdb_site_gen.assess import Workspace, assess, load_plugins
-from kcdb_site_gen.evaluating import read_file
 from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
 from kcdb_site_gen.model.extensions import Imported
 from kcdb_site_gen.model.names import slug
@@ -18,6 +16,8 @@ from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories, Laboratory, LaboratoryFile
+from kcdb_site_gen.pipeline.comparison import Workspace, assess, load_plugins
+from kcdb_site_gen.pipeline.single import read_file
 from kcdb_site_gen.publish import output
 from kcdb_site_gen.reading.comparison import read_comparison, read_config
 from kcdb_site_gen.reading.files import Files, entries

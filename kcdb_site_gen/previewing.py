@@ -3,12 +3,12 @@
 import tempfile
 from pathlib import Path
 
-from kcdb_site_gen import build
 from kcdb_site_gen.console import describe, failure, progress, say
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError
+from kcdb_site_gen.pipeline import build
+from kcdb_site_gen.pipeline.project import Job
 from kcdb_site_gen.publish import server
 from kcdb_site_gen.reading.project import SOURCES, require_project
-from kcdb_site_gen.workshop import Job
 
 
 def preview(project: Path, port: int, drafts: bool) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from helpers import RESULTS, Project, ok, refused, snapshot, spawn
 
-from kcdb_site_gen.tasks import Task
+from kcdb_site_gen.pipeline.tasks import Task
 
 PLUGIN = """import os, pathlib, time
 from dataclasses import replace

@@ -16,11 +16,11 @@ from pathlib import Path
 
 from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.problems import ContentError, listing
+from kcdb_site_gen.pipeline.project import Job, Workshop
+from kcdb_site_gen.pipeline.tasks import Task, assets, comparison
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.files import fingerprint
 from kcdb_site_gen.render.charts.vega import adopt
-from kcdb_site_gen.tasks import Task, assets, comparison
-from kcdb_site_gen.workshop import Job, Workshop
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 """Given a title and a number of steps, gives a function to call after each."""

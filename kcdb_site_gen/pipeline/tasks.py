@@ -17,6 +17,7 @@ from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.pipeline.project import Workshop
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.files import Files
@@ -28,7 +29,6 @@ from kcdb_site_gen.render.pages.comparison import ComparisonPages, Provenance
 from kcdb_site_gen.render.pages.theme import vega_script
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.sentences import audit_summary
-from kcdb_site_gen.workshop import Workshop
 
 _serial = itertools.count()
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from kcdb_site_gen import builtin
 from kcdb_site_gen.core.checks import audit, crosschecks, diagnostics, findings, inference, slips
 from kcdb_site_gen.core.equivalence import Method, evaluate
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
@@ -24,6 +23,7 @@ from kcdb_site_gen.model.report import Comparison, Point, Report
 from kcdb_site_gen.model.results import Inputs
 from kcdb_site_gen.model.settings import Settings, validate
 from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.pipeline import builtin
 from kcdb_site_gen.reading.files import Files
 
 

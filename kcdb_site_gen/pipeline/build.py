@@ -5,19 +5,19 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from kcdb_site_gen import tasks
 from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log, UsageError, quoted
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.pipeline import tasks
+from kcdb_site_gen.pipeline.project import Job, Workshop
+from kcdb_site_gen.pipeline.runner import Progress, Runner
+from kcdb_site_gen.pipeline.tasks import Task
 from kcdb_site_gen.publish import archive, cache, links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
 from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.pages.site import participants
-from kcdb_site_gen.runner import Progress, Runner
-from kcdb_site_gen.tasks import Task
-from kcdb_site_gen.workshop import Job, Workshop
 
 PROTECTED = (*SOURCES, cache.FOLDER, ".git")
 

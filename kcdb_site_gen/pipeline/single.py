@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from kcdb_site_gen.assess import Workspace, assess, load_plugins
 from kcdb_site_gen.hooks.registry import Registry
 from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig, TableOptions
 from kcdb_site_gen.model.extensions import Imported, Source
@@ -11,6 +10,7 @@ from kcdb_site_gen.model.problems import ContentError, Log, UsageError
 from kcdb_site_gen.model.report import Comparison, Report
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.pipeline.comparison import Workspace, assess, load_plugins
 from kcdb_site_gen.reading import comparison as reading
 from kcdb_site_gen.reading.files import Files, read_bounded
 from kcdb_site_gen.reading.project import CONFIG, enclosing_root, read_laboratories

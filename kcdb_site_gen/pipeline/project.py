@@ -8,7 +8,6 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
-from kcdb_site_gen.assess import Workspace, assess, load_plugins
 from kcdb_site_gen.hooks.registry import Plugin
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.extensions import Page
@@ -16,6 +15,7 @@ from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.report import Report
+from kcdb_site_gen.pipeline.comparison import Workspace, assess, load_plugins
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading import comparison as reading
 from kcdb_site_gen.reading.files import Files, fingerprint
@@ -66,7 +66,7 @@ class Workshop:
 
     @cached_property
     def program_key(self) -> str:
-        package = Path(__file__).parent
+        package = Path(__file__).parent.parent
         sources = sorted(p for p in package.rglob("*") if "__pycache__" not in p.parts and p.is_file())
         return digest(repr([sys.version, *map(version, _LIBRARIES.split()), *map(fingerprint, sources)]).encode())
 
