@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from kcdb_site_gen import __version__
-from kcdb_site_gen.console import progress, reporting, say
+from kcdb_site_gen.commands.console import progress, reporting, say
 from kcdb_site_gen.model.problems import ContentError, UsageError, count
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ def import_(
     force: Annotated[bool, typer.Option("--force", help="Replace the files of a comparison that exists.")] = False,
 ) -> None:
     """Turn files into comparison folders."""
-    from kcdb_site_gen.importing import Request, import_files
+    from kcdb_site_gen.commands.import_ import Request, import_files
 
     with reporting() as log:
         folders = import_files(files, project, Request(unit, _table_options(settings), id, estimator, force), log)
@@ -188,7 +188,7 @@ def init(
     ] = None,
 ) -> None:
     """Start a project, with a made-up example and a workflow for GitHub Pages."""
-    from kcdb_site_gen import scaffold
+    from kcdb_site_gen.commands import scaffold
 
     source = install_from or scaffold.installed_from()
     with reporting():
@@ -209,7 +209,7 @@ def new_comparison(
     draft: Annotated[bool, typer.Option("--draft", help="Start it as a draft.")] = False,
 ) -> None:
     """Write a commented template."""
-    from kcdb_site_gen import scaffold
+    from kcdb_site_gen.commands import scaffold
 
     with reporting():
         _created(scaffold.new_comparison(project, id, draft))
@@ -218,7 +218,7 @@ def new_comparison(
 @new.command("plugin")
 def new_plugin(name: str, project: InProject = HERE) -> None:
     """Write a regional link, with a test."""
-    from kcdb_site_gen import scaffold
+    from kcdb_site_gen.commands import scaffold
 
     with reporting():
         _created(scaffold.new_plugin(project, name))
@@ -231,7 +231,7 @@ def serve(
     drafts: Drafts = False,
 ) -> None:
     """Preview on this computer, and rebuild on every change. site/ is not touched."""
-    from kcdb_site_gen.previewing import preview
+    from kcdb_site_gen.commands.serve import preview
 
     with reporting():
         preview(project, port, drafts)
@@ -248,11 +248,11 @@ def export(
     drafts: Drafts = False,
 ) -> None:
     """Write figures and tables for a report."""
-    from kcdb_site_gen import exporting
+    from kcdb_site_gen.commands import export
     from kcdb_site_gen.pipeline.project import Job
 
     with reporting() as log:
-        _created(exporting.export(Job(project, drafts), out or project / "export", comparison or [], format or [], log))
+        _created(export.export(Job(project, drafts), out or project / "export", comparison or [], format or [], log))
 
 
 @app.command()

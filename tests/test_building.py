@@ -246,7 +246,7 @@ def test_two_builds_at_once_take_turns(project, tmp_path):
 
 
 def test_progress_is_plain_lines_off_a_terminal(capsys):
-    from kcdb_site_gen.console import progress
+    from kcdb_site_gen.commands.console import progress
 
     with progress("Comparisons", 200) as advance:
         for _ in range(200):

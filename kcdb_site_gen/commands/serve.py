@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from kcdb_site_gen.console import describe, failure, progress, say
+from kcdb_site_gen.commands.console import describe, failure, progress, say
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError
 from kcdb_site_gen.pipeline import build
 from kcdb_site_gen.pipeline.project import Job
