@@ -94,14 +94,13 @@ def build(
 ) -> None:
     """Write the site."""
     from kcdb_site_gen.pipeline import build as pipeline
-    from kcdb_site_gen.pipeline.project import Job
 
     out = out or project / "site"
     with reporting() as log:
         if base_url and not base_url.startswith(("https://", "http://")):
             raise UsageError("--base-url must start with https://")
-        options = pipeline.Options(progress, say, strict, jobs, not no_cache)
-        built = pipeline.build(Job(project, drafts, base_url), out, options, log)
+        options = pipeline.Options(progress, say, strict, jobs, not no_cache, drafts, base_url)
+        built = pipeline.build(project, out, options, log)
     print(f"Built {_contents(built.summaries)}: open {out / 'index.html'}")
 
 
@@ -168,12 +167,12 @@ def import_(
 def plugins(project: Project = HERE) -> None:
     """List the plugins with their settings, and the estimators."""
     from kcdb_site_gen.hooks.listing import describe_all
-    from kcdb_site_gen.pipeline.comparison import load_plugins
+    from kcdb_site_gen.pipeline.project import Project
 
     with reporting() as log:
         if not project.is_dir():
             raise UsageError(f"{project} is not a folder")
-        print("\n".join(describe_all(load_plugins(project if (project / "content").is_dir() else None, log))))
+        print("\n".join(describe_all(Project(project if (project / "content").is_dir() else None, log).registry)))
         log.raise_errors()
 
 
@@ -249,10 +248,9 @@ def export(
 ) -> None:
     """Write figures and tables for a report."""
     from kcdb_site_gen.commands import export
-    from kcdb_site_gen.pipeline.project import Job
 
     with reporting() as log:
-        _created(export.export(Job(project, drafts), out or project / "export", comparison or [], format or [], log))
+        _created(export.export(project, drafts, out or project / "export", comparison or [], format or [], log))
 
 
 @app.command()
@@ -264,10 +262,9 @@ def archive(
 ) -> None:
     """Pack the site with its inputs, for reading offline."""
     from kcdb_site_gen.pipeline import build as pipeline
-    from kcdb_site_gen.pipeline.project import Job
 
     with reporting() as log:
-        packed = pipeline.pack(Job(project, drafts), out, pipeline.Options(progress, say, strict), log)
+        packed = pipeline.pack(project, out, pipeline.Options(progress, say, strict, drafts=drafts), log)
     print(f"Packed {_contents(packed.summaries)} in {out}")
 
 

@@ -78,7 +78,7 @@ def test_a_rebuild_does_only_what_changed(built, monkeypatch):
     built.build()
     built.add(name="k3", report_md="New words.")
     done, run = [], Task.run
-    monkeypatch.setattr(Task, "run", lambda task, workshop: done.append(task.do.__name__) or run(task, workshop))
+    monkeypatch.setattr(Task, "run", lambda task, *where: done.append(task.do.__name__) or run(task, *where))
     built.build()
     assert done == ["comparison", "overall", "hosting"]
     assert not any("cache" in name for name in snapshot(built.site))

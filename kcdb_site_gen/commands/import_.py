@@ -16,12 +16,13 @@ from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories, Laboratory, LaboratoryFile
-from kcdb_site_gen.pipeline.comparison import Workspace, assess, load_plugins
+from kcdb_site_gen.pipeline.comparison import assess, read
+from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.single import read_file
 from kcdb_site_gen.publish import output
-from kcdb_site_gen.reading.comparison import read_comparison, read_config
-from kcdb_site_gen.reading.files import Files, entries
-from kcdb_site_gen.reading.project import CONFIG, comparisons_by_slug, read_laboratories
+from kcdb_site_gen.reading.comparison import read_config
+from kcdb_site_gen.reading.files import entries
+from kcdb_site_gen.reading.project import CONFIG, comparisons_by_slug
 from kcdb_site_gen.render.exports.formats import Figure, as_csv
 
 
@@ -102,18 +103,18 @@ def _merge(listed: Any, new: Laboratory, place: str, log: Log) -> None:
             log.warn(place, f"{new.acronym} has the ROR id {value}, but the project's {entry[key]} is kept")
 
 
-def _warn_of_joins(
-    folders: Iterable[Path], before: Laboratories, after: Laboratories, space: Workspace, log: Log
-) -> None:
+def _warn_of_joins(folders: Iterable[Path], before: Laboratories, project: Project, log: Log) -> None:
     """Two names that become one laboratory leave it with one result, which changes an evaluation."""
     for folder in folders:
         joined: dict[str, set[str]] = {}
         with (quiet := Log()).catch():
-            config = read_config(folder, space.files, quiet)
-            for row in read_comparison(folder, config, space.files, space.registry.read, quiet).rows:
-                joined.setdefault(after.current(row.lab), set()).add(before.current(row.lab))
+            config = read_config(folder, project.files, quiet)
+            for row in read(project, folder, config, quiet).rows if config else ():
+                joined.setdefault(project.laboratories.current(row.lab), set()).add(before.current(row.lab))
         for names in (sorted(names) for names in joined.values() if len(names) > 1):
-            log.warn(space.files.name(folder), f"{listing(names)} are now one laboratory, with one result that counts")
+            log.warn(
+                project.files.name(folder), f"{listing(names)} are now one laboratory, with one result that counts"
+            )
 
 
 def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) -> list[Path]:
@@ -122,26 +123,24 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
         raise UsageError(f"there is no file {listing(missing)}")
     if request.id and len(paths) > 1:
         raise UsageError("--id is for one file at a time")
-    files = Files(root)
-    registry, listed = load_plugins(files.root, log), files.root / "content" / "laboratories.toml"
-    known = laboratories = read_laboratories(files, log)
+    project = Project(root, log)
+    files, known, listed = project.files, project.laboratories, project.root / "content" / "laboratories.toml"
     log.raise_errors()
     before = files.text(listed) if files.exists(listed) else ""
     document = tomlkit.parse(before)
     existing, planned = comparisons_by_slug(files), dict[Path, Mapping[str, str]]()
 
     for path in paths:
-        own = Log()
-        with log.catch(str(path)):
-            source, imported = read_file(path, registry, request.unit, request.table, own)
+        with log.part(str(path)) as own:
+            source, imported = read_file(path, project.registry, request.unit, request.table, own)
             chosen = {"id": request.id, "reference": request.estimator and {"estimator": request.estimator}}
             imported = replace(imported, config={**imported.config, **{k: v for k, v in chosen.items() if v}})
             config = validate(ComparisonConfig, imported.config, source.name)
             for laboratory in imported.laboratories:
                 _merge(document.setdefault("laboratories", tomlkit.aot()), laboratory, source.name, own)
-            laboratories = Laboratories(validate(LaboratoryFile, document.unwrap(), source.name).laboratories)
-            space = Workspace(path.resolve().parent, Files(path.parent), registry, laboratories)
-            if not assess(Comparison(config, source.name, imported.rows), space, own, log):
+            project.laboratories = Laboratories(validate(LaboratoryFile, document.unwrap(), source.name).laboratories)
+            comparison = Comparison(config, source.name, imported.rows, path.parent.resolve())
+            if not assess(project.afresh(path.parent), comparison, own):
                 continue
             folder = existing.get(slug(config.id), files.root / "content" / "comparisons" / slug(config.id))
             content = _content(imported, path.name)
@@ -154,9 +153,9 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
             planned[folder] = content
     log.raise_errors()
 
-    if list(laboratories) != list(known):
+    if list(project.laboratories) != list(known):
         others = (folder for folder in existing.values() if folder not in planned)
-        _warn_of_joins(others, known, laboratories, Workspace(files.root, files, registry, laboratories), log)
+        _warn_of_joins(others, known, project, log)
     texts = {folder / name: text for folder, content in planned.items() for name, text in content.items()}
     texts |= {listed: tomlkit.dumps(document)} if tomlkit.dumps(document) != before else {}
     for target, text in texts.items():

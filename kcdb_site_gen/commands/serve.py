@@ -5,8 +5,7 @@ from pathlib import Path
 
 from kcdb_site_gen.commands.console import describe, failure, progress, say
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError
-from kcdb_site_gen.pipeline import build
-from kcdb_site_gen.pipeline.project import Job
+from kcdb_site_gen.pipeline import build, keys
 from kcdb_site_gen.publish import server
 from kcdb_site_gen.reading.project import SOURCES, require_project
 
@@ -26,11 +25,11 @@ def preview(project: Path, port: int, drafts: bool) -> None:
         nonlocal inputs
         inputs, log = None, Log()
         try:
-            built = build.build(Job(root, drafts, base_url=""), site, build.Options(progress, say), log)
+            built = build.build(root, site, build.Options(progress, say, drafts=drafts, base_url=""), log)
         except (ContentError, UsageError, OSError) as error:
             say(errors := str(error) if isinstance(error, UsageError) else "\n".join(failure(error, log)))
             return errors
-        inputs = set(built.workshop.sources(built.records))
+        inputs = set(keys.sources(built.project, built.records))
         for line in describe(log.problems):
             say(line)
         return ""

@@ -9,7 +9,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from kcdb_site_gen.core.checks import slips
 from kcdb_site_gen.core.measurements import links
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.model.config import TableOptions
@@ -69,8 +68,7 @@ def _one_shown(
     """Leave each laboratory with one degree of equivalence."""
     current = inputs.laboratories.current
     # Of all links at this point, so that their order does not decide who keeps a result.
-    entries = (entry for entry in context._host.config.plugins if entry.runs_at(inputs.point))
-    named = ((entry.model_extra or {}).get("linking_labs") for entry in entries)
+    named = (entry.get("linking_labs") for entry in context.entries())
     keeping = {current(str(name).partition("@")[0]) for names in named if isinstance(names, list) for name in names}
     keeping |= linking
     settled, superseded = [], []
@@ -106,9 +104,7 @@ def _converted(
     centre = median(r.value for r in own)
     spread = max(math.hypot(r.u, r.value - centre) for r in own)
     if len(results) < 3 <= len(own):  # too few to show a slip among themselves
-        slips.decimal_points(
-            [row for r in (*own, *results) for row in r.rows[:1] if float(row.value) == r.value], context._host.log
-        )
+        context.warn_of_slips([*own, *results])
     if all(abs(r.value - centre) > 10 * (spread + r.u) for r in results):
         context.warn(
             f"the results of {settings.comparison} are far from those of {inputs.comparison}; "
@@ -131,7 +127,7 @@ def _raw(
 ) -> Inputs:
     ratio = settings.conversion == "ratio"
     conversion = links.add_raw(inputs, results, bridges, ratio=ratio, weighted=settings.weighted)
-    context._converted_by += [bridge.key for bridge in bridges]
+    context.anchors += [bridge.key for bridge in bridges]
     value, u = Display().measure(conversion.value, conversion.u)
     name, formula = ("factor", r"x_i = y_i \sum_l a_l \, x_l / y_l") if ratio else (
         "offset", r"x_i = y_i + \sum_l a_l (x_l - y_l)"
@@ -171,7 +167,7 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
         raise ContentError('key "linking_labs": a laboratory is named twice')
     if settings.conversion != "none":
         raw = Inputs(comparison=group, results=tuple(results), laboratories=inputs.laboratories)
-        anywhere = context._labs_in(settings.results, settings.table, unit)
+        anywhere = context.read_labs(settings.results, table=settings.table, unit=unit)
         r = settings.correlation
         bridges = [
             links.Bridge(anchor, _anchor(raw, anchor.lab), r[name] if isinstance(r, dict) else r)
@@ -179,7 +175,7 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
             if raw.of(anchor.lab) or current(anchor.lab) not in anywhere
         ]
         anchors = {bridge.key.lab: bridge.key for bridge in bridges}
-    if not anchors and context._host.log.errors:  # they may be in a link that failed
+    if not anchors and context.failed:  # they may be in a link that failed
         return inputs
     if not anchors:
         raise ContentError("no linking laboratory has a result in both comparisons here")

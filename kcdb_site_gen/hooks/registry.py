@@ -153,6 +153,11 @@ class Registry:
             raise ContentError(f"there is no such plugin{suggest(name, names)}")
         return names[name]
 
+    def acting(self, used: Iterable[str]) -> list[Plugin]:
+        """Those named, and those that act without being named."""
+        named, idle = set(used), {"adjust_inputs", "settings_model", "aliases"}
+        return [p for p in self.plugins.values() if p.name in named or p.hooks.keys() - idle]
+
     def estimator(self, name: str) -> Estimator:
         if name not in self.estimators:
             raise ContentError(f"there is no estimator {quoted(name)}{suggest(name, self.estimators)}")

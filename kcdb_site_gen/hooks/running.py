@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.covariance import require_valid
-from kcdb_site_gen.hooks.context import Context, Host
+from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.guard import plugin_code
 from kcdb_site_gen.hooks.registry import RESERVED, Plugin, Registry
 from kcdb_site_gen.model import limits
-from kcdb_site_gen.model.config import ComparisonConfig, PluginEntry
+from kcdb_site_gen.model.config import PluginEntry
 from kcdb_site_gen.model.evaluation import Step
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
+from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Inputs, Key, Result
 from kcdb_site_gen.model.settings import key_path, validate
 
@@ -28,16 +30,16 @@ class Use:
     prefix: str
 
 
-def require_given(inferred: Sequence[str], given: Sequence[str], *under: str | int) -> None:
+def require_given(inferred: Sequence[str], given: Sequence[str], place: str, *under: str | int) -> None:
     for name in inferred:
         if name not in given:
             raise ContentError(
-                f'key "{key_path(*under, "inferred")}": {quoted(name)} is not set here{suggest(name, given)}'
+                f'key "{key_path(*under, "inferred")}": {quoted(name)} is not set here{suggest(name, given)}', place
             )
 
 
-def prepare(config: ComparisonConfig, place: str, registry: Registry, log: Log) -> list[Use]:
-    uses = []
+def prepare(comparison: Comparison, registry: Registry, context: Context, log: Log) -> "Plugins":
+    config, place, uses = comparison.config, comparison.place, []
     for index, entry in enumerate(config.plugins):
         prefix = f"plugin {quoted(entry.use)} in {config.id}: "
         with log.catch(place, prefix):
@@ -50,9 +52,9 @@ def prepare(config: ComparisonConfig, place: str, registry: Registry, log: Log) 
                     log.error(place, f'{prefix}key "{path}": unknown key{suggest(key, known)}')
             with plugin_code():
                 settings = validate(plugin.settings, given, place, "plugins", index, beside=RESERVED)
-            require_given(entry.inferred, list(given), "plugins", index)
+            require_given(entry.inferred, list(given), place, "plugins", index)
             uses.append(Use(entry, plugin, settings, prefix))
-    return uses
+    return Plugins(uses, context, place)
 
 
 def _checked(after: object, before: Inputs) -> Inputs:
@@ -91,8 +93,8 @@ def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
         removed=tuple(r for key, r in old.items() if key not in new),
         changed=tuple((r, new[key]) for key, r in old.items() if key in new and new[key] != r),
         covariances=tuple((new[a], new[b], c) for (a, b), c in changes if c and a in new and b in new),
-        notes=tuple(context._notes),
-        statements=tuple(context._statements),
+        notes=tuple(context.notes),
+        statements=tuple(context.statements),
     )
 
 
@@ -104,38 +106,60 @@ def _stale(step: Step, anchors: Mapping[Key, set[Key]]) -> list[str]:
     return list(dict.fromkeys(r.lab for r in changed))
 
 
-def run(inputs: Inputs, uses: Sequence[Use], host: Host) -> tuple[Inputs, list[Step]]:
-    """Errors go to the host's log. The plugins after a failed one still run, to report their own."""
-    steps, impossible, errors = [], Log(), host.log.errors
-    anchors: dict[Key, set[Key]] = {}  # each with the results that there were when it served a link
-    at = f"point {quoted(inputs.point)}: " if inputs.point else ""
-    for use in uses:
-        if not use.entry.runs_at(inputs.point):
-            continue
-        context = Context(host, inputs, use.prefix)
-        try:
-            with plugin_code():
-                own = replace(inputs, covariances=dict(inputs.covariances))
-                returned = use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context)
-                after = _checked(returned, inputs)
-        except ContentError as error:
-            for p in error.problems:  # one with a place of its own is the same at every point
-                prefix = use.prefix if p.place else use.prefix + at
-                host.log.extend([replace(p, place=p.place or host.place, message=prefix + p.message)])
-            continue
-        steps.append(_step(use, inputs, after, context))
-        if stale := _stale(steps[-1], anchors):
-            context.warn(
-                f"it changes the figures or covariances of {listing(stale)}, which an earlier link has used to "
-                "convert its results. The change does not reach those; move it to an entry before the link",
-                f"order:{use.entry.use}",
-            )
-        anchors |= {anchor.key: {r.key for r in inputs.results} for anchor in context._converted_by}
-        inputs = after
-        # Correlations that are impossible alone may be completed by a later entry, so only the end counts.
-        now = Log()
-        with now.catch(host.place, use.prefix + at):
-            require_valid(inputs)
-        impossible = impossible if impossible.errors and now.errors else now
-    host.log.extend(impossible.problems if host.log.errors == errors else ())
-    return inputs, steps
+class Adjusted(NamedTuple):
+    inputs: Inputs
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Plugins:
+    """Those of one comparison that could be prepared."""
+
+    uses: Sequence[Use]
+    context: Context
+    place: str
+
+    def changed(self, use: Use, settings: BaseModel | None) -> "Plugins":
+        """With other settings for one of them, or for None without it."""
+        uses = [
+            replace(u, settings=settings or u.settings) if u is use else u
+            for u in self.uses
+            if settings or u is not use
+        ]
+        return replace(self, uses=uses)
+
+    def run(self, inputs: Inputs, log: Log) -> Adjusted:
+        """Errors go to the log. The plugins after a failed one still run, to report their own."""
+        steps, impossible, errors = [], Log(), log.errors
+        anchors: dict[Key, set[Key]] = {}  # each with the results that there were when it served a link
+        at = f"point {quoted(inputs.point)}: " if inputs.point else ""
+        for use in self.uses:
+            if not use.entry.runs_at(inputs.point):
+                continue
+            context = self.context.at(inputs, use.prefix, log)
+            try:
+                with plugin_code():
+                    own = replace(inputs, covariances=dict(inputs.covariances))
+                    returned = use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context)
+                    after = _checked(returned, inputs)
+            except ContentError as error:
+                for p in error.problems:  # one with a place of its own is the same at every point
+                    prefix = use.prefix if p.place else use.prefix + at
+                    log.extend([replace(p, place=p.place or self.place, message=prefix + p.message)])
+                continue
+            steps.append(_step(use, inputs, after, context))
+            if stale := _stale(steps[-1], anchors):
+                context.warn(
+                    f"it changes the figures or covariances of {listing(stale)}, which an earlier link has used to "
+                    "convert its results. The change does not reach those; move it to an entry before the link",
+                    f"order:{use.entry.use}",
+                )
+            anchors |= {anchor.key: {r.key for r in inputs.results} for anchor in context.anchors}
+            inputs = after
+            # Correlations that are impossible alone may be completed by a later entry, so only the end counts.
+            now = Log()
+            with now.catch(self.place, use.prefix + at):
+                require_valid(inputs)
+            impossible = impossible if impossible.errors and now.errors else now
+        log.extend(impossible.problems if log.errors == errors else ())
+        return Adjusted(inputs, tuple(steps))

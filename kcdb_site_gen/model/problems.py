@@ -50,6 +50,10 @@ class Log:
             self.errors += problem.error
             self._problems[problem] = None
 
+    def withdraw(self, warnings: Iterable[Problem]) -> None:
+        for warning in warnings:
+            del self._problems[warning]
+
     def error(self, place: str, message: str) -> None:
         self.extend([Problem(place, message)])
 
@@ -63,6 +67,14 @@ class Log:
             yield
         except ContentError as error:
             self.extend(replace(p, place=p.place or place, message=prefix + p.message) for p in error.problems)
+
+    @contextmanager
+    def part(self, place: str = "") -> "Iterator[Log]":
+        """A log for one file or comparison, which joins this one at the end. It catches as `catch` does."""
+        own = Log()
+        with own.catch(place):
+            yield own
+        self.extend(own.problems)
 
     def raise_errors(self, strict: bool = False) -> None:
         """Stop if there is an error; with `strict`, a warning is one."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
@@ -31,6 +32,7 @@ class Comparison:
     place: str
     """The file that holds the settings, for messages."""
     rows: Sequence[Row]
+    folder: Path
     prose: str = ""
     details: Sequence[Details] = ()
 

@@ -5,19 +5,21 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from kcdb_site_gen.model.hashes import file_digest
+from pydantic_core import to_json
+
+from kcdb_site_gen.model.hashes import digest, file_digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log, UsageError, quoted
 from kcdb_site_gen.model.summary import Summary
-from kcdb_site_gen.pipeline import tasks
-from kcdb_site_gen.pipeline.project import Job, Workshop
+from kcdb_site_gen.pipeline import keys, tasks
+from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.runner import Progress, Runner
 from kcdb_site_gen.pipeline.tasks import Task
 from kcdb_site_gen.publish import archive, cache, links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
 from kcdb_site_gen.render.linker import laboratory_page
-from kcdb_site_gen.render.pages.site import participants
+from kcdb_site_gen.render.pages.site import Participant, participants
 
 PROTECTED = (*SOURCES, cache.FOLDER, ".git")
 
@@ -29,37 +31,41 @@ class Options:
     strict: bool = False
     jobs: int | None = None
     use_cache: bool = True
+    drafts: bool = False
+    base_url: str | None = None
 
 
 @dataclass(frozen=True)
 class Built:
-    workshop: Workshop
+    project: Project
     records: Collection[Record]
     summaries: list[Summary]
     files: Mapping[str, str]
 
 
-def build(job: Job, out: Path, options: Options, log: Log) -> Built:
-    require_project(job.root)
-    output.require_apart(out, job.root, PROTECTED)
+def build(root: Path, out: Path, options: Options, log: Log) -> Built:
+    require_project(root)
+    output.require_apart(out, root, PROTECTED)
     # Content is read under the lock, so that of two builds the later one publishes the later content.
     with output.opened(out, lambda: options.say(f"Waiting for another build of {out}")) as site:
-        workshop = Workshop(replace(job, stage=site.stage))
-        cached = cache.load(job.root) if options.use_cache else {}
-        with Runner(workshop, site.folder, cached, options.jobs, options.progress) as runner:
+        project = Project.whole(root, log, options.drafts)
+        key = keys.project_key(project, program := keys.program_key())
+        cached = cache.load(root) if options.use_cache else {}
+        with Runner(project, site, cached, options.jobs, options.progress) as runner:
             # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
-            fixed = {"vega": Task(tasks.vega), "assets": Task(tasks.assets)}
-            records = runner.run("Comparisons", fixed | _comparisons(workshop))
-            summaries = _gather(workshop, records, log)
+            fixed = {"vega": Task(tasks.vega, key=program), "assets": Task(tasks.assets, key=key, compiles=True)}
+            records = runner.run("Comparisons", fixed | _comparisons(project, key))
+            summaries = _gather(records, log)
             log.raise_errors()
 
             # The other pages need all the comparisons, but only their summaries.
-            labs = participants(summaries, workshop.project.laboratories)
-            runner.run("Laboratories", {laboratory_page(lab.address): Task(tasks.laboratory, (lab,)) for lab in labs})
-        overall = Task(tasks.overall, (summaries, labs)).run(workshop)
+            labs = participants(summaries, project.laboratories)
+            runner.run("Laboratories", {laboratory_page(lab.address): _laboratory(lab, key) for lab in labs})
+        overall = Task(tasks.overall, (summaries, labs)).run(project, site.stage)
         drafts = tuple(f"comparisons/{s.slug}/" for s in summaries if s.draft)
         pages = [name for r in (*runner.records.values(), overall) for name in r.files if name.endswith(".html")]
-        hosting = Task(tasks.hosting, ([name for name in pages if not name.startswith(drafts)],)).run(workshop)
+        public = [name for name in pages if not name.startswith(drafts)]
+        hosting = Task(tasks.hosting, (public, options.base_url)).run(project, site.stage)
         everything = [*runner.records.values(), overall, hosting]
 
         # Nothing reaches the output folder until all is made and checked.
@@ -67,17 +73,19 @@ def build(job: Job, out: Path, options: Options, log: Log) -> Built:
         log.raise_errors(options.strict)
         site.commit(files, staged)
         if options.use_cache:
-            cache.save(job.root, runner.to_cache())
-    return Built(workshop, everything, summaries, files)
+            cache.save(root, runner.to_cache())
+    return Built(project, everything, summaries, files)
 
 
-def _comparisons(workshop: Workshop) -> dict[str, Task]:
-    names = map(workshop.project.files.name, workshop.project.comparisons)
-    return {name: Task(tasks.comparison, (name,), place=name) for name in names}
+def _comparisons(project: Project, key: str = "") -> dict[str, Task]:
+    return {name: Task(tasks.comparison, (name,), key, name, costly=True) for name in project.comparisons}
 
 
-def _gather(workshop: Workshop, records: Mapping[str, Record], log: Log) -> list[Summary]:
-    log.extend(workshop.log.problems)
+def _laboratory(lab: Participant, key: str) -> Task:
+    return Task(tasks.laboratory, (lab,), digest(key.encode() + to_json(lab)))
+
+
+def _gather(records: Mapping[str, Record], log: Log) -> list[Summary]:
     first: dict[str, str] = {}
     for name, record in records.items():
         log.extend(record.problems)
@@ -108,25 +116,24 @@ def _checked(records: Collection[Record], site: output.Output, log: Log) -> tupl
 
 def check(root: Path, options: Options, log: Log) -> list[Record]:
     """All that a build does before it renders, drafts included. Writes nothing."""
-    workshop = Workshop(Job(root, drafts=True))
-    with Runner(workshop, root, {}, options.jobs, options.progress) as runner:
-        records = runner.run("Comparisons", _comparisons(workshop))
-    summaries = _gather(workshop, records, log)
-    labs = participants(summaries, workshop.project.laboratories)
-    log.extend(Task(tasks.overall, (summaries, labs)).run(workshop).problems)
+    project = Project.whole(root, log, drafts=True)
+    with Runner(project, None, {}, options.jobs, options.progress) as runner:
+        records = runner.run("Comparisons", _comparisons(project))
+    summaries = _gather(records, log)
+    labs = participants(summaries, project.laboratories)
+    log.extend(Task(tasks.overall, (summaries, labs)).run(project, None).problems)
     return list(records.values())
 
 
-def pack(job: Job, out: Path, options: Options, log: Log) -> Built:
+def pack(root: Path, out: Path, options: Options, log: Log) -> Built:
     """Archive a fresh build with the files that it was made from, and no others."""
     if out.is_dir() or out.suffix.lower() != ".zip":
         raise UsageError(f"--out must name a .zip file, not {out}")
-    output.require_apart(out / "archive", job.root, PROTECTED)
+    output.require_apart(out / "archive", root, PROTECTED)
     with tempfile.TemporaryDirectory() as folder:
         site = Path(folder, "site")
-        built = build(job, site, replace(options, use_cache=False), log)
-        root = built.workshop.project.root
-        sources = built.workshop.sources(record for record in built.records if record.files)
+        built = build(root, site, replace(options, use_cache=False), log)
+        sources = keys.sources(built.project, (record for record in built.records if record.files))
         files = {name: (root / name, digest) for name, digest in sources.items()}
         hashes = {**built.files, output.MANIFEST: file_digest(site / output.MANIFEST)}
         archive.pack(out, files | {f"site/{name}": (site / name, digest) for name, digest in hashes.items()})

@@ -1,114 +1,72 @@
-"""A project with its plugins and theme, as one process of a build sees it."""
+"""A project as loaded: its laboratories and plugins, and for a site its comparisons, pages and theme."""
 
-import os
-import sys
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from importlib.metadata import version
+from copy import copy
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
-from kcdb_site_gen.hooks.registry import Plugin
-from kcdb_site_gen.model.config import ComparisonConfig
+from kcdb_site_gen.hooks.registry import Registry
 from kcdb_site_gen.model.extensions import Page
-from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Log
-from kcdb_site_gen.model.report import Report
-from kcdb_site_gen.pipeline.comparison import Workspace, assess, load_plugins
-from kcdb_site_gen.publish.cache import Record
-from kcdb_site_gen.reading import comparison as reading
-from kcdb_site_gen.reading.files import Files, fingerprint
-from kcdb_site_gen.reading.project import CONFIG, read_project
-from kcdb_site_gen.render.pages.theme import Theme
-from kcdb_site_gen.render.prose import markdown
+from kcdb_site_gen.model.site import Laboratories, SiteConfig
+from kcdb_site_gen.pipeline import builtin
+from kcdb_site_gen.reading import project as reading
+from kcdb_site_gen.reading.files import Files
 
-_LIBRARIES = (
-    "altair charset-normalizer jinja2 latex2mathml markdown-it-py markupsafe mdit-py-plugins numpy openpyxl "
-    "pydantic pylatexenc vl-convert-python xlrd"
-)
+if TYPE_CHECKING:
+    from kcdb_site_gen.render.pages.theme import Theme
 
 
-@dataclass(frozen=True)
-class Job:
-    root: Path
-    drafts: bool = False
-    base_url: str | None = None
-    stage: Path | None = None
-    """Where files are written; None to check only."""
+class Project:
+    site: SiteConfig
+    comparisons: list[str]
+    """Their folders, by their names in the project."""
+    pages: dict[str, tuple[str, Page]]
+    """The content's and the plugins' free pages by address, each with its place for messages."""
+    theme: "Theme"
 
+    def __init__(self, root: Path | None, log: Log, drafts: bool = False) -> None:
+        """Enough to evaluate a comparison. Without a root there are only the installed plugins."""
+        self.files, self.drafts = Files(root or Path()), drafts
+        self.root, self.loaded = self.files.root, self.files.read
+        self.laboratories = reading.read_laboratories(self.files, log) if root else Laboratories()
+        self.registry = Registry(builtin, root, log)
 
-class Workshop:
-    def __init__(self, job: Job) -> None:
-        self.job, self.log = job, Log()
-        self.project = read_project(job.root, self.log)
-        self.registry = load_plugins(self.project.root, self.log)
-        self.pages = self._free_pages()
+    @classmethod
+    def whole(cls, root: Path, log: Log, drafts: bool) -> Self:
+        """With all that a site needs. Only this imports what renders one."""
+        from kcdb_site_gen.render.pages.theme import Theme
+
+        reading.require_project(root)
+        self = cls(root, log, drafts)
+        files = self.files
+        self.site, self.pages = reading.read_site(files, log), self._free_pages(log)
+        self.comparisons = list(
+            map(files.name, reading.comparison_folders(self.root / "content/comparisons", files, log))
+        )
         menu = [(address, page.title) for address, (_, page) in self.pages.items()]
-        self.theme = Theme(self.project.site, self.project.theme, menu, job.drafts)
-        self.theme.check(self.log)
+        self.theme = Theme(self.site, reading.read_theme(self.root / "theme", files, log), menu, drafts)
+        self.theme.check(log)
+        return self
 
-    def _free_pages(self) -> dict[str, tuple[str, Page]]:
-        """The content's and the plugins', by address, each with its place for messages."""
+    def _free_pages(self, log: Log) -> dict[str, tuple[str, Page]]:
+        from kcdb_site_gen.render.prose.markdown import split_title
 
         def written(path: Path, text: str) -> tuple[str, Page]:
-            title, body = markdown.split_title(text, path.stem)
-            return self.project.files.name(path), Page(path.stem, title, lambda _: body)
+            title, body = split_title(text, path.stem)
+            return self.files.name(path), Page(path.stem, title, lambda _: body)
 
-        found = [written(path, text) for path, text in self.project.pages.items()]
+        found = [written(path, text) for path, text in reading.read_pages(self.files, log).items()]
         found += [(f'the plugin page "{page.name}"', page) for page in self.registry.pages.values()]
         pages = {}
         for place, page in found:
             if (address := f"pages/{slug(page.name)}.html") in pages:
-                self.log.error(place, f"another page has the address {address}; rename one")
+                log.error(place, f"another page has the address {address}; rename one")
             pages[address] = place, page
         return pages
 
-    @cached_property
-    def program_key(self) -> str:
-        package = Path(__file__).parent.parent
-        sources = sorted(p for p in package.rglob("*") if "__pycache__" not in p.parts and p.is_file())
-        return digest(repr([sys.version, *map(version, _LIBRARIES.split()), *map(fingerprint, sources)]).encode())
-
-    @cached_property
-    def key(self) -> str:
-        """Of all that any page may depend on, besides its own inputs."""
-        shared = {name: h for name, h in self.project.files.read.items() if not name.startswith("content/pages/")}
-        plugins = [(p.name, p.origin, p.source_hash) for p in self.registry.plugins.values()]
-        opened = self.fingerprints(self.registry.opened)
-        return digest(repr([self.program_key, shared, plugins, opened, self.theme.menu, self.job.drafts]).encode())
-
-    def fingerprints(self, opened: Iterable[Path]) -> dict[str, str]:
-        paths = (Path(os.path.normpath(path)) for path in opened)
-        return dict(sorted((self.project.files.name(path), fingerprint(path)) for path in paths))
-
-    def plugins_for(self, used: Iterable[str]) -> list[Plugin]:
-        """Those named, and those that act without being named."""
-        named = set(used)
-        idle = {"adjust_inputs", "settings_model", "aliases"}
-        return [p for p in self.registry.plugins.values() if p.name in named or p.hooks.keys() - idle]
-
-    def sources(self, records: Iterable[Record]) -> dict[str, str]:
-        """The project's files from which these records were made, with their hashes."""
-        found, strays, used = dict(self.project.files.read), self.fingerprints(self.registry.opened), list[str]()
-        for record in records:
-            found |= record.inputs
-            strays |= record.strays
-            used += record.plugins
-        found |= {p.origin: p.source_hash for p in self.plugins_for(used) if p.local}
-        own = {name: h for name, h in strays.items() if not Path(name).is_absolute() and "__pycache__" not in name}
-        return found | {name: h for name, h in own.items() if (self.project.root / name).is_file()}
-
-    def config(self, name: str, files: Files, log: Log) -> ComparisonConfig | None:
-        """Of the comparison in this folder; None for a draft that is not wanted."""
-        folder = self.project.root / name
-        if not self.job.drafts and files.toml(folder / CONFIG).get("draft") is True:
-            return None
-        return reading.read_config(folder, files, log)
-
-    def report(self, name: str, config: ComparisonConfig, files: Files, own: Log, log: Log) -> Report | None:
-        """As `assess` gives it, with the other estimators if pages are to be made."""
-        folder = self.project.root / name
-        comparison = reading.read_comparison(folder, config, files, self.registry.read, own)
-        space = Workspace(folder, files, self.registry, self.project.laboratories)
-        return assess(comparison, space, own, log, compare=self.job.stage is not None)
+    def afresh(self, root: Path | None = None) -> Self:
+        """The same project, whose `files` records what is read from now on: in `root`, if that is given."""
+        own = copy(self)
+        own.files = Files(root or self.root)
+        return own

@@ -15,10 +15,11 @@ from multiprocessing.connection import wait
 from pathlib import Path
 
 from kcdb_site_gen.model.hashes import file_digest
-from kcdb_site_gen.model.problems import ContentError, listing
-from kcdb_site_gen.pipeline.project import Job, Workshop
-from kcdb_site_gen.pipeline.tasks import Task, assets, comparison
+from kcdb_site_gen.model.problems import ContentError, Log, listing
+from kcdb_site_gen.pipeline.project import Project
+from kcdb_site_gen.pipeline.tasks import Task
 from kcdb_site_gen.publish.cache import Record
+from kcdb_site_gen.publish.output import Output
 from kcdb_site_gen.reading.files import fingerprint
 from kcdb_site_gen.render.charts.vega import adopt
 
@@ -44,12 +45,14 @@ def _start_worker(*thresholds: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-_workshop = cache(Workshop)
+@cache
+def _project(root: Path, drafts: bool) -> Project:
+    return Project.whole(root, Log(), drafts)  # whose problems the parent has reported
 
 
-def _work(job: Job, chart_spec: str, task: Task) -> Record:
+def _work(root: Path, drafts: bool, stage: Path | None, chart_spec: str, task: Task) -> Record:
     adopt(chart_spec)
-    return task.run(_workshop(job))
+    return task.run(_project(root, drafts), stage)
 
 
 def _cores() -> int:
@@ -58,15 +61,14 @@ def _cores() -> int:
 
 class Runner:
     def __init__(
-        self, workshop: Workshop, out: Path, cached: Mapping[str, Record], jobs: int | None, progress: Progress
+        self, project: Project, site: Output | None, cached: Mapping[str, Record], jobs: int | None, progress: Progress
     ) -> None:
-        self._workshop, self._out, self._jobs, self._progress = workshop, out, jobs, progress
+        self._project, self._site, self._jobs, self._progress = project, site, jobs, progress
         self._pool: ProcessPoolExecutor | None = None
         unchanged = all(self._unchanged(record.strays) for record in cached.values())
         self._cached = cached if unchanged else {}
         self.records: dict[str, Record] = {}
-        known = cached.get("assets")
-        self._chart_spec = known.chart_spec if known and known.key == workshop.key else ""
+        self._chart_spec = ""
 
     def to_cache(self) -> dict[str, Record]:
         """A file that a plugin opened stays watched even if the task that opened it is gone."""
@@ -82,19 +84,21 @@ class Runner:
             self._pool.shutdown(wait=failure is not None, cancel_futures=True)
 
     def _unchanged(self, files: Mapping[str, str]) -> bool:
-        return all(fingerprint(self._workshop.project.root / name) == known for name, known in files.items())
+        return all(fingerprint(self._project.root / name) == known for name, known in files.items())
 
     def _fresh(self, name: str, task: Task) -> bool:
         record = self._cached.get(name)
         return bool(
             record
-            and record.key == task.key(self._workshop)
+            and record.key == task.key
+            and self._site
             and self._unchanged(record.inputs | record.probes)
-            and all(file_digest(self._out / file) == known for file, known in record.files.items())
+            and all(file_digest(self._site.folder / file) == known for file, known in record.files.items())
         )
 
     def _results(self, tasks: list[Task]) -> Iterator[Record]:
-        costly = sum(task.do is comparison for task in tasks)
+        stage = self._site.stage if self._site else None
+        costly = sum(task.costly for task in tasks)
         workers = self._jobs or min(_cores(), _MOST_WORKERS, costly // _TASKS_A_WORKER)
         if not self._pool and workers > 1 and costly:
             # Spawned, because a fork hangs once vl-convert has run, and Windows has none.
@@ -102,11 +106,13 @@ class Runner:
             self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker, gc.get_threshold())
         if not self._pool:
             adopt(self._chart_spec)
-            return (task.run(self._workshop) for task in tasks)
+            return (task.run(self._project, stage) for task in tasks)
         futures = []
         for task in tasks:
-            futures.append(self._pool.submit(_work, self._workshop.job, self._chart_spec, task))
-            if task.do is assets:  # it compiles the chart, so that no other worker has to
+            futures.append(
+                self._pool.submit(_work, self._project.root, self._project.drafts, stage, self._chart_spec, task)
+            )
+            if task.compiles:
                 self._chart_spec = futures[-1].result().chart_spec
         return (future.result() for future in futures)
 
@@ -114,6 +120,8 @@ class Runner:
         """Records come in the order of the tasks, however they were made."""
         due = {name: task for name, task in tasks.items() if not self._fresh(name, task)}
         made = {}
+        for name in (name for name, task in tasks.items() if task.compiles and name not in due):
+            self._chart_spec = self._cached[name].chart_spec
         try:
             with self._progress(title, len(due)) as advance:
                 for name, record in zip(due, self._results(list(due.values())), strict=True):

@@ -1,4 +1,4 @@
-"""The `evaluate` command: one comparison's folder, or a single file, outside a build."""
+"""One comparison's folder, or a single file, outside a build."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,10 +10,11 @@ from kcdb_site_gen.model.problems import ContentError, Log, UsageError
 from kcdb_site_gen.model.report import Comparison, Report
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories
-from kcdb_site_gen.pipeline.comparison import Workspace, assess, load_plugins
+from kcdb_site_gen.pipeline.comparison import assess, read
+from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.reading import comparison as reading
-from kcdb_site_gen.reading.files import Files, read_bounded
-from kcdb_site_gen.reading.project import CONFIG, enclosing_root, read_laboratories
+from kcdb_site_gen.reading.files import read_bounded
+from kcdb_site_gen.reading.project import CONFIG, enclosing_root
 
 
 def _with_estimator(config: ComparisonConfig, name: str | None, registry: Registry) -> ComparisonConfig:
@@ -46,25 +47,28 @@ def assess_path(
     """Evaluate a comparison's folder, or a single file with the plugins of the current folder's project."""
     if not path.exists():
         raise UsageError(f"{path} does not exist")
-    path, own = path.parent if path.name == CONFIG else path, Log()
+    path = path.parent if path.name == CONFIG else path
+    if path.is_dir() and not (path / CONFIG).is_file():
+        raise UsageError(f"{path} has no {CONFIG}; name a comparison's folder, or a table of results")
+    if path.is_dir() and (unit or options):
+        raise UsageError(f"--unit and --set are for single files; a folder has its settings in {CONFIG}")
     if path.is_dir():
-        if not (path / CONFIG).is_file():
-            raise UsageError(f"{path} has no {CONFIG}; name a comparison's folder, or a table of results")
-        if unit or options:
-            raise UsageError(f"--unit and --set are for single files; a folder has its settings in {CONFIG}")
-        folder, files = path.resolve(), Files(enclosing_root(path))
-        registry = load_plugins(files.root, log)
-        space = Workspace(folder, files, registry, read_laboratories(files, log))
-        config = _with_estimator(reading.read_config(folder, files, own), estimator, registry)
-        comparison = reading.read_comparison(folder, config, files, registry.read, own)
+        project = Project(enclosing_root(path), log)
     else:
-        registry = load_plugins(Path.cwd() if Path("content").is_dir() else None, log)
-        source, imported = read_file(path, registry, unit, options or TableOptions(), own)
-        config = _with_estimator(validate(ComparisonConfig, imported.config, source.name), estimator, registry)
-        folder = path.resolve().parent
-        space = Workspace(folder, Files(folder), registry, Laboratories(imported.laboratories))
-        comparison = Comparison(config, source.name, imported.rows)
-    report = assess(comparison, space, own, log)
+        project = Project(Path.cwd() if Path("content").is_dir() else None, log).afresh(path.parent)
+    with log.part() as own:
+        if path.is_dir():
+            config = reading.read_config(path.resolve(), project.files, own)
+            assert config is not None
+            comparison = read(project, path.resolve(), _with_estimator(config, estimator, project.registry), own)
+        else:
+            source, imported = read_file(path, project.registry, unit, options or TableOptions(), own)
+            config = _with_estimator(
+                validate(ComparisonConfig, imported.config, source.name), estimator, project.registry
+            )
+            project.laboratories = Laboratories(imported.laboratories)
+            comparison = Comparison(config, source.name, imported.rows, project.files.root)
+        report = assess(project, comparison, own)
     log.raise_errors()
     assert report is not None
     return report

@@ -21,10 +21,15 @@ Read = Callable[[Source], Imported]
 _REQUIRED = {"format": FORMAT, "id": "?", "measurand": "", "unit": "", "reference": {"estimator": "mean"}}
 
 
-def read_config(folder: Path, files: Files, log: Log) -> ComparisonConfig:
-    """After an error, gives what is sound in the file, so that the other files are checked too."""
+def read_config(folder: Path, files: Files, log: Log, drafts: bool = True) -> ComparisonConfig | None:
+    """None for a draft that is not wanted.
+
+    After an error, gives what is sound in the file, so that the other files are checked too.
+    """
     path = folder / CONFIG
     data = files.toml(path)
+    if not drafts and data.get("draft") is True:
+        return None
     for _ in range(3):
         try:
             return validate(ComparisonConfig, data, files.name(path))
@@ -79,7 +84,7 @@ def read_comparison(folder: Path, config: ComparisonConfig, files: Files, read: 
     for number, table in enumerate(config.details, 1):
         with log.catch(place, f'key "details[{number}]": '):
             details.append(read_details(source(files.locate(folder, table.file), table.table), table))
-    return Comparison(config, place, rows, prose, details)
+    return Comparison(config, place, rows, folder, prose, details)
 
 
 def config_data(imported: Imported, source: Source) -> dict[str, Any]:

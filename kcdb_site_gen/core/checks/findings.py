@@ -56,16 +56,13 @@ def of_audit(figures: Sequence[Figure], point: str | None, comparison: Compariso
     )
 
 
-def acknowledge(comparison: Comparison, own: Log, log: Log) -> list[tuple[Problem, str]]:
-    """Pass on the warnings that the content has not acknowledged, and give those that it has."""
-    config, acknowledged = comparison.config, []
-    for problem in own.problems:
-        if problem.code and (reason := _reason(problem.code, config)):
-            acknowledged.append((problem, reason))
-        else:
-            log.extend([problem])
+def acknowledge(comparison: Comparison, log: Log) -> tuple[tuple[Problem, str], ...]:
+    """Take the warnings that the content has acknowledged out of the log, and give them with their reasons."""
+    config = comparison.config
+    acknowledged = tuple((p, reason) for p in log.problems if p.code and (reason := _reason(p.code, config)))
+    log.withdraw(problem for problem, _ in acknowledged)
     codes = {part for p, _ in acknowledged for part in (p.code, p.code.partition(":")[0])}
     for code in config.acknowledged:
-        if code not in codes and not own.errors:
+        if code not in codes and not log.errors:
             log.warn(comparison.place, f'key "acknowledged": there is no warning {quoted(code)}; remove it')
     return acknowledged
