@@ -1,12 +1,14 @@
-"""What the commands say on standard error, and the exit status that goes with it."""
+"""What the commands say, and the exit status that goes with it."""
 
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from kcdb_site_gen.model.problems import ContentError, Log, Problem, UsageError, count
+from kcdb_site_gen.model.summary import Summary
 
 _LONG = 20  # steps
 _QUIET_SECONDS = 3
@@ -74,3 +76,13 @@ def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
             last = time.monotonic()
 
     yield advance
+
+
+def contents(summaries: list[Summary]) -> str:
+    drafts = sum(summary.draft for summary in summaries)
+    return count(len(summaries), "comparison") + f" ({count(drafts, 'draft')}: do not publish this)" * bool(drafts)
+
+
+def created(paths: list[Path]) -> None:
+    for path in paths:
+        print(f"Wrote {path}")

@@ -1,8 +1,11 @@
-"""The `export` command: figures and tables for a report."""
-
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from kcdb_site_gen.commands.console import created, reporting
+from kcdb_site_gen.commands.options import HERE, Drafts, Root
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError, quoted, suggest
 from kcdb_site_gen.pipeline.comparison import assess, read
@@ -13,7 +16,7 @@ from kcdb_site_gen.reading.project import SOURCES
 from kcdb_site_gen.render.document import Document
 
 
-def export(root: Path, drafts: bool, out: Path, ids: Sequence[str], formats: Sequence[str], log: Log) -> list[Path]:
+def _write(root: Path, drafts: bool, out: Path, ids: Sequence[str], formats: Sequence[str], log: Log) -> list[Path]:
     project = Project.whole(root, log, drafts)
     output.require_apart(out, root, SOURCES)
     exports = project.registry.exports
@@ -44,3 +47,17 @@ def export(root: Path, drafts: bool, out: Path, ids: Sequence[str], formats: Seq
                     output.write(path, content)
                 written.append(out / folder / name)
     return written
+
+
+def export(
+    project: Root = HERE,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write; by default PROJECT/export.")] = None,
+    comparison: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this one; may be repeated.")] = None,
+    format: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="csv, json, svg, latex, png, pdf or xlsx; may be repeated.")
+    ] = None,
+    drafts: Drafts = False,
+) -> None:
+    """Write figures and tables for a report."""
+    with reporting() as log:
+        created(_write(project, drafts, out or project / "export", comparison or [], format or [], log))

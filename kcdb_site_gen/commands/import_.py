@@ -1,13 +1,14 @@
-"""The `import` command: other people's files as ordinary content."""
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import tomlkit
+import typer
 
+from kcdb_site_gen.commands.console import reporting
+from kcdb_site_gen.commands.options import HERE, Estimator, InProject, Set, Unit, table_options
 from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
 from kcdb_site_gen.model.extensions import Imported
 from kcdb_site_gen.model.names import slug
@@ -162,3 +163,19 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
         with output.replacing(target) as temporary:
             output.write(temporary, text)
     return list(planned)
+
+
+def import_(
+    files: Annotated[list[Path], typer.Argument(help="BIPM XML, .ncb files or tables of results.")],
+    project: InProject = HERE,
+    id: Annotated[str | None, typer.Option(help="The comparison's id; by default the file's own, or its name.")] = None,
+    estimator: Estimator = None,
+    unit: Unit = "",
+    settings: Set = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the files of a comparison that exists.")] = False,
+) -> None:
+    """Turn files into comparison folders."""
+    with reporting() as log:
+        folders = import_files(files, project, Request(unit, table_options(settings), id, estimator, force), log)
+    for folder in folders:
+        print(f"Wrote {project / folder.relative_to(project.resolve())}")

@@ -1,16 +1,19 @@
-"""The `serve` command: build into a folder of its own, and again whenever an input changes."""
-
 import tempfile
 from pathlib import Path
+from typing import Annotated
 
-from kcdb_site_gen.commands.console import describe, failure, progress, say
+import typer
+
+from kcdb_site_gen.commands.console import describe, failure, progress, reporting, say
+from kcdb_site_gen.commands.options import HERE, Drafts, Root
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError
-from kcdb_site_gen.pipeline import build, keys
-from kcdb_site_gen.publish import server
 from kcdb_site_gen.reading.project import SOURCES, require_project
 
 
-def preview(project: Path, port: int, drafts: bool) -> None:
+def _preview(project: Path, port: int, drafts: bool) -> None:
+    from kcdb_site_gen.pipeline import build, keys
+    from kcdb_site_gen.publish import server
+
     require_project(project)
     root = project.resolve()
     inputs: set[str] | None = None
@@ -37,3 +40,13 @@ def preview(project: Path, port: int, drafts: bool) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         site = Path(folder, "site")
         server.serve(site, root, matters, port, rebuild, say)
+
+
+def serve(
+    project: Root = HERE,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
+    drafts: Drafts = False,
+) -> None:
+    """Preview on this computer, and rebuild on every change. site/ is not touched."""
+    with reporting():
+        _preview(project, port, drafts)

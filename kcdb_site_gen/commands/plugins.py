@@ -1,11 +1,13 @@
-"""The text of `kcdb-site plugins`."""
-
 import json
 from collections.abc import Iterator
 
 from pydantic import BaseModel
 
+from kcdb_site_gen.commands.console import reporting
+from kcdb_site_gen.commands.options import HERE, Root
 from kcdb_site_gen.hooks.registry import Registry
+from kcdb_site_gen.model.problems import UsageError
+from kcdb_site_gen.pipeline.project import Project
 
 
 def _settings(model: type[BaseModel]) -> Iterator[str]:
@@ -15,7 +17,7 @@ def _settings(model: type[BaseModel]) -> Iterator[str]:
         yield f"    {field.alias or name} ({state})" + f": {field.description}" * bool(field.description)
 
 
-def describe_all(registry: Registry) -> Iterator[str]:
+def _describe(registry: Registry) -> Iterator[str]:
     for plugin in registry.plugins.values():
         yield plugin.name + "".join(f", also {alias}" for alias in plugin.aliases) + f" ({plugin.origin})"
         yield from [f"  {plugin.summary}"] if plugin.summary else []
@@ -26,3 +28,12 @@ def describe_all(registry: Registry) -> Iterator[str]:
     for estimator in registry.estimators.values():
         yield f"  {estimator.name}"
         yield from _settings(estimator.settings)
+
+
+def plugins(project: Root = HERE) -> None:
+    """List the plugins with their settings, and the estimators."""
+    with reporting() as log:
+        if not project.is_dir():
+            raise UsageError(f"{project} is not a folder")
+        print("\n".join(_describe(Project(project if (project / "content").is_dir() else None, log).registry)))
+        log.raise_errors()

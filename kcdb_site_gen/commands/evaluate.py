@@ -1,0 +1,39 @@
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kcdb_site_gen.commands.console import reporting
+from kcdb_site_gen.commands.options import Estimator, Set, Unit, table_options
+from kcdb_site_gen.pipeline.single import assess_path
+from kcdb_site_gen.render import data, terminal
+from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.exports import formats
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+
+
+def evaluate(
+    path: Annotated[Path, typer.Argument(help="A comparison's folder, a table of results, BIPM XML or an .ncb file.")],
+    estimator: Estimator = None,
+    format: Annotated[Format, typer.Option(help="What to print.")] = Format.table,
+    unit: Unit = "",
+    settings: Set = None,
+) -> None:
+    """Evaluate one comparison and print it."""
+    with reporting() as log:
+        document = Document(assess_path(path, log, estimator, unit, table_options(settings) if settings else None))
+        if format is Format.table:
+            sys.stdout.write(terminal.as_text(document))
+        else:
+            sys.stdout.writelines(
+                data.as_json(document.sheets)
+                if format is Format.json
+                else formats.as_csv(formats.degree_rows(document))
+            )

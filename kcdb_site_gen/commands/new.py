@@ -1,0 +1,50 @@
+import keyword
+import re
+from typing import Annotated
+
+import typer
+
+from kcdb_site_gen.commands.console import created, reporting
+from kcdb_site_gen.commands.options import HERE, InProject
+from kcdb_site_gen.commands.scaffold import comparison_files, create, starter
+from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.problems import UsageError, quoted
+from kcdb_site_gen.reading.files import Files
+from kcdb_site_gen.reading.project import comparisons_by_slug, require_project
+
+app = typer.Typer(no_args_is_help=True, help="Start a comparison or a plugin.")
+
+
+@app.command()
+def comparison(
+    id: str,
+    project: InProject = HERE,
+    draft: Annotated[bool, typer.Option("--draft", help="Start it as a draft.")] = False,
+) -> None:
+    """Write a commented template."""
+    with reporting():
+        require_project(project)
+        if not 0 < len(name := " ".join(id.split())) <= 200 or not name.isprintable():
+            raise UsageError(f"expected an id such as EURAMET.M.M-K4, found {quoted(name)}")
+        if folder := comparisons_by_slug(Files(project)).get(slug(name)):
+            raise UsageError(f"{folder} already has this id; nothing was written")
+        created(create(project, comparison_files(name, draft)))
+
+
+@app.command()
+def plugin(name: str, project: InProject = HERE) -> None:
+    """Write a regional link, with a test."""
+    with reporting():
+        require_project(project)
+        if (
+            not re.fullmatch(r"[a-z][a-z0-9_]{0,60}", name)
+            or keyword.iskeyword(name)
+            or name.startswith(("test_", "conftest"))
+        ):
+            raise UsageError(f"expected a name of small letters, digits and _, such as apmp_link; found {quoted(name)}")
+        values = {"name": name, "region": name.removesuffix("_link").upper()}
+        files = {
+            f"plugins/{name}.py": starter("link.py", **values),
+            f"tests/test_{name}.py": starter("test_link.py", **values),
+        }
+        created(create(project, files))
