@@ -86,7 +86,7 @@ def test_every_setting_is_documented():
 def test_every_hook_and_public_name_is_documented_and_every_hook_tested():
     hooks = [name for name, value in vars(specs).items() if hasattr(value, "kcdb_site_gen_spec")]
     assert len(hooks) > 5 and undocumented([*hooks, *api.__all__], page("plugins.md")) == []
-    tests = (ROOT / "tests/test_plugins.py").read_text(encoding="utf-8")
+    tests = (ROOT / "tests/hooks/test_plugins.py").read_text(encoding="utf-8")
     assert [hook for hook in hooks if f"def {hook}(" not in tests] == []
 
 
