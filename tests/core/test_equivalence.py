@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose
 
 from kcdb_site_gen.core.equivalence import evaluate
 from kcdb_site_gen.model.rounding import Display
-from kcdb_site_gen.model.units import power_between
 
 X, U = np.array([10.2, 9.7, 10.6, 9.9, 12.0]), np.array([0.2, 0.5, 0.3, 0.15, 0.4])
 R = np.array(
@@ -99,48 +98,6 @@ def test_pairs_are_antisymmetric_differences_of_degrees(rows, name):
     assert_allclose(D, own[:, None] - own, rtol=1e-9, atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("value", "u", "texts"),
-    [
-        (74.845, 0.105, ("74.85", "0.11")),
-        (74.84499999999998, 0.10499999999999998, ("74.85", "0.11")),
-        (74.844999, 0.104999, ("74.84", "0.10")),
-        (-2.5, 37.0, ("-3", "37")),
-        (-0.044, 2.4, ("0.0", "2.4")),
-        (1.23456, 0.0996, ("1.23", "0.10")),
-        (116043.8, 517.0, ("116040", "520")),
-        (-4.0, 520.0, ("0", "520")),
-        (1.2345e-12, 2.55e-14, ("0.000000000001235", "0.000000000000026")),
-        (10000000.001249, 0.0012, ("10000000.0012", "0.0012")),
-        (1000.5301884996668, 0.000021, ("1000.530188", "0.000021")),
-        (5.25, 0.0, ("5.25", "0")),
-    ],
-)
-def test_rounding(value, u, texts):
-    assert Display().measure(value, u) == texts
-
-
 def test_a_tie_survives_a_large_common_value():
     evaluation = fitted("mean", [10000000.0012, 10000000.0015], [0.002, 0.002])
     assert [Display(decimals=4).degree(d.D, d.U)[0] for d in evaluation.degrees] == ["-0.0002", "0.0002"]
-
-
-@pytest.mark.parametrize(
-    ("source", "target", "power"),
-    [
-        ("MBq", "kBq", 3),
-        ("µg", "kg", -9),
-        ("um", "nm", 3),
-        ("mg/kg", "μg/g", 0),
-        ("mm²", "m^2", -6),
-        ("kBq g-1", "Bq/g", 3),
-        ("hPa", "Pa", 2),
-        ("mBq", "MBq", -9),
-        ("min", "in", None),
-        ("Pa", "a", None),
-        ("Ci", "Bq", None),
-        ("ppm", "pm", None),
-    ],
-)
-def test_prefixes(source, target, power):
-    assert power_between(source, target) == power

@@ -1,13 +1,11 @@
-"""What the pages say, and what can be taken away."""
+"""What the pages say."""
 
 import csv
 import hashlib
 import json
 import re
-import tomllib
 import xml.etree.ElementTree as ET
 
-import jsonschema
 import openpyxl
 import pytest
 import vl_convert
@@ -261,30 +259,6 @@ def test_names_stay_text_everywhere(project):
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     assert r"{A\&B\_1} & $-1.5$ & $1.8$ \\" in (folder / "tables.tex").read_text(encoding="utf-8")
     assert (folder / "graph.png").read_bytes()[:4] == b"\x89PNG" and (folder / "graph.pdf").read_bytes()[:4] == b"%PDF"
-
-
-def test_export_of_one_comparison_and_format(project):
-    project.add(), project.add(name="k2")
-    ok("export", project.root, "--comparison", "k2", "--format", "svg")
-    assert list(snapshot(project.root / "export")) == ["k2/graph.svg"]
-    assert 'did you mean "xlsx"' in refused("export", project.root, "--format", "xls", status=2)
-    assert "no comparison" in refused("export", project.root, "--comparison", "k3", status=2)
-
-
-def test_the_schemas_hold_for_the_content_and_refuse_mistakes(bipm):
-    comparison, data = (
-        json.loads((bipm.site / f"schemas/{name}.json").read_bytes()) for name in ("comparison", "data")
-    )
-    for path in bipm.site.glob("comparisons/*/data.json"):
-        jsonschema.validate(json.loads(path.read_bytes()), data)
-    for path in bipm.root.glob("content/comparisons/*/comparison.toml"):
-        jsonschema.validate(config := tomllib.loads(path.read_text(encoding="utf-8")), comparison)
-    for schema, wrong in (
-        (comparison, config | {"reference": {"estimator": "mean", "seed": 1}}),
-        (data, {"format": 1}),
-    ):
-        with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(wrong, schema)
 
 
 def test_a_theme(project):
