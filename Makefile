@@ -7,13 +7,16 @@ PYTHON ?= python3
 BIN = .venv/bin
 endif
 
-.PHONY: site test lint bench
+.PHONY: site test quick lint bench
 
 site: .venv/installed
 	$(BIN)/python -m kcdb_site_gen build
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto
+
+quick: .venv/installed-test
+	$(BIN)/python -m pytest -n auto -m "not slow"
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check

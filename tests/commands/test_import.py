@@ -55,6 +55,7 @@ def test_import_says_when_it_joins_names_of_another_comparison(project):
     assert "comparisons/k1: warning: A0 and A1 are now one laboratory" in warnings
 
 
+@pytest.mark.slow
 def test_all_real_files_import_and_build_into_one_site(reference, project):
     files = sorted(
         [*reference.glob("bipm-xml/*.xml"), *reference.glob("nicob/*"), *reference.glob("bipm-tables/*.csv")]

@@ -23,6 +23,7 @@ def test_a_link_as_one_file(project):
     assert not (project.root / "plugins/__pycache__").exists()
 
 
+@pytest.mark.slow
 def test_a_link_as_an_installed_package(project, tmp_path):
     packages = tmp_path / "packages"
     (packages / "sim-2.5.dist-info").mkdir(parents=True)
@@ -154,6 +155,7 @@ def test_a_page_with_its_arguments_swapped(project):
     assert 'plugin "mine": the name, title or suffixes of its Page must be text' in project.error()
 
 
+@pytest.mark.slow
 def test_new_plugin_is_short_and_passes_its_own_test(project):
     ok("new", "plugin", "apmp_link", "--project", project.root)
     assert len((project.root / "plugins/apmp_link.py").read_text(encoding="utf-8").splitlines()) <= 30

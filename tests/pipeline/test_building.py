@@ -14,6 +14,7 @@ from helpers import RESULTS, Project, ok, refused, snapshot, spawn
 
 from kcdb_site_gen.pipeline.tasks import Task
 
+pytestmark = pytest.mark.slow
 PLUGIN = """import os, pathlib, time
 from dataclasses import replace
 from kcdb_site_gen.api import hookimpl

@@ -117,6 +117,7 @@ def mutated_inside(data, rng):
 
 
 @pytest.mark.parametrize("suffix", SEEDS)
+@pytest.mark.slow
 def test_damaged_files_never_give_a_traceback(tmp_path, suffix):
     rng, path, statuses = random.Random(suffix), tmp_path / f"t.{suffix}", set()
     for _ in range(120):

@@ -14,6 +14,7 @@ from axe_playwright_python.sync_playwright import Axe
 from helpers import RESULTS, ok, spawn
 from playwright.sync_api import expect, sync_playwright
 
+pytestmark = pytest.mark.slow
 AM, GA = "comparisons/bipm-ri-ii-k1-am-241", "comparisons/bipm-ri-ii-k1-ga-67"
 KINDS = [
     "index.html",
