@@ -16,7 +16,7 @@ _SYMBOLS = {
     "Ohm", "ohm", "S", "Wb", "T", "H", "lm", "lx", "Bq", "Gy", "Sv", "kat", "L", "l", "eV", "bar",
     "Ci", "Da", "VA", "Wh", "var",
 }  # fmt: skip
-_FACTOR = re.compile(r"(/?)\s*([^\W\d_]+)\^?(-?\d)?\^?[\s·⋅*.]*")
+_TOKEN = re.compile(r"(?:([/(])|([^\W\d_]+|\))\^?(-?\d)?\^?)[\s·⋅*.]*")
 
 
 def _plain(unit: str) -> str:
@@ -33,15 +33,26 @@ def _split(symbol: str) -> tuple[str, int]:
 
 def _parse(unit: str) -> tuple[list[tuple[str, int]], int] | None:
     """The unprefixed symbols with their exponents, and the power of ten of the whole."""
-    if _FACTOR.sub("", unit):
+    unit = re.sub(r"^1 ?(?=/)", "", unit)
+    if _TOKEN.sub("", unit):
         return None
-    factors, total = [], 0
-    for divide, symbol, digits in _FACTOR.findall(unit):
-        exponent = int(digits or 1) * (-1 if divide else 1)
-        base, power = _split(symbol)
-        factors.append((base, exponent))
-        total += power * exponent
-    return factors, total
+    factors: list[tuple[str, int]] = []
+    sign, outer = 1, []  # each open bracket with the sign before it and its first factor
+    for mark, symbol, digits in _TOKEN.findall(unit):
+        if mark == "/":  # all that follows divides, as far as the end of its bracket
+            sign = -1
+        elif mark == "(":
+            outer.append((sign, len(factors)))
+            sign = 1
+        elif symbol != ")":
+            factors.append((symbol, sign * int(digits or 1)))
+        elif outer:
+            sign, first = outer.pop()
+            factors[first:] = [(name, exponent * sign * int(digits or 1)) for name, exponent in factors[first:]]
+        else:
+            return None
+    parts = [(*_split(symbol), exponent) for symbol, exponent in factors]
+    return None if outer else ([(base, e) for base, _, e in parts], sum(power * e for _, power, e in parts))
 
 
 def raised(exponent: int | str) -> str:
@@ -66,7 +77,7 @@ def power_between(source: str, target: str) -> int | None:
     if source == target:
         return 0
     a, b = _parse(source), _parse(target)
-    return a[1] - b[1] if a and b and a[0] == b[0] else None
+    return a[1] - b[1] if a and b and sorted(a[0]) == sorted(b[0]) else None
 
 
 def exact(number: float) -> Decimal:
