@@ -8,13 +8,13 @@ from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, line
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.problems import Log as _Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.single import assess_path as _assess_path
 from kcdb_site_gen.render.document import Document
 

@@ -12,7 +12,7 @@ from kcdb_site_gen_plugins.custom_correlations import CorrelationSettings
 from kcdb_site_gen import api, cli
 from kcdb_site_gen.core.estimators import ESTIMATORS
 from kcdb_site_gen.hooks import specs
-from kcdb_site_gen.model import config, site
+from kcdb_site_gen.model import config, display, site, table
 
 
 def page(name):
@@ -76,7 +76,9 @@ def undocumented(names, text):
 
 
 def test_every_setting_is_documented():
-    models = [m for module in (config, site) for m in vars(module).values() if hasattr(m, "model_fields")]
+    models = [
+        m for module in (config, display, site, table) for m in vars(module).values() if hasattr(m, "model_fields")
+    ]
     models += [api.LinkSettings, CorrelationSettings, *(e.settings for e in ESTIMATORS)]
     text = "".join(map(page, ("content.md", "tables.md", "method.md", "plugins.md")))
     assert undocumented({name for model in models for name in model.model_fields}, text) == []

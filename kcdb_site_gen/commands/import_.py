@@ -9,7 +9,7 @@ import typer
 
 from kcdb_site_gen.commands.console import reporting
 from kcdb_site_gen.commands.options import HERE, Estimator, InProject, Set, Unit, table_options
-from kcdb_site_gen.model.config import ComparisonConfig, TableOptions
+from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.extensions import Imported
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError, listing, quoted
@@ -17,6 +17,7 @@ from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories, Laboratory, LaboratoryFile
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.comparison import assess, read
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.single import read_file

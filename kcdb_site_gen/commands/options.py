@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.table import TableOptions
 
 Root = Annotated[Path, typer.Argument(help="The folder that holds content/.")]
 InProject = Annotated[Path, typer.Option("--project", metavar="DIR", help="The folder that holds content/.")]

@@ -6,12 +6,12 @@ from typing import Any, Self
 
 from kcdb_site_gen.core.checks import slips
 from kcdb_site_gen.core.measurements import selection
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Inputs, Result, Row
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.comparison import rows_in
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.tables.others import read_matrix

@@ -11,11 +11,11 @@ from pydantic import Field, model_validator
 
 from kcdb_site_gen.core.measurements import links
 from kcdb_site_gen.hooks.context import Context
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Coefficient, Name, Positive, Settings
+from kcdb_site_gen.model.table import TableOptions
 
 
 class LinkSettings(Settings):

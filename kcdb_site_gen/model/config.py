@@ -1,22 +1,19 @@
 """comparison.toml. docs/content.md explains each key."""
 
-import codecs
 import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from kcdb_site_gen.model.display import DisplayConfig
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import quoted
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Address, Label, Name, Positive, Settings
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import power_between
 
 FORMAT = 1
-Role = Literal[
-    "lab", "value", "u", "U", "k", "date", "in_reference", "in_equivalence", "dof", "point", "unit",
-    "linked_comparison", "method", "note",
-]  # fmt: skip
 
 
 def _printed(value: object) -> object:
@@ -48,29 +45,6 @@ Reason = Annotated[str, Field(pattern=r"\S")]
 Year = Annotated[int, Field(ge=1800, le=2200)]
 
 
-class TableOptions(Settings):
-    """What a table file does not say about itself."""
-
-    sheet: Label | None = None
-    encoding: str | None = None
-    delimiter: Literal[",", ";", "\t", "|", " "] | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    uncertainty: Literal["standard", "expanded"] | None = None
-    k: Positive | None = None
-    relative: Literal["%", "ppm", "1"] | None = None
-    columns: dict[Role, str] = Field(default_factory=dict)
-
-    @field_validator("encoding")
-    @classmethod
-    def _known(cls, name: str) -> str:
-        try:
-            "a".encode(codecs.lookup(name).name)
-        except (LookupError, ValueError):
-            raise ValueError(f'unknown encoding {quoted(name)}; try "cp1252" or "utf-8"') from None
-        return name
-
-
 class ReferenceConfig(Settings):
     """Further keys are the estimator's own settings."""
 
@@ -83,12 +57,6 @@ class ReferenceConfig(Settings):
     outlier_limit: Positive = 4
     inferred: list[str] = Field(default_factory=list)
     points: dict[str, dict[str, Any]] = Field(default_factory=dict)
-
-
-class DisplayConfig(Settings):
-    unit: str | None = None
-    decimals: Annotated[int, Field(ge=-30, le=60)] | None = None
-    old_before: Annotated[Label, Field(pattern=r"^\d{4}(-\d\d-\d\d)?$")] | None = None
 
 
 class PluginEntry(Settings):

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.site import Laboratory
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.model.table import TableOptions
 
 Content = str | bytes | Iterable[str]
 """A file's content. Large text comes in pieces, so that it is never in memory at once."""

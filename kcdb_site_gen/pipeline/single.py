@@ -4,12 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from kcdb_site_gen.hooks.registry import Registry
-from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig, TableOptions
+from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.problems import ContentError, Log, UsageError
 from kcdb_site_gen.model.report import Comparison, Report
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.comparison import assess, read
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.reading import comparison as reading

@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from kcdb_site_gen.model.config import FORMAT, ComparisonConfig, TableOptions
+from kcdb_site_gen.model.config import FORMAT, ComparisonConfig
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import CONFIG

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import Log, listing, quoted, suggest
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.headings import Heading
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import is_si
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings

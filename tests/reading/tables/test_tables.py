@@ -6,9 +6,9 @@ import pytest
 from helpers import by_lab, evaluated, ok, refused
 
 from kcdb_site_gen.model import limits
-from kcdb_site_gen.model.config import TableOptions
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.tables import results
 
 
