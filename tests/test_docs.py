@@ -12,11 +12,14 @@ from kcdb_site_gen_plugins.custom_correlations import CorrelationSettings
 from kcdb_site_gen import api, cli
 from kcdb_site_gen.core.estimators import ESTIMATORS
 from kcdb_site_gen.hooks import specs
-from kcdb_site_gen.model import config, display, site, table
+from kcdb_site_gen.model import artefact_settings, config, display, site, table
 
 
 def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+MANUAL = "".join(page(path.name) for path in (ROOT / "docs").glob("*.md"))
 
 
 def blocks(text, language):
@@ -77,18 +80,20 @@ def undocumented(names, text):
 
 def test_every_setting_is_documented():
     models = [
-        m for module in (config, display, site, table) for m in vars(module).values() if hasattr(m, "model_fields")
+        m
+        for module in (artefact_settings, config, display, site, table)
+        for m in vars(module).values()
+        if hasattr(m, "model_fields")
     ]
     models += [api.LinkSettings, CorrelationSettings, *(e.settings for e in ESTIMATORS)]
-    text = "".join(map(page, ("content.md", "tables.md", "method.md", "plugins.md")))
-    assert undocumented({name for model in models for name in model.model_fields}, text) == []
-    assert undocumented([e.name for e in ESTIMATORS], page("method.md")) == []
+    assert undocumented({name for model in models for name in model.model_fields}, MANUAL) == []
+    assert undocumented([e.name for e in ESTIMATORS], MANUAL) == []
 
 
 def test_every_hook_and_public_name_is_documented_and_every_hook_tested():
     hooks = [name for name, value in vars(specs).items() if hasattr(value, "kcdb_site_gen_spec")]
-    assert len(hooks) > 5 and undocumented([*hooks, *api.__all__], page("plugins.md")) == []
-    tests = (ROOT / "tests/hooks/test_plugins.py").read_text(encoding="utf-8")
+    assert len(hooks) > 5 and undocumented([*hooks, *api.__all__], MANUAL) == []
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     assert [hook for hook in hooks if f"def {hook}(" not in tests] == []
 
 

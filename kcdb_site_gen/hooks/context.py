@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from copy import copy
+from dataclasses import replace
 from typing import Any, Self
 
 from kcdb_site_gen.core.checks import slips
@@ -29,6 +30,7 @@ class Context:
         self._loaded: dict[object, Any] = {}
         self.rows = [*comparison.rows]
         """Of all the tables read so far."""
+        self.accounts = dict(comparison.accounts)
 
     def at(self, inputs: Inputs, prefix: str, log: Log) -> Self:
         """For one call of a plugin, whose messages start with `prefix`."""
@@ -97,12 +99,15 @@ class Context:
         return dict(self._loaded[key])
 
     def _rows(self, name: str, table: TableOptions | None, unit: str | None) -> dict[object, list[Row]]:
-        unit = self._inputs.unit if unit is None else unit
-        key = ("results", name, repr(table), unit)
+        config = self._comparison.config
+        own_unit = unit in (None, self._inputs.unit)  # which at other points may be another
+        key = ("results", name, repr(table), None if own_unit else unit)
         if key not in self._loaded:
-            source = self._source(name, table, unit)
+            source = replace(self._source(name, table, unit or ""), needs=config.needs)
+            source = replace(source, unit=config.unit, point_units=config.point_units) if own_unit else source
             with source.log.catch(source.name):
-                points = selection.by_point(rows := rows_in(self._read(source), source))
+                points = selection.by_point(rows := rows_in(imported := self._read(source), source))
+                self.accounts[source.name] = imported.account
                 for point, own in points.items():
                     if point not in self._points:
                         known = suggest(own[0].point or "", filter(None, self._points.values()))

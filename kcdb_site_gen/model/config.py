@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
 from kcdb_site_gen.model.display import DisplayConfig
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import quoted
@@ -57,6 +58,14 @@ class ReferenceConfig(Settings):
     outlier_limit: Positive = 4
     inferred: list[str] = Field(default_factory=list)
     points: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+class PointConfig(Settings):
+    """What a point has of its own."""
+
+    unit: str | None = None
+    measurand: str | None = None
+    display: DisplayConfig = Field(default_factory=DisplayConfig)
 
 
 class PluginEntry(Settings):
@@ -157,6 +166,8 @@ class ComparisonConfig(Settings):
     table: TableOptions = Field(default_factory=TableOptions)
     reference: ReferenceConfig
     display: DisplayConfig = Field(default_factory=DisplayConfig)
+    points: dict[str, PointConfig] = Field(default_factory=dict)
+    artefacts: ArtefactsConfig | None = None
     plugins: list[PluginEntry] = Field(default_factory=list)
     exclusions: list[Exclusion] = Field(default_factory=list)
     acknowledged: dict[str, Reason] = Field(default_factory=dict)
@@ -174,16 +185,37 @@ class ComparisonConfig(Settings):
 
     @model_validator(mode="after")
     def _units_convert(self) -> Self:
-        units = {"display.unit": self.display.unit}
+        units: dict[str, tuple[str | None, str | None]] = {"display.unit": (None, self.display.unit)}
+        units |= {f"points.{name}.display.unit": (name, own.display.unit) for name, own in self.points.items()}
         for number, release in enumerate(self.releases, 1):
-            units[f"releases[{number}].unit"] = release.unit
-            units[f"releases[{number}].degrees_unit"] = release.degrees_unit
-        for key, unit in units.items():
-            if unit is not None and power_between(self.unit, unit) is None:
+            units[f"releases[{number}].unit"] = release.point, release.unit
+            units[f"releases[{number}].degrees_unit"] = release.point, release.degrees_unit
+        for key, (point, unit) in units.items():
+            if unit is not None and power_between(own := self.at(point).unit, unit) is None:
                 raise ValueError(
-                    f'key "{key}": expected {quoted(self.unit)} or that with another SI prefix, found {quoted(unit)}'
+                    f'key "{key}": expected {quoted(own)} or that with another SI prefix, found {quoted(unit)}'
                 )
         return self
+
+    def at(self, point: str | None) -> Self:
+        """With a point's own unit, measurand and display. Display settings in another unit do not carry over."""
+        own = next((own for name, own in self.points.items() if point_key(name) == point_key(point)), None)
+        if own is None:
+            return self
+        unit = self.unit if own.unit is None else own.unit
+        display = self.display if unit == self.unit else self.display.without_unit()
+        display = display.model_copy(update={key: getattr(own.display, key) for key in own.display.model_fields_set})
+        return self.model_copy(update={"unit": unit, "measurand": own.measurand or self.measurand, "display": display})
+
+    @property
+    def point_units(self) -> dict[object, str]:
+        return {point_key(name): own.unit for name, own in self.points.items() if own.unit is not None}
+
+    @property
+    def needs(self) -> frozenset[str]:
+        """The optional columns that these settings use."""
+        travelling = ["artefact", "monitor", "u_shared"] * (self.artefacts is not None)
+        return frozenset(travelling + ["reference_value", "reference_u"] * (self.reference.estimator == "individual"))
 
     def display_in(self, unit: str | None, decimals: int | None = None) -> Display:
         unit = self.unit if unit is None else unit

@@ -24,6 +24,10 @@ class Source:
     """The unit that the results are wanted in, if known."""
     options: TableOptions = field(default_factory=TableOptions)
     log: Log = field(default_factory=Log)
+    point_units: Mapping[object, str] = field(default_factory=dict)
+    """By `point_key`, for the points that are wanted in another unit than `unit`."""
+    needs: frozenset[str] = frozenset()
+    """The optional columns that the comparison uses, in which a bad cell is therefore an error."""
 
     def warn(self, message: str, code: str = "") -> None:
         self.log.warn(self.name, message, code)
@@ -39,6 +43,8 @@ class Imported:
     laboratories: Sequence[Laboratory] = ()
     tables: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
     """The detail tables that `config` names, by file name."""
+    account: Sequence[str] = ()
+    """How the file was read, in a few sentences."""
 
 
 @dataclass(frozen=True)

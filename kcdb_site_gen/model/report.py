@@ -35,10 +35,14 @@ class Comparison:
     folder: Path
     prose: str = ""
     details: Sequence[Details] = ()
+    accounts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """How each table of results was read, by its name."""
 
 
 @dataclass(frozen=True)
 class Point:
+    config: ComparisonConfig
+    """The comparison's, with the point's own unit, measurand and display."""
     evaluation: Evaluation
     settings: Mapping[str, Any]
     """The estimator's own."""
@@ -74,6 +78,8 @@ class Report:
     acknowledged: tuple[tuple[Problem, str], ...] = ()
     methods: Mapping[str, str] = field(default_factory=dict)
     """Method acronyms, spelt out."""
+    accounts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The comparison's, and those of the tables that its plugins read."""
 
     @property
     def config(self) -> ComparisonConfig:

@@ -27,6 +27,14 @@ class Row:
     method: str = ""
     note: str = ""
     place: str = ""
+    artefact: str = ""
+    monitor: bool = False
+    """The run only watches the artefact."""
+    u_shared: Decimal | None = None
+    """The part of u that is common to the laboratory's measurements."""
+    reference_value: Decimal | None = None
+    """Of the laboratory's own artefact, such as a gas cylinder."""
+    reference_u: Decimal | None = None
 
 
 Key = tuple[str, str, int]

@@ -59,7 +59,7 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
     step(findings.of_budgets, budgets, comparison, log)
     methods = step(_explain_methods, comparison, registry, *points)
     acknowledged = findings.acknowledge(comparison, log)
-    return None if log.errors else Report(comparison, tuple(points), budgets, acknowledged, methods)
+    return None if log.errors else Report(comparison, tuple(points), budgets, acknowledged, methods, context.accounts)
 
 
 def _require_results(comparison: Comparison, registry: Registry, log: Log) -> None:
@@ -86,7 +86,7 @@ def _method(comparison: Comparison, point: str | None, registry: Registry) -> Me
 
 
 def _select(comparison: Comparison, rows: Sequence[Row], laboratories: Laboratories, log: Log) -> Inputs:
-    config = comparison.config
+    config = comparison.config.at(rows[0].point)
     results = tuple(selection.select(rows, config.id, laboratories, log))
     return Inputs(
         comparison=config.id, unit=config.unit, point=rows[0].point, results=results, laboratories=laboratories
@@ -135,9 +135,10 @@ def _check(
     inferred: frozenset[FigureKey],
     log: Log,
 ) -> Point:
-    config, inputs = comparison.config, evaluation.inputs
+    config, inputs = comparison.config.at(evaluation.inputs.point), evaluation.inputs
     findings.of_figures(evaluation, comparison, log)
     return Point(
+        config=config,
         evaluation=evaluation,
         settings=method.settings.model_dump(mode="json", exclude_none=True),
         consistency=diagnostics.consistency(inputs, method),

@@ -72,7 +72,7 @@ def read_comparison(folder: Path, config: ComparisonConfig, files: Files, read: 
     place = files.name(folder / CONFIG)
 
     def source(path: Path, options: TableOptions) -> Source:
-        return Source(files.name(path), files.bytes(path), config.unit, options, log)
+        return Source(files.name(path), files.bytes(path), config.unit, options, log, config.point_units, config.needs)
 
     rows: Sequence[Row] = []
     prose, details = "", []

@@ -11,6 +11,7 @@ from kcdb_site_gen.model.results import Inputs
 def _named_points(comparison: Comparison) -> Iterator[tuple[str, str | None]]:
     config = comparison.config
     yield from ((f"reference.points.{name}", name) for name in config.reference.points)
+    yield from ((f"points.{name}", name) for name in config.points)
     for n, entry in enumerate(config.plugins, 1):
         yield from ((f"plugins[{n}].points", name) for name in entry.points or ())
     yield from ((f"exclusions[{n}].point", e.point) for n, e in enumerate(config.exclusions, 1) if e.point)

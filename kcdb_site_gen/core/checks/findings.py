@@ -12,7 +12,7 @@ from kcdb_site_gen.model.report import BudgetSum, Comparison
 
 def of_figures(evaluation: Evaluation, comparison: Comparison, log: Log) -> None:
     """Uncertainties that a page would show as zero."""
-    display = comparison.config.shown
+    display = comparison.config.at(evaluation.inputs.point).shown
     if evaluation.reference.n and not evaluation.reference.u:
         message = 'the contributors are all equal, so u_R is zero; "mean" can have uncertainty = "propagated"'
         log.warn(comparison.place, message, "scatter")

@@ -1,7 +1,7 @@
 """What an estimator takes and gives, and the propagation that all linear ones share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -70,6 +70,13 @@ class Estimate:
     """A variance added to that of every result, in the pairs too."""
     U95: Array | None = None
     """Half-widths of 95 % intervals, which replace k·u(D)."""
+    pairs_U95: Callable[[], Array] | None = None
+    """Computes such half-widths for all pairs of the sample, where they do not follow from V and `excess`."""
+    interval: tuple[float, float] | None = None
+    """The 95 % interval of the value."""
+    tau_interval: tuple[float, float] | None = None
+    posteriors: Mapping[Literal["x_R", "tau"], tuple[Array, Array]] | None = None
+    """Abscissae and densities, for charts."""
 
 
 @dataclass(frozen=True, kw_only=True)
