@@ -1,9 +1,15 @@
 import os
 import shutil
+import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Without bytecode, each process that a test starts would compile the program again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 pytest.register_assert_rewrite("helpers")
 from helpers import ROOT, Project, ok  # noqa: E402
@@ -12,6 +18,18 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """The tests' own cache folder takes the place of the user's. Workers and subprocesses inherit it."""
+    if hasattr(config, "workerinput"):
+        return
+    if hasattr(config, "cache"):
+        os.environ["KCDB_CACHE_DIR"] = str(config.cache.mkdir("kcdb-site"))
+    else:
+        folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ["KCDB_CACHE_DIR"] = folder.name
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.pipeline import vega as bundle
 from kcdb_site_gen.pipeline.comparison import assess, read
 from kcdb_site_gen.pipeline.keys import fingerprints
 from kcdb_site_gen.pipeline.project import Project
@@ -25,7 +26,6 @@ from kcdb_site_gen.render.exports import schemas
 from kcdb_site_gen.render.linker import Linker, laboratory_page
 from kcdb_site_gen.render.pages import site
 from kcdb_site_gen.render.pages.comparison import ComparisonPages, Provenance
-from kcdb_site_gen.render.pages.theme import vega_script
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.sentences import audit_summary
 
@@ -113,7 +113,7 @@ def laboratory(to: Recorder, participant: site.Participant) -> None:
 
 
 def vega(to: Recorder) -> None:
-    to.write([("assets/vega.js", vega_script())])
+    to.write([("assets/vega.js", bundle.script())])
 
 
 def assets(to: Recorder) -> None:

@@ -42,18 +42,30 @@ class Record(BaseModel):
 _RECORDS = TypeAdapter(dict[str, Record])
 
 
+def load_checked(path: Path) -> bytes:
+    """What `save_checked` wrote, or nothing if that is missing or damaged."""
+    with suppress(OSError):
+        checksum, _, data = path.read_bytes().partition(b"\n")
+        if checksum == digest(data).encode():
+            return data
+    return b""
+
+
+def save_checked(path: Path, data: bytes) -> None:
+    """A cache that cannot be written is only a slower next build."""
+    with suppress(OSError), replacing(path) as temporary:
+        write(temporary, digest(data).encode() + b"\n" + data)
+
+
 def load(root: Path) -> dict[str, Record]:
     """A damaged cache is an empty one."""
-    with suppress(OSError, ValueError):
-        checksum, _, data = (root / FOLDER / "records").read_bytes().partition(b"\n")
-        if checksum.decode() == digest(data):
-            return _RECORDS.validate_json(data)
+    with suppress(ValueError):
+        return _RECORDS.validate_json(load_checked(root / FOLDER / "records"))
     return {}
 
 
 def save(root: Path, records: dict[str, Record]) -> None:
-    """The site is in place by now, so a cache that cannot be written is only a slower next build."""
-    data = _RECORDS.dump_json(records)
-    with suppress(OSError), replacing(root / FOLDER / "records") as path:
+    with suppress(OSError):
+        (root / FOLDER).mkdir(exist_ok=True)
         write(root / FOLDER / ".gitignore", "*\n")
-        write(path, digest(data).encode() + b"\n" + data)
+        save_checked(root / FOLDER / "records", _RECORDS.dump_json(records))

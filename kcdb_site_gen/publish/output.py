@@ -46,7 +46,7 @@ def write(path: Path, content: Content) -> str:
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file that takes the place of `path` once it is complete."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
     try:
         yield temporary
         temporary.replace(path)
