@@ -1,6 +1,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -35,6 +36,7 @@ class Request:
     id: str | None = None
     estimator: str | None = None
     force: bool = False
+    draft: bool = False
 
 
 def _csv(rows: Sequence[Sequence[object]]) -> str:
@@ -46,16 +48,24 @@ def _results(rows: Sequence[Row]) -> str:
     def flag(value: bool | None) -> str:
         return "" if value is None else "yes" if value else "no"
 
+    def figure(number: Decimal | None) -> str:
+        return "" if number is None else Figure(f"{number:f}")
+
     def cells(row: Row) -> dict[str, object]:
         return {
             "point": row.point or "",
             "lab": row.lab,
+            "artefact": row.artefact,
             "date": row.date.text if row.date else "",
-            "value": Figure(f"{row.value:f}"),
-            "u": Figure(f"{row.u:f}"),
+            "value": figure(row.value),
+            "u": figure(row.u),
+            "u_shared": figure(row.u_shared),
+            "reference_value": figure(row.reference_value),
+            "reference_u": figure(row.reference_u),
             "dof": f"{row.dof:.15g}" if math.isfinite(row.dof) else "",
             "in_reference": flag(row.in_reference),
             "in_equivalence": flag(row.in_equivalence),
+            "monitor": "yes" * row.monitor,
             "linked_comparison": row.linked_comparison,
             "method": row.method,
             "note": row.note,
@@ -134,8 +144,9 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
 
     for path in paths:
         with log.part(str(path)) as own:
-            source, imported = read_file(path, project.registry, request.unit, request.table, own)
-            chosen = {"id": request.id, "reference": request.estimator and {"estimator": request.estimator}}
+            source, imported = read_file(path, project.registry, request.unit, request.table, own, request.estimator)
+            reference = request.estimator and {"estimator": request.estimator}
+            chosen = {"id": request.id, "draft": request.draft, "reference": reference}
             imported = replace(imported, config={**imported.config, **{k: v for k, v in chosen.items() if v}})
             config = validate(ComparisonConfig, imported.config, source.name)
             for laboratory in imported.laboratories:
@@ -174,9 +185,11 @@ def import_(
     unit: Unit = "",
     settings: Set = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the files of a comparison that exists.")] = False,
+    draft: Annotated[bool, typer.Option("--draft", help="Mark the comparison as a confidential draft.")] = False,
 ) -> None:
     """Turn files into comparison folders."""
     with reporting() as log:
-        folders = import_files(files, project, Request(unit, table_options(settings), id, estimator, force), log)
+        request = Request(unit, table_options(settings), id, estimator, force, draft)
+        folders = import_files(files, project, request, log)
     for folder in folders:
         print(f"Wrote {project / folder.relative_to(project.resolve())}")

@@ -10,7 +10,7 @@ from kcdb_site_gen.model.settings import Label, Positive, Settings
 
 Role = Literal[
     "lab", "value", "u", "U", "k", "date", "in_reference", "in_equivalence", "dof", "point", "unit",
-    "linked_comparison", "method", "note",
+    "linked_comparison", "method", "note", "artefact", "monitor", "u_shared", "reference_value", "reference_u",
 ]  # fmt: skip
 
 

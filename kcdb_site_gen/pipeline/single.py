@@ -32,8 +32,11 @@ def _with_estimator(config: ComparisonConfig, name: str | None, registry: Regist
     return config.model_copy(update={"reference": reference, "releases": [], "acknowledged": acknowledged})
 
 
-def read_file(path: Path, registry: Registry, unit: str, options: TableOptions, log: Log) -> tuple[Source, Imported]:
-    source = Source(str(path), read_bounded(path, str(path)), unit, options, log)
+def read_file(
+    path: Path, registry: Registry, unit: str, options: TableOptions, log: Log, estimator: str | None = None
+) -> tuple[Source, Imported]:
+    needs = frozenset(["reference_value", "reference_u"] if estimator == "individual" else [])
+    source = Source(str(path), read_bounded(path, str(path)), unit, options, log, needs=needs)
     imported = Imported([])
     with log.catch(source.name):
         imported = registry.read(source)
@@ -63,7 +66,7 @@ def assess_path(
             assert config is not None
             comparison = read(project, path.resolve(), _with_estimator(config, estimator, project.registry), own)
         else:
-            source, imported = read_file(path, project.registry, unit, options or TableOptions(), own)
+            source, imported = read_file(path, project.registry, unit, options or TableOptions(), own, estimator)
             config = _with_estimator(
                 validate(ComparisonConfig, imported.config, source.name), estimator, project.registry
             )

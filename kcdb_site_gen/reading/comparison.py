@@ -48,6 +48,11 @@ def read_config(folder: Path, files: Files, log: Log, drafts: bool = True) -> Co
     raise ContentError(problems=log.problems)
 
 
+def _scaled(row: Row, power: int) -> Row:
+    figures = {name: getattr(row, name) for name in ("value", "u", "u_shared", "reference_value", "reference_u")}
+    return replace(row, **{name: x.scaleb(power) for name, x in figures.items() if x is not None})
+
+
 def rows_in(imported: Imported, source: Source) -> Sequence[Row]:
     """The rows, in the unit that the source asks for."""
     unit = imported.config.get("unit", "")
@@ -56,7 +61,7 @@ def rows_in(imported: Imported, source: Source) -> Sequence[Row]:
         raise ContentError(f"expected results in {quoted(source.unit)}, found {quoted(unit)}", source.name)
     if not power:
         return imported.rows
-    return [replace(row, value=row.value.scaleb(power), u=row.u.scaleb(power)) for row in imported.rows]
+    return [_scaled(row, power) for row in imported.rows]
 
 
 def _results_path(folder: Path, config: ComparisonConfig, files: Files) -> Path:

@@ -65,3 +65,17 @@ def test_all_real_files_import_and_build_into_one_site(reference, project):
     assert len(written) == len(files) == 23
     for path, line in zip(files, written, strict=True):
         assert evaluated(line.removeprefix("Wrote ")) == evaluated(path)
+
+
+def test_import_keeps_the_further_columns(project):
+    text = "lab,artefact,value,u,u_shared,reference_value,reference_u,monitor\nA,S1,1,2,0.5,3,4,yes\nB,S1,2,2,,3,4,\n"
+    ok("import", project.write("x.csv", text), "--project", project.root)
+    assert (project.root / "content/comparisons/x/results.csv").read_text(encoding="utf-8") == text
+
+
+def test_import_as_a_draft(project):
+    ok("import", project.write("x.csv", TABLE), "--project", project.root, "--draft")
+    project.build()
+    assert not (project.site / "comparisons/x").exists()
+    project.build("--drafts")
+    assert (project.site / "comparisons/x").exists()

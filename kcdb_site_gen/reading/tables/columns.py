@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from kcdb_site_gen.model.problems import Log, listing, quoted, suggest
@@ -11,6 +11,8 @@ from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.headings import Heading
 
 UNCERTAINTIES = ("u", "U", "uncertainty")
+ON_DEMAND = ("artefact", "monitor", "u_shared", "reference_value", "reference_u")
+"""Columns that count only under certain settings. Without those, nothing in them is an error."""
 _CHANGE_THE_RESULT = ("in_reference", "in_equivalence", "linked_comparison")
 
 
@@ -61,7 +63,9 @@ def score(cells: Sequence[str], options: TableOptions) -> int:
     return ("lab" in roles) + ("value" in roles) + any(role in roles for role in UNCERTAINTIES)
 
 
-def assign(cells: Sequence[str], options: TableOptions, place: str, log: Log) -> dict[str, Column]:
+def assign(
+    cells: Sequence[str], options: TableOptions, place: str, log: Log, needs: Collection[str] = ()
+) -> dict[str, Column]:
     candidates = _candidates(cells, options)
     role: str
     for role, name in options.columns.items():
@@ -72,7 +76,7 @@ def assign(cells: Sequence[str], options: TableOptions, place: str, log: Log) ->
         if role in UNCERTAINTIES:  # the same thing, given absolutely and relatively
             found = [c for c in found if not c.heading.relative and c.heading.unit != "%"] or found
         found = [c for c in found if c.heading.text.casefold() == role.casefold()] or found
-        if len(found) > 1 and role not in ("note", "method"):
+        if len(found) > 1 and role not in ("note", "method") and (role in needs or role not in ON_DEMAND):
             distinct = len({c.heading.text for c in found}) == len(found)
             setting = "u" if role == "uncertainty" else role
             log.error(

@@ -15,6 +15,7 @@ from kcdb_site_gen.reading.tables.layout import BLANK
 
 _RELATIVE = {"%": -2, "percent": -2, "‰": -3, "ppm": -6, "ppb": -9}
 _POSITIVE = "a positive number"
+FURTHER = ("u_shared", "reference_value", "reference_u")
 
 
 def _relative_power(unit: str) -> int | None:
@@ -38,6 +39,7 @@ class Figures:
         self._uncertainties = [columns[role] for role in UNCERTAINTIES if role in columns]
         self._strict = source.options.decimal is not None
         numeric = [columns[role] for role in ("value", "k", "dof", *UNCERTAINTIES) if role in columns]
+        numeric += [columns[role] for role in FURTHER if role in columns and role in source.needs]
         marks = numbers.decimal_marks(
             [[c.of(cells) for cells in rows] for c in numeric], grid.delimiter, source.options.decimal
         )
@@ -131,7 +133,7 @@ class Figures:
     def _absolute(self, column: Column, cells: Sequence[str], value: Decimal, value_unit: str) -> Decimal:
         cell, heading = column.of(cells), column.heading
         bare = cell.lstrip("± ") if "±" in cell else cell
-        quantity = numbers.parse(bare, self._marks[column.index], self._strict, _POSITIVE)
+        quantity = numbers.parse(bare, self._marks.get(column.index, self.decimal), self._strict, _POSITIVE)
         if quantity.value <= 0 or quantity.u is not None:
             raise ContentError(f"expected {_POSITIVE}, found {quoted(cell)}")
         unit, setting = quantity.unit or heading.unit, self._options.relative
@@ -156,6 +158,28 @@ class Figures:
         if not value:
             raise ContentError("a value of zero can have no relative uncertainty")
         return (abs(value) * quantity.value.scaleb(power)).normalize()
+
+    def further(self, role: str, cells: Sequence[str], value: Decimal) -> Decimal:
+        """A figure beside the result, in the same unit. A relative uncertainty is a fraction of `value`."""
+        column = self._columns[role]
+        cell, heading, mark = column.of(cells), column.heading, self._marks.get(column.index, self.decimal)
+        own = numbers.parse(self._value.of(cells), self.decimal, self._strict).unit
+        own = own or self._unit_cell(cells) or self._value.heading.unit
+        quantity = numbers.parse(cell, mark, self._strict)
+        unit = quantity.unit or heading.unit
+        if role == "reference_value":
+            return numbers.require_in_range(quantity.value.scaleb(self._power(unit or own)))
+        if quantity.value < 0:
+            raise ContentError(f"expected a positive number or zero, found {quoted(cell)}")
+        if self._options.relative and not unit:
+            raise ContentError('the other uncertainties are relative; put "/ %" or the values\' unit in this heading')
+        if heading.expanded and not heading.k:
+            raise ContentError('expected a standard uncertainty; call it "u_...", or add its "(k = 2)" to the heading')
+        if quantity.u is None and (not quantity.value or (self._options.relative and _relative_power(unit) is None)):
+            u = quantity.value.scaleb(self._power(unit, difference=True) if quantity.value else 0)
+        else:
+            u = self._absolute(column, cells, value, own)
+        return numbers.require_in_range(u / heading.k if heading.k else u)
 
     def read(self, cells: Sequence[str]) -> tuple[Decimal, Decimal]:
         given = next((c for c in self._uncertainties if c.of(cells).casefold() not in BLANK), None)

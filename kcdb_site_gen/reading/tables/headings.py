@@ -24,6 +24,11 @@ _NAMES = {
     "linked_comparison": r"linkedcomparison",
     "method": r"methods?",
     "note": r"notes?|comments?|remarks?",
+    "artefact": r"(art[ei]fact|loop|travell?ingstandard)(id|name|no|number)?",
+    "monitor": r"monitor(ing)?",
+    "u_shared": r"ushared|sharedu(nc|ncertainty)?",
+    "reference_value": r"ref(erence)?value|xi?refi?",
+    "reference_u": r"ref(erence)?u(nc|ncertainty)?|u(xi?)?ref(erence)?i?",
 }
 _UNCERTAINTY = re.compile(
     r"(?P<rel>rel|relative)?(?P<comb>combined|total)?(?P<std>standard|std)?(?P<exp>expanded|exp)?"
@@ -106,6 +111,7 @@ def parse(heading: str) -> Heading:
     if role not in ("value", "u", "U", "uncertainty") and _role(text)[0] == "lab":  # NMI/DI
         role = "lab"
     words = match.groupdict() if match else {}
+    capital = role in ("u_shared", "reference_u") and re.search(r"(?<![A-Za-z])U(?![A-Za-z])|^U(?=ref)", name)
     return Heading(
         text=heading,
         part=part[1].upper() if part else "",
@@ -114,7 +120,12 @@ def parse(heading: str) -> Heading:
         k=Decimal((factor[1] or factor[2]).replace(",", ".")) if factor else None,
         relative=bool(ratio or "rel" in said or words.get("rel") or words.get("r")),
         expanded=bool(
-            probability or "exp" in said or words.get("exp") or words.get("p") or (attached and attached[1] == "U")
+            probability
+            or "exp" in said
+            or words.get("exp")
+            or words.get("p")
+            or (attached and attached[1] == "U")
+            or (capital and not name.isupper())
         ),
         standard=bool("st" in said or words.get("std") or (attached and attached[1] == "u")),
     )

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Imported, Source
@@ -12,8 +13,8 @@ from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading.tables import dates
-from kcdb_site_gen.reading.tables.columns import Column, assign, missing, score
-from kcdb_site_gen.reading.tables.figures import Figures, blame
+from kcdb_site_gen.reading.tables.columns import ON_DEMAND, Column, assign, missing, score
+from kcdb_site_gen.reading.tables.figures import FURTHER, Figures, blame
 from kcdb_site_gen.reading.tables.grid import read_grid
 from kcdb_site_gen.reading.tables.layout import BLANK, result_lines, warn_of_split_numbers, with_unit_row
 
@@ -53,8 +54,9 @@ class _Rows:
 
     def __init__(self, source: Source, figures: Figures, columns: Mapping[str, Column], rows: list[list[str]]):
         self.source, self.figures = source, figures
+        required = {"lab", *source.needs & {"reference_value", "reference_u"}}
         # A column that is empty throughout says nothing.
-        self.columns = {role: c for role, c in columns.items() if role == "lab" or any(map(c.of, rows))}
+        self.columns = {role: c for role, c in columns.items() if role in required or any(map(c.of, rows))}
         self.has_no = {
             role: any(self.columns[role].of(cells).casefold() in _NO for cells in rows)
             for role in ("in_reference", "in_equivalence")
@@ -83,6 +85,17 @@ class _Rows:
             return text and laboratory_name(text)
         return _flag(text, self.has_no[role]) if role in self.has_no else text
 
+    def _on_demand(self, role: str, cells: Sequence[str], fields: Mapping[str, Any]) -> object:
+        text = self.text(role, cells)
+        if role == "monitor":
+            return _flag(text, column_has_no=False)
+        if role == "artefact":
+            return laboratory_name(text)
+        if role == "u_shared" and text.casefold() in BLANK:
+            return None
+        base = fields.get("reference_value") if role == "reference_u" else None
+        return self.figures.further(role, cells, fields["value"] if base is None else base)
+
     def read(self, place: str, cells: Sequence[str], log: Log) -> Row | None:
         fields: dict[str, object] = {"value": Decimal(1), "u": Decimal(1), "place": place}
         complete = True
@@ -94,8 +107,13 @@ class _Rows:
                     complete = False
                     with log.catch(place), blame(self.columns[role]):
                         raise
+        errors = log.errors
         with log.catch(place):
             fields["value"], fields["u"] = self.figures.read(cells)
+        for role in ON_DEMAND:
+            if role in self.columns and not (role in FURTHER and log.errors > errors):
+                with (log if role in self.source.needs else Log()).catch(place), blame(self.columns[role]):
+                    fields[role] = self._on_demand(role, cells, fields)
         if self.text("dof", cells).casefold() not in _INFINITE:
             with log.catch(place):
                 fields["dof"] = float(self.figures.positive(self.columns["dof"], cells))
@@ -107,9 +125,10 @@ def read(source: Source) -> Imported:
     options, log = source.options, source.log
     grid = read_grid(source, partial(score, options=options))
     place, errors = grid.place(grid.header[0]), log.errors
-    columns = assign(grid.header[1], options, place, log)
-    for role in ("lab", "value"):
-        if role not in columns and not options.columns.get(role):
+    columns = assign(grid.header[1], options, place, log, source.needs)
+    named: set[str] = {role for role, heading in options.columns.items() if heading}
+    for role in ("lab", "value", *sorted(source.needs & {"reference_value", "reference_u"}, reverse=True)):
+        if role not in columns and role not in named:
             log.error(place, missing(role, grid.header[1]))
     if log.errors > errors:
         return Imported([])
