@@ -17,6 +17,10 @@ class Standing(NamedTuple):
     D: str
     U: str
     En: float | None
+    unit: str
+    """Of D and U."""
+    measurand: str
+    """As HTML."""
 
 
 class Summary(BaseModel):

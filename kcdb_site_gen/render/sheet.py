@@ -40,14 +40,15 @@ class Sheet:
 
     def __init__(self, report: Report, point: Point, folder: str) -> None:
         self.report, self.point, self.folder = report, point, folder
+        self.config, self.display = point.config, point.config.shown
         self.degrees = point.evaluation.degrees
         self.labs = [d.result.lab for d in self.degrees]
-        self.texts = [report.display.degree(d.D, d.U) for d in self.degrees]
-        self.reference = report.display.measure(point.evaluation.reference.value, point.evaluation.reference.u)
+        self.texts = [self.display.degree(d.D, d.U) for d in self.degrees]
+        self.reference = self.display.measure(point.evaluation.reference.value, point.evaluation.reference.u)
         self._pairs: list[Pair] | None = None
 
     def _each_pair(self) -> Iterator[Pair]:
-        (D, U), rounded = self.point.evaluation.pairs(), self.report.display.degree
+        (D, U), rounded = self.point.evaluation.pairs(), self.display.degree
         for i in range(len(self.labs)):
             row = zip(D[i, i + 1 :].tolist(), U[i, i + 1 :].tolist(), strict=True)
             yield from (Pair(i, j, d, u, *rounded(d, u)) for j, (d, u) in enumerate(row, i + 1))

@@ -45,11 +45,11 @@ def _degree_mark(x: int, d: Degree, style: Style, title: str, display: Display) 
 
 
 def _equivalence(report: Report, point: Point) -> Chart:
-    display, evaluation = report.display, point.evaluation
+    display, evaluation = point.config.shown, point.evaluation
     groups = _groups(report, evaluation.degrees)
     degrees = sorted(evaluation.degrees, key=lambda d: groups.index(d.result.group))
     styles = [_OLD if d.result.lab in point.old else _style(groups.index(d.result.group)) for d in degrees]
-    before = f"before {report.config.display.old_before}"
+    before = f"before {point.config.display.old_before}"
 
     def side(index: int) -> str:
         """A black square does not show its group, so the legend says where that stands."""
@@ -80,7 +80,7 @@ def _equivalence(report: Report, point: Point) -> Chart:
 
 
 def _results(report: Report, point: Point) -> Chart:
-    display, reference, counted = report.display, point.evaluation.reference, point.evaluation.counted
+    display, reference, counted = point.config.shown, point.evaluation.reference, point.evaluation.counted
     marks = [
         Mark(
             x,
@@ -107,7 +107,7 @@ def _results(report: Report, point: Point) -> Chart:
 
 
 def _estimators(report: Report, point: Point, references: Sequence[Reference]) -> Chart:
-    display, used = report.display, point.evaluation.reference
+    display, used = point.config.shown, point.evaluation.reference
     return Chart(
         title=f"The reference value of {_of(report, point)} by each estimator",
         labels=[r.title for r in references],
@@ -128,7 +128,7 @@ def _estimators(report: Report, point: Point, references: Sequence[Reference]) -
 
 
 def _shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) -> Chart:
-    display, u = report.display, point.evaluation.reference.u
+    display, u = point.config.shown, point.evaluation.reference.u
     return Chart(
         title=f"Change of the reference value of {_of(report, point)} without each laboratory",
         labels=[lab for lab, _ in moves],
@@ -150,13 +150,13 @@ def _shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) ->
 
 
 def _history(report: Report, point: Point) -> Chart | None:
-    display, reference = report.display, point.evaluation.reference
+    display, reference = point.config.shown, point.evaluation.reference
     releases = [(r, r.reference) for r in report.config.releases_at(point.name) if r.reference]
     if len(releases) < 2:
         return None
     marks = []
     for x, (release, printed) in enumerate(releases):
-        unit = report.config.display_in(release.unit).unit
+        unit = point.config.display_in(release.unit).unit
         value, u = (float(Decimal(p).scaleb(power_between(unit, display.unit) or 0)) for p in printed)
         marks.append(Mark(x, value, u, _style(1), _tip(f"Published: {release.label}", ["value", "u"], printed, unit)))
     tip = _tip("Computed", ["value", "u"], display.measure(reference.value, reference.u), display.unit)
@@ -189,9 +189,14 @@ def of_point(report: Report, point: Point) -> dict[str, Chart]:
 
 
 def profile(
-    report: Report, lab: str, names: Sequence[str], degrees: Sequence[Degree | None], span: tuple[float, float]
+    report: Report,
+    display: Display,
+    lab: str,
+    names: Sequence[str],
+    degrees: Sequence[Degree | None],
+    span: tuple[float, float],
 ) -> Chart:
-    display, groups = report.display, _groups(report, degrees)
+    groups = _groups(report, degrees)
     return Chart(
         legend=[(_style(i), group) for i, group in enumerate(groups) if i],
         title=f"Degrees of equivalence of {lab} at each point",
@@ -219,7 +224,7 @@ def laboratory(acronym: str, standings: Sequence[tuple[Summary, Standing]]) -> C
             En,
             0,
             _style(0) if abs(En) > 1 else _style(1),
-            _tip(labels[x], "DU", (s.D, s.U), c.unit) | {"D/U": minus(fixed(En, 2))},
+            _tip(labels[x], "DU", (s.D, s.U), s.unit) | {"D/U": minus(fixed(En, 2))},
         )
         for x, (c, s, En) in enumerate(shown)
     ]

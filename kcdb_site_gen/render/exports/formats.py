@@ -21,10 +21,9 @@ class Figure(str):
 
 
 def degree_rows(document: Document) -> Rows:
-    unit, shown = document.report.config.unit, document.report.display.unit
     yield "point lab group date value u in_reference x_R u_R D U En unit D_text U_text display_unit".split()  # noqa: SIM905
     for sheet in document.sheets:
-        reference = sheet.point.evaluation.reference
+        reference, unit, shown = sheet.point.evaluation.reference, sheet.config.unit, sheet.display.unit
         for d, texts in zip(sheet.degrees, sheet.texts, strict=True):
             r = d.result
             yield [
@@ -35,10 +34,9 @@ def degree_rows(document: Document) -> Rows:
 
 
 def pair_rows(document: Document) -> Rows:
-    unit, shown = document.report.config.unit, document.report.display.unit
     yield ["point", "i", "j", "D", "U", "unit", "D_text", "U_text", "display_unit"]
     for sheet in document.sheets:
-        name, labs = sheet.point.name, sheet.labs
+        name, labs, unit, shown = sheet.point.name, sheet.labs, sheet.config.unit, sheet.display.unit
         for p in sheet.pairs():
             yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, Figure(p.D_text), Figure(p.U_text), shown]
 

@@ -27,7 +27,7 @@ def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequ
 
 
 def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
-    labs, unit, (value, u) = sheet.labs, sheet.report.display.unit, sheet.reference
+    labs, unit, (value, u) = sheet.labs, sheet.display.unit, sheet.reference
     name = _text(f"{name} at {sheet.point.name}" if sheet.point.name else name)
     in_unit, per = ("~" + _text(unit), _text(over("", unit))) if over("", unit) else ("", "")
     coverage = _text(sheet.point.evaluation.coverage)

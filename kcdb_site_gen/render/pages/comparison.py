@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from markupsafe import Markup
-
 from kcdb_site_gen.model.extensions import Content, Export
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
@@ -56,13 +54,16 @@ class ComparisonPages:
     def __init__(self, report: Report, laboratories: Laboratories, attach: Callable[[str], str | None]) -> None:
         self._report, self._document, self._laboratories = report, Document(report), laboratories
         self._linker = Linker(laboratories, _labs(report), "../../")
-        self._measurand = markdown.render_inline(report.config.measurand, markdown.Services(), report.comparison.place)
+        self._measurands = {
+            source: markdown.render_inline(source, markdown.Services(), report.comparison.place)
+            for source in dict.fromkeys([report.config.measurand, *(point.config.measurand for point in report.points)])
+        }
         prose = Prose(self._document, laboratories, self._linker, attach)
         self._prose, self._report_tables = prose.full()
         self._introduction = prose.introduction()
 
     def _point(self, sheet: Sheet, linker: Linker, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
-        point, unit = sheet.point, self._report.config.unit
+        point, unit = sheet.point, sheet.config.unit
         steps = [
             {
                 "step": step,
@@ -108,9 +109,6 @@ class ComparisonPages:
         yield from downloads.items()
         shared: dict[str, Any] = {
             "report": report,
-            "config": report.config,
-            "display": report.display,
-            "measurand": self._measurand,
             "introduction": self._introduction,
             "provenance": provenance,
         }
@@ -120,6 +118,8 @@ class ComparisonPages:
             top = "../../" if folder else ""
             offered = [top + name for name in downloads if not name.startswith("points/")]
             offered += [name.removeprefix(folder) for name in downloads if folder and name.startswith(folder)]
+            config = (sheet or report).config
+            context |= {"config": config, "display": config.shown, "measurand": self._measurands[config.measurand]}
             return theme.render(
                 template, linker.root, **shared, linker=linker, sheet=sheet, top=top, downloads=offered, **context
             )
@@ -128,7 +128,7 @@ class ComparisonPages:
         if not report.has_points:
             yield from self._point(document.sheets[0], self._linker, partial(page, neighbours=[]))
             return
-        overview = Overview(document, self._linker)
+        overview = Overview(document, self._linker, self._measurands)
         yield from self._overview(overview, page)
         linker = Linker(self._laboratories, _labs(report), "../../../../")
         for i, sheet in enumerate(overview.sheets):
@@ -137,9 +137,11 @@ class ComparisonPages:
 
     def summary(self) -> Summary:
         report, config, sheets = self._report, self._report.config, self._document.sheets
+        unlinked = {source: re.sub(r"</?(?:a|img)\b[^>]*>", "", html) for source, html in self._measurands.items()}
         standings = [
             Standing(
-                r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference, D, U, d.En
+                *(r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference),
+                *(D, U, d.En, s.display.unit, str(unlinked[s.config.measurand])),
             )
             for s in sheets
             for d, (D, U) in zip(s.degrees, s.texts, strict=True)
@@ -153,7 +155,7 @@ class ComparisonPages:
         return Summary(
             id=config.id,
             slug=report.slug,
-            measurand=str(Markup(re.sub(r"</?(?:a|img)\b[^>]*>", "", self._measurand))),
+            measurand=str(unlinked[config.measurand]),
             unit=report.display.unit,
             draft=config.draft,
             area=config.area or (_AREAS[code[1]] if code else ""),

@@ -1,6 +1,6 @@
 """A comparison with several points, seen as a whole."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from urllib.parse import quote
 
@@ -16,7 +16,7 @@ from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences import p_value
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, table
-from kcdb_site_gen.render.typography import symbol
+from kcdb_site_gen.render.typography import symbol, written
 
 _PAGES = {"index.html": "graph", "matrix.html": "matrix", "diagnostics.html": "diagnostics"}
 
@@ -38,8 +38,8 @@ def _link(sheet: Sheet, page: str, words: str = "") -> Markup:
 
 
 class Overview:
-    def __init__(self, document: Document, linker: Linker) -> None:
-        self._report, self._linker = document.report, linker
+    def __init__(self, document: Document, linker: Linker, measurands: Mapping[str, Markup]) -> None:
+        self._report, self._linker, self._measurands = document.report, linker, measurands
         self.sheets = _in_order(document.sheets)
         self.by_lab: dict[str, list[Degree | None]] = {}
         names: dict[str, str] = {}
@@ -50,25 +50,29 @@ class Overview:
                 if lab not in self.by_lab:
                     self.by_lab[lab] = [None] * len(self.sheets)
                 self.by_lab[lab][x] = d
-        ends = [end for s in self.sheets for d in s.degrees for end in (d.D - d.U, d.D + d.U)]
-        self._span = min(ends), max(ends)
+        self._by_unit: dict[tuple[str, str], list[int]] = {}
+        for x, sheet in enumerate(self.sheets):
+            self._by_unit.setdefault((sheet.config.unit, sheet.display.unit), []).append(x)
 
     def points(self, page: str) -> Markup:
         rows: list[list[Cell]] = []
+        shared = len({sheet.display.unit for sheet in self.sheets}) == 1
         for sheet in self.sheets:
-            test = sheet.point.consistency
+            test, measurand = sheet.point.consistency, sheet.config.measurand
             rows.append(
                 [
                     _link(sheet, page),
+                    "" if measurand == self._report.config.measurand else self._measurands[measurand],
                     *map(Number, sheet.reference),
+                    "" if shared else written(sheet.display.unit),
                     Number(str(len(sheet.labs))),
                     "" if test.p is None else p_value(test.p),
                     Markup(", ").join(_link(sheet, *other) for other in _PAGES.items()),
                 ]
             )
-        unit = self._report.display.unit
-        heads = [self._report.config.point_name, symbol("x_R", unit), symbol("u_R", unit), "Laboratories"]
-        return table("Reference values", [*heads, Markup("<i>p</i> of <i>χ</i>²"), "Pages"], rows)
+        unit = self.sheets[0].display.unit if shared else ""
+        heads = [self._report.config.point_name, "Measurand", symbol("x_R", unit), symbol("u_R", unit), "Unit"]
+        return table("Reference values", [*heads, "Laboratories", Markup("<i>p</i> of <i>χ</i>²"), "Pages"], rows)
 
     def normalized_errors(self) -> Markup:
         rows: list[list[Cell]] = [
@@ -84,5 +88,13 @@ class Overview:
         )
 
     def profile(self, lab: str) -> Markup:
-        names = [sheet.point.name or "" for sheet in self.sheets]
-        return kinds.profile(self._report, lab, names, self.by_lab[lab], self._span).html(self._linker.lab(lab))
+        """One graph for the points of each unit."""
+        figures = []
+        for places in self._by_unit.values():
+            sheets, degrees = [self.sheets[x] for x in places], [self.by_lab[lab][x] for x in places]
+            if any(degrees):
+                names = [sheet.point.name or "" for sheet in sheets]
+                ends = [end for s in sheets for d in s.degrees for end in (d.D - d.U, d.D + d.U)]
+                chart = kinds.profile(self._report, sheets[0].display, lab, names, degrees, (min(ends), max(ends)))
+                figures.append(chart.html(self._linker.lab(lab)))
+        return Markup().join(figures)

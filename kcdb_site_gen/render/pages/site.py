@@ -60,13 +60,13 @@ def laboratory(participant: Participant, theme: Theme) -> str:
             s.point,
             Number(s.D, s.En is not None and exceeds(s.En, 1)),
             Number(s.U),
-            written(c.unit),
+            written(s.unit),
             "" if s.En is None else Number(fixed(s.En, 2)),
             yes_no(s.in_reference),
             s.date,
             s.lab if s.lab != lab.acronym else "",
             s.group if s.group != c.id else "",
-            Markup(c.measurand),
+            Markup(s.measurand),
         ]
         for c, s in participant.standings
     ]

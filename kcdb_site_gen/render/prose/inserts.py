@@ -75,7 +75,7 @@ class Prose:
         return sheets[point_key(point)]
 
     def _figure(self, name: str, argument: str, sheet: Sheet) -> str:
-        display, point = self._report.display, sheet.point
+        display, point = sheet.display, sheet.point
         reference, test = point.evaluation.reference, point.consistency
         if name in ("x", "u", "D", "U"):
             current = self._laboratories.current
@@ -90,7 +90,7 @@ class Prose:
                     raise ContentError(f"{quoted(lab)} has no degree of equivalence{suggest(lab, sheet.labs)}")
             i, j = index[current(labs[0])], index[current(labs[-1])]
             if name in "xu" and len(labs) == 1:
-                return with_unit(results.figures(sheet.degrees[i].result)[name == "u"], self._report.config.unit)
+                return with_unit(results.figures(sheet.degrees[i].result)[name == "u"], sheet.config.unit)
             if name in "xu":
                 raise ContentError(f'"{name}" takes one laboratory')
             texts = sheet.texts[i] if len(labs) == 1 else display.degree(*(m[i, j] for m in point.evaluation.pairs()))

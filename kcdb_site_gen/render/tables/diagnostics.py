@@ -22,7 +22,7 @@ def doi_link(doi: str) -> Markup:
 
 
 def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
-    display, evaluation = sheet.report.display, sheet.point.evaluation
+    display, evaluation = sheet.display, sheet.point.evaluation
     rows = (
         (
             d.result,
@@ -47,11 +47,11 @@ def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
     heads += [Markup("Change without it") + symbol("", display.unit), "Remarks"]
     note = Markup("{} = {D}/{}. The normalized error is |{D}|/<i>u</i>({D}).")
     note = note.format(symbol("E_n"), symbol("U_i"), D=symbol("D_i"))
-    return table("Weights and normalized errors", heads, grouped(rows, sheet.report.config.id), note)
+    return table("Weights and normalized errors", heads, grouped(rows, sheet.config.id), note)
 
 
 def _estimators(sheet: Sheet, alternatives: Alternatives) -> Markup:
-    display, used = sheet.report.display, sheet.point.evaluation.reference
+    display, used = sheet.display, sheet.point.evaluation.reference
     rows: list[list[Cell]] = []
     for title, r in alternatives.estimators.items():
         if isinstance(r, str):
@@ -64,7 +64,7 @@ def _estimators(sheet: Sheet, alternatives: Alternatives) -> Markup:
 
 
 def _full(sheet: Sheet, full: Evaluation, linker: Linker) -> Markup:
-    display = sheet.report.display
+    display = sheet.display
     rows: list[list[Cell]] = [
         [linker.lab(d.result.lab), *map(Number, (*texts, *other))]
         for d, texts in zip(full.degrees, sheet.texts, strict=True)
@@ -94,7 +94,7 @@ def _audit(figures: Sequence[Figure], linker: Linker) -> Markup:
 
 
 def releases(sheet: Sheet) -> Markup:
-    config, name = sheet.report.config, sheet.point.name
+    config, name = sheet.config, sheet.point.name
     current = config.current_release(name)
     rows: list[list[Cell]] = [
         [

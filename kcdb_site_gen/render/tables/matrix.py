@@ -47,6 +47,6 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
                 parts.append('<td class="self"></td><td class="self"></td>')
         parts.append("</tr>\n")
     note = marks_note(True, any(key[1] for key in inferred))
-    unit = sheet.report.display.unit
+    unit = sheet.display.unit
     note = f"All figures are in {unit}. " + note if written(unit) else note
     return Markup("".join(parts) + f'</tbody></table></div><p class="note">{note}</p>')

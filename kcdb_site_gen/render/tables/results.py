@@ -74,7 +74,7 @@ def results(sheet: Sheet, linker: Linker, methods: bool = False) -> Markup:
 
 @lru_cache(maxsize=1)  # the report and the main page mostly have the same
 def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
-    config, evaluation = sheet.report.config, sheet.point.evaluation
+    config, evaluation = sheet.config, sheet.point.evaluation
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     rows = (
         (
@@ -117,7 +117,7 @@ def degree_cells(sheet: Sheet, index: int) -> list[Number]:
 
 
 def degrees(sheet: Sheet, linker: Linker) -> Markup:
-    unit = sheet.report.display.unit
+    unit = sheet.display.unit
     rows = (
         (
             d.result,
@@ -133,7 +133,7 @@ def degrees(sheet: Sheet, linker: Linker) -> Markup:
     heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n")]
     heads += ["In\xa0" + symbol("x_R")]
     note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
-    return table("Degrees of equivalence", heads, grouped(rows, sheet.report.config.id), note)
+    return table("Degrees of equivalence", heads, grouped(rows, sheet.config.id), note)
 
 
 def settings(values: Mapping[str, Any], inferred: Sequence[str]) -> Markup:
