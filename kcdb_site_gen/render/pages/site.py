@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
+from kcdb_site_gen.model.charts import AdjustCharts
 from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories, Laboratory
@@ -52,7 +53,7 @@ def _comparison_link(summary: Summary, root: str, folder: str = "") -> Markup:
     return Markup(f'<a href="{address}">{escape(summary.id)}</a>{tag}')
 
 
-def laboratory(participant: Participant, theme: Theme) -> str:
+def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | None = None) -> str:
     lab = participant.laboratory
     rows: list[list[Cell]] = [
         [
