@@ -64,9 +64,12 @@ class Display:
     power: int = 0
     """A figure in the comparison's unit, times 10^power, is in `unit`."""
     decimals: int | None = None
+    per: float | None = None
+    """For relative figures, what they are fractions of."""
 
     def scaled(self, number: float) -> Decimal:
-        return exact(number).scaleb(self.power) if self.power else exact(number)
+        figure = exact(number) / exact(self.per) if self.per else exact(number)
+        return figure.scaleb(self.power) if self.power else figure
 
     def measure(self, value: float, u: float) -> tuple[str, str]:
         """The uncertainty with two significant digits, and the value to the same place."""

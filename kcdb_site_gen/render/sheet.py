@@ -1,12 +1,17 @@
 """One evaluated point with what its pages and exports share, each made once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.names import distinct_slugs
+from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.report import Point, Report
+from kcdb_site_gen.model.rounding import text
+from kcdb_site_gen.model.units import exact
+from kcdb_site_gen.render.typography import with_unit
 
 if TYPE_CHECKING:
     from kcdb_site_gen.render.charts.layout import Chart
@@ -36,19 +41,45 @@ class Pair(NamedTuple):
 
 
 class Sheet:
-    """One point. `folder` is where its pages and files are, within the comparison's."""
+    """One point. `folder` is where its pages and files are, within the comparison's.
+
+    `display` prints values, and `degree_display` prints D and U, which may be relative.
+    """
 
     def __init__(self, report: Report, point: Point, folder: str) -> None:
         self.report, self.point, self.folder = report, point, folder
-        self.config, self.display = point.config, point.config.shown
+        self.config = point.config
+        try:
+            self.nominal = self.config.display.nominal(self.config.unit)
+            self.relative = self.config.display.relative_to(point.evaluation.reference.value, self.config.unit)
+        except ContentError as error:
+            raise ContentError(f"at {point.name}: " * bool(point.name) + str(error), report.comparison.place) from None
+        self.display = replace(self.config.shown, decimals=None) if self.relative else self.config.shown
+        self.degree_display = self.relative or self.display
         self.degrees = point.evaluation.degrees
         self.labs = [d.result.lab for d in self.degrees]
-        self.texts = [self.display.degree(d.D, d.U) for d in self.degrees]
+        self.texts = [self.degree_display.degree(d.D, d.U) for d in self.degrees]
         self.reference = self.display.measure(point.evaluation.reference.value, point.evaluation.reference.u)
         self._pairs: list[Pair] | None = None
 
+    @property
+    def fractions(self) -> str:
+        """What relative figures are, in words; empty if the figures are absolute."""
+        if not self.relative:
+            return ""
+        size = "the size of " * ((self.nominal or self.point.evaluation.reference.value) < 0)
+        if self.nominal is None:
+            return f"fractions of {size}the reference value"
+        typed = self.config.display.relative_axis
+        value = typed if isinstance(typed, str) else with_unit(text(exact(self.nominal).normalize()), self.config.unit)
+        return f"fractions of {size}the nominal value, {value}"
+
+    def all_texts(self, D: float, U: float, shown: tuple[str, str]) -> tuple[str, ...]:
+        """D and U in `display`, followed by the relative ones where the pages show those."""
+        return (*self.display.degree(D, U), *shown) if self.relative else shown
+
     def _each_pair(self) -> Iterator[Pair]:
-        (D, U), rounded = self.point.evaluation.pairs(), self.display.degree
+        (D, U), rounded = self.point.evaluation.pairs(), self.degree_display.degree
         for i in range(len(self.labs)):
             row = zip(D[i, i + 1 :].tolist(), U[i, i + 1 :].tolist(), strict=True)
             yield from (Pair(i, j, d, u, *rounded(d, u)) for j, (d, u) in enumerate(row, i + 1))

@@ -19,8 +19,12 @@ def over(quantity: str, unit: str) -> str:
     return f"{quantity} / ({unit})" if set(unit) & set("/ ·") else f"{quantity} / {unit}"
 
 
+def after_number(unit: str) -> str:
+    return "\xa0" + "×\xa0" * unit.startswith("10⁻") + unit if written(unit) else ""
+
+
 def with_unit(number: str, unit: str) -> str:
-    return f"{minus(number)}\xa0{unit}" if written(unit) else minus(number)
+    return minus(number) + after_number(unit)
 
 
 def symbol(name: str, unit: str = "") -> Markup:

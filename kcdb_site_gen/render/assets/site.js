@@ -59,7 +59,7 @@
       const cell = chosen();
       light(cell);
       if (!cell || !reading) return;
-      const unit = reading.dataset.unit ? "\u00a0" + reading.dataset.unit : "";
+      const unit = reading.dataset.unit;
       const other = column(cell) > 1 ? names[column(cell)].textContent : "the reference value";
       const link = Object.assign(document.createElement("a"), { href: "#" + cell.id, textContent: "Link to this cell" });
       reading.replaceChildren(

@@ -10,6 +10,7 @@ from kcdb_site_gen.model.names import spreadsheet_text
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.render.data import as_json
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.sheet import Sheet
 
 Rows = Iterator[Sequence[object]]
 _DRAFT = "DRAFT: confidential"
@@ -20,25 +21,39 @@ class Figure(str):
     """A rounded number. It is kept as text for its digits, but is no name to be guarded."""
 
 
+def _text_heads(document: Document) -> list[str]:
+    relative = ["D_relative_text", "U_relative_text", "relative_unit"] * any(s.relative for s in document.sheets)
+    return ["D_text", "U_text", "display_unit", *relative]
+
+
+def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str], columns: int) -> list[object]:
+    figures = [*map(Figure, sheet.all_texts(D, U, shown))]
+    relative = [*figures[2:], sheet.relative.unit] if sheet.relative else [None] * (columns - 3)
+    return [*figures[:2], sheet.display.unit, *relative]
+
+
 def degree_rows(document: Document) -> Rows:
-    yield "point lab group date value u in_reference x_R u_R D U En unit D_text U_text display_unit".split()  # noqa: SIM905
+    heads = _text_heads(document)
+    yield [*"point lab group date value u in_reference x_R u_R D U En unit".split(), *heads]  # noqa: SIM905
     for sheet in document.sheets:
-        reference, unit, shown = sheet.point.evaluation.reference, sheet.config.unit, sheet.display.unit
+        reference, unit = sheet.point.evaluation.reference, sheet.config.unit
         for d, texts in zip(sheet.degrees, sheet.texts, strict=True):
             r = d.result
             yield [
                 *(sheet.point.name, r.lab, r.group, r.date and r.date.text, float(r.value), float(r.u)),
                 *("yes" if d.in_reference else "no", reference.value, reference.u, d.D, d.U, d.En, unit),
-                *(*map(Figure, texts), shown),
+                *_texts(sheet, d.D, d.U, texts, len(heads)),
             ]
 
 
 def pair_rows(document: Document) -> Rows:
-    yield ["point", "i", "j", "D", "U", "unit", "D_text", "U_text", "display_unit"]
+    heads = _text_heads(document)
+    yield ["point", "i", "j", "D", "U", "unit", *heads]
     for sheet in document.sheets:
-        name, labs, unit, shown = sheet.point.name, sheet.labs, sheet.config.unit, sheet.display.unit
+        name, labs, unit = sheet.point.name, sheet.labs, sheet.config.unit
         for p in sheet.pairs():
-            yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, Figure(p.D_text), Figure(p.U_text), shown]
+            texts = _texts(sheet, p.D, p.U, (p.D_text, p.U_text), len(heads))
+            yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, *texts]
 
 
 def _marked(rows: Rows, document: Document) -> Rows:

@@ -29,11 +29,14 @@ def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequ
 def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
     labs, unit, (value, u) = sheet.labs, sheet.display.unit, sheet.reference
     name = _text(f"{name} at {sheet.point.name}" if sheet.point.name else name)
-    in_unit, per = ("~" + _text(unit), _text(over("", unit))) if over("", unit) else ("", "")
+    in_unit = "~" + _text(unit) if over("", unit) else ""
+    shown = sheet.degree_display.unit
+    in_shown, per = ("~" + _text(shown), _text(over("", shown))) if over("", shown) else ("", "")
+    fractions = f" $D$ and $U$ are {_text(sheet.fractions)}." if sheet.relative else ""
     coverage = _text(sheet.point.evaluation.coverage)
     yield _table(
         rf"Degrees of equivalence in {name} ({coverage}), with $x_\mathrm{{R}} = {value}${in_unit} and "
-        rf"$u_\mathrm{{R}} = {u}${in_unit}.",
+        rf"$u_\mathrm{{R}} = {u}${in_unit}.{fractions}",
         2,
         [f"Laboratory & $D_i${per} & $U_i${per}"],
         [(lab, *texts) for lab, texts in zip(labs, sheet.texts, strict=True)],
@@ -48,7 +51,8 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
         across = range(start, min(start + _PAIRS_ACROSS, len(labs)))
         yield _table(
             f"Matrix of equivalence of {name}, laboratories $j$ = {start + 1} to {across[-1] + 1}"
-            + (f", in{in_unit}." if in_unit else "."),
+            + (f", in{in_shown}." if in_shown else ".")
+            + fractions,
             2 * len(across),
             [
                 "".join(rf" & \multicolumn{{2}}{{c}}{_text(labs[j])}" for j in across),

@@ -119,7 +119,11 @@ class ComparisonPages:
             offered = [top + name for name in downloads if not name.startswith("points/")]
             offered += [name.removeprefix(folder) for name in downloads if folder and name.startswith(folder)]
             config = (sheet or report).config
-            context |= {"config": config, "display": config.shown, "measurand": self._measurands[config.measurand]}
+            context |= {
+                "config": config,
+                "display": (sheet or report).display,
+                "measurand": self._measurands[config.measurand],
+            }
             return theme.render(
                 template, linker.root, **shared, linker=linker, sheet=sheet, top=top, downloads=offered, **context
             )
@@ -141,7 +145,7 @@ class ComparisonPages:
         standings = [
             Standing(
                 *(r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference),
-                *(D, U, d.En, s.display.unit, str(unlinked[s.config.measurand])),
+                *(D, U, d.En, s.degree_display.unit, str(unlinked[s.config.measurand])),
             )
             for s in sheets
             for d, (D, U) in zip(s.degrees, s.texts, strict=True)

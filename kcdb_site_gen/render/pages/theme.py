@@ -2,7 +2,6 @@
 
 import traceback
 from collections.abc import Mapping, Sequence
-from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -17,24 +16,10 @@ from kcdb_site_gen.render import sentences, typography
 from kcdb_site_gen.render.charts.vega import vega_spec
 from kcdb_site_gen.render.prose import markdown
 
-_VEGA_NOTICE = (
-    "/*! Vega, Vega-Lite and Vega-Embed, with their dependencies, as bundled by vl-convert.\n"
-    "    Copyright University of Washington Interactive Data Lab. BSD-3-Clause: https://github.com/vega/vega */\n"
-)
-
 
 def _bundled(folder: str) -> dict[str, bytes]:
     found = resources.files("kcdb_site_gen.render").joinpath(folder).iterdir()
     return {file.name: file.read_bytes() for file in found if file.is_file()}
-
-
-@cache
-def vega_script() -> str:
-    """Takes two seconds, so it is a task of its own."""
-    import vl_convert
-
-    bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
-    return f"{_VEGA_NOTICE}(function () {{\n{bundle}\n}})();\n"
 
 
 class Theme:
@@ -68,6 +53,7 @@ class Theme:
             "extra_css": "extra.css" in own,
             "symbol": typography.symbol,
             "with_unit": typography.with_unit,
+            "after_number": typography.after_number,
             "written": typography.written,
             "count": count,
             "fixed": fixed,

@@ -93,8 +93,9 @@ class Prose:
                 return with_unit(results.figures(sheet.degrees[i].result)[name == "u"], sheet.config.unit)
             if name in "xu":
                 raise ContentError(f'"{name}" takes one laboratory')
-            texts = sheet.texts[i] if len(labs) == 1 else display.degree(*(m[i, j] for m in point.evaluation.pairs()))
-            return with_unit(texts[name == "U"], display.unit)
+            shown = sheet.degree_display
+            texts = sheet.texts[i] if len(labs) == 1 else shown.degree(*(m[i, j] for m in point.evaluation.pairs()))
+            return with_unit(texts[name == "U"], shown.unit)
         figures = {
             "x_R": with_unit(sheet.reference[0], display.unit),
             "u_R": with_unit(sheet.reference[1], display.unit),

@@ -64,7 +64,7 @@ def _estimators(sheet: Sheet, alternatives: Alternatives) -> Markup:
 
 
 def _full(sheet: Sheet, full: Evaluation, linker: Linker) -> Markup:
-    display = sheet.display
+    display = sheet.degree_display
     rows: list[list[Cell]] = [
         [linker.lab(d.result.lab), *map(Number, (*texts, *other))]
         for d, texts in zip(full.degrees, sheet.texts, strict=True)

@@ -116,8 +116,12 @@ def degree_cells(sheet: Sheet, index: int) -> list[Number]:
     ]
 
 
+def relative_note(sheet: Sheet) -> Markup:
+    return Markup("<i>D</i> and <i>U</i> are {}.").format(sheet.fractions) if sheet.relative else Markup()
+
+
 def degrees(sheet: Sheet, linker: Linker) -> Markup:
-    unit = sheet.display.unit
+    unit = sheet.degree_display.unit
     rows = (
         (
             d.result,
@@ -133,6 +137,7 @@ def degrees(sheet: Sheet, linker: Linker) -> Markup:
     heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n")]
     heads += ["In\xa0" + symbol("x_R")]
     note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
+    note = Markup(" ").join(filter(None, [relative_note(sheet), note]))
     return table("Degrees of equivalence", heads, grouped(rows, sheet.config.id), note)
 
 
