@@ -47,13 +47,14 @@ def _zeros(number: Decimal) -> int:
 def printed_places(value: Decimal, u: Decimal, digits: int = 2) -> tuple[int, int]:
     """The last significant places of a printed value and its uncertainty.
 
-    The zeros that end `116000 ± 1400` only fill places, as far as u keeps `digits` digits.
+    The zeros that end `116000 ± 1400` only fill places, as far as u keeps `digits` digits. A spreadsheet
+    drops the zeros that end decimals, so a value is no coarser than the first two digits of its uncertainty.
     """
     of_value, of_u = int(value.as_tuple().exponent), int(u.as_tuple().exponent)
     if of_value >= 0 and of_u >= 0:
         filled = min(_zeros(value), _zeros(u), u.adjusted() - digits + 1)
         return max(of_value, filled), max(of_u, filled)
-    return of_value, of_u
+    return min(of_value, max(of_u, u.adjusted() - 1)) if u else of_value, of_u
 
 
 @dataclass(frozen=True)

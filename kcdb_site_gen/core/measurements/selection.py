@@ -46,6 +46,12 @@ def _joined(texts: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, texts)))
 
 
+def slack(value: Decimal, u: Decimal) -> tuple[float, float]:
+    """Half of the last typed place of each. u may have lost a final zero too, as in 10.25 with 1."""
+    of_value, of_u = printed_places(value, u)
+    return 10.0**of_value / 2, 10.0 ** min(of_u, max(of_value, u.adjusted() - 1)) / 2
+
+
 def _latest(candidates: Sequence[Submission], preferred: Submission | None) -> Submission | None:
     if len(candidates) < 2:
         return next(iter(candidates), None)
@@ -149,7 +155,6 @@ def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log
     for serial, ampoules in enumerate(submissions.values()):
         first, n = ampoules[0], len(ampoules)
         reference, shown = choices[laboratories.current(first.lab)]
-        places = printed_places(first.value, first.u)
         results.append(
             Result(
                 lab=first.lab,
@@ -165,7 +170,7 @@ def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log
                 reason=_reason(ampoules, reference, shown),
                 serial=serial,
                 rows=tuple(ampoules),
-                slack=(10.0 ** places[0] / 2, 10.0 ** places[1] / 2),
+                slack=slack(first.value, first.u),
             )
         )
     groups = {name: rank for rank, name in enumerate(dict.fromkeys([group, *(r.group for r in results)]))}

@@ -80,3 +80,19 @@ def test_an_acknowledgement_covers_only_its_own_warning(project):
 def test_the_history_of_releases_is_charted(bipm):
     labels = [svg["aria-label"] for svg in bipm.page("diagnostics.html", "bipm-ri-ii-k1-ga-67").all("svg")]
     assert "History of the reference value of BIPM.RI(II)-K1.Ga-67" in labels
+
+
+@pytest.mark.parametrize(
+    ("first", "published"),
+    [("5,0.010", '"5.080", "0.006"'), ("5.0,0.01", '"5.012", "0.006"'), ("5.100,0.010", '"5", "0.006"')],
+)
+def test_a_value_is_no_coarser_than_its_uncertainty(project, first, published):
+    results = f"lab,value,u\nAA,{first}\nBB,5.012,0.011\nCC,4.993,0.009\n"
+    point = project.point(f"[[releases]]\nreference = [{published}]", results=results, estimator="weighted-mean")
+    assert [f["verdict"] for f in point["audit"]] == ["different", "exact"]
+
+
+def test_an_uncertainty_that_lost_its_zeros_is_no_coarser_than_its_value(project):
+    results = "lab,value,u\nAA,10.25,1\nBB,10.75,1\n"
+    point = project.point('[[releases]]\nreference = ["10.50", "0.90"]', results=results, estimator="weighted-mean")
+    assert [f["verdict"] for f in point["audit"]] == ["exact", "different"]
