@@ -1,5 +1,6 @@
 """The reference value, the degrees of equivalence and the pairs of one point."""
 
+from numpy.typing import NDArray
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -69,6 +70,13 @@ def _expanded(estimate: Estimate, k: float) -> Array:
     return k * estimate.u_D if estimate.U95 is None else estimate.U95.copy()
 
 
+def _without(sample: Sample, method: Method, index: int) -> Estimate:
+    try:
+        return method.estimator.fit(sample.without(index), method.settings)
+    except ContentError as error:
+        raise ContentError(f"with {sample.labs[index]} left out, {error}") from None
+
+
 def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]:
     """For each contributor: the reference value without it, and its u(D) and U against that."""
     estimator, k = method.estimator, method.config.k
@@ -77,10 +85,7 @@ def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]
         return shortcut[0], shortcut[1], k * shortcut[1]
     rows = []
     for i in np.flatnonzero(sample.contributes):
-        try:
-            estimate = estimator.fit(sample.without(int(i)), method.settings)
-        except ContentError as error:
-            raise ContentError(f"with {sample.labs[i]} left out, {error}") from None
+        estimate = _without(sample, method, int(i))
         rows.append((estimate.value, estimate.u_D[i], _expanded(estimate, k)[i]))
     values, u_D, U = np.array(rows).T
     return values, u_D, U
@@ -106,7 +111,7 @@ def _statement(inputs: Inputs, method: Method, estimate: Estimate, k: float, lin
     tau = r" + \tau^2" if estimate.excess else ""
     if config.leave_one_out:
         parts.append(
-            "**Leave-one-out.** Each contributor is instead compared with the reference value of all the "
+            "**Leave-one-out.** Each contributing laboratory is instead compared with the reference value of all the "
             "others, as a result outside it. Its $D_i$ therefore differs from its distance to the reference "
             "value of this page."
         )
@@ -139,15 +144,24 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
     against = np.full(len(results), estimate.value)
     u_D, U = np.array(estimate.u_D, dtype=float), _expanded(estimate, k)
 
-    inside = sample.contributes
+    inside, linked = sample.contributes, np.array([r.group != inputs.comparison for r in results]) & ~sample.contributes
+
+    def by_sir(fitted: Estimate, which: NDArray[np.bool_]) -> None:
+        if config.propagation == "sir":
+            u_D[which] = np.sqrt(sample.u[which] ** 2 + fitted.excess + fitted.u**2)
+            U[which] = k * u_D[which]
+
+    by_sir(estimate, linked)
     if config.leave_one_out:
         if not estimator.minimum:
             raise ContentError(f'"{estimator.name}" is not computed from the results, so none can be left out')
         against[inside], u_D[inside], U[inside] = leave_each_out(sample, method)
-    linked = np.array([r.group != inputs.comparison for r in results]) & ~inside
-    if config.propagation == "sir":
-        u_D[linked] = np.sqrt(sample.u[linked] ** 2 + estimate.excess + estimate.u**2)
-        U[linked] = k * u_D[linked]
+        # A laboratory that is shown with another result than its contributing one is left out all the same.
+        labs = np.array([inputs.laboratories.current(r.lab) for r in results])
+        for i in np.flatnonzero(~inside & np.isin(labs, labs[inside])):
+            fitted = _without(sample, method, int(np.argmax(inside & (labs == labs[i]))))
+            against[i], u_D[i], U[i] = fitted.value, fitted.u_D[i], _expanded(fitted, k)[i]
+            by_sir(fitted, linked & (labs == labs[i]))
     _require_finite(estimator, [*against, *U])
 
     weights, reference = estimate.weights, reference_of(estimator, estimate, sample, origin)
