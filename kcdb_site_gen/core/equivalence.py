@@ -1,12 +1,12 @@
 """The reference value, the degrees of equivalence and the pairs of one point."""
 
-from numpy.typing import NDArray
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kcdb_site_gen.core import covariance
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample

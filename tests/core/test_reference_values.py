@@ -24,3 +24,46 @@ def test_leave_one_out_of_a_laboratory_with_a_later_linked_result(project, propa
     settings = f'leave_one_out = true\npropagation = "{propagation}"\n{LINK}linking_labs = ["B"]'
     point = project.point(settings, results=results, estimator="weighted-mean", r_csv="lab,value,u,date\nA,11,2,2002\n")
     assert (by_lab(point)["A"]["D"], by_lab(point)["A"]["U"]) == pytest.approx((6, 2 * 4.5**0.5))
+
+
+def test_a_regional_pilot_needs_only_the_published_weighted_mean(project):
+    link = LINK + 'linking_labs = ["A"]\nconversion = "offset"\ncorrelation = 0.9'
+    table = "lab,value,u\nA,0,1\nX,1,0.5\n"
+    whole = by_lab(project.point(link, results=KEY, estimator="weighted-mean", r_csv=table))
+    stated = "value = 11\nu = 0.57735\nweighted = true\n" + link
+    known = by_lab(project.point(stated, results="lab,value,u\nA,10,1\n", estimator="stated", r_csv=table))
+    assert [known[lab]["U"] for lab in "AX"] == pytest.approx([1.633, 1.693], rel=3e-4)
+    for lab in "AX":
+        assert (known[lab]["D"], known[lab]["U"]) == pytest.approx((whole[lab]["D"], whole[lab]["U"]), rel=1e-6)
+
+
+def test_correlated_contributors_of_a_stated_weighted_mean():
+    u = np.array([1, 2, 1.5, 3])
+    V = np.diag(u**2)
+    V[0, 1] = V[1, 0] = 0.8
+    whole = fitted("weighted-mean", [1, 2, 3, 4], u, V=V)
+    stated = {"value": whole.reference.value, "u": whole.reference.u, "weighted": True}
+    known = fitted("stated", [1, 2, 7], [1, 2, 4], inside=[1, 1, 0], V=V[:3, :3], **stated)
+    assert_allclose(column(known, "U"), [*column(whole, "U")[:2], 2 * np.hypot(4, whole.reference.u)], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("settings", "results", "message"),
+    [
+        (
+            "u = 0.66",
+            KEY,
+            "u = 0.66 is too large for a weighted mean that holds these 3 results, which alone give 0.58",
+        ),
+        ("u = 1.05", "lab,value,u\nA,10,1\n", "too large for a weighted mean"),
+        ("u = 0", KEY, '"weighted" needs a "u" above zero'),
+        ("u = 0.5\nn = 4\nu_propagated = 0.5", KEY, 'does not go with "n"'),
+    ],
+)
+def test_a_stated_value_that_cannot_be_a_weighted_mean(project, settings, results, message):
+    assert message in project.error(f"value = 11\nweighted = true\n{settings}", results=results, estimator="stated")
+
+
+def test_a_stated_weighted_mean_may_have_a_rounded_uncertainty(project):
+    project.add("value = 11\nu = 0.6\nweighted = true", results=KEY, estimator="stated")
+    assert ok("check", project.root).err == ""

@@ -7,8 +7,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, general_formula, linear
+from kcdb_site_gen.core.estimators.weighted_mean import difference_formula, precision
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.settings import Number, Positive, Settings
+
+_MOST_WEIGHT = 1.25  # of all flagged results: 1, and what rounding each u to two digits can add
 
 
 class StatedSettings(Settings):
@@ -16,17 +19,38 @@ class StatedSettings(Settings):
     u: Annotated[Number, Field(ge=0)]
     n: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     u_propagated: Positive | None = None
+    weighted: bool | None = None
 
     @model_validator(mode="after")
     def _together(self) -> Self:
         if (self.n is None) != (self.u_propagated is None):
             raise ValueError('give "n" and "u_propagated" together, or neither')
+        if self.weighted and (self.n or not self.u):
+            raise ValueError('"weighted" needs a "u" above zero, and does not go with "n" and "u_propagated"')
         return self
+
+
+def _weighted(sample: Sample, u_R: float, statement: str) -> Estimate:
+    """These weights give each flagged result the covariance u_R² with the value."""
+    V = sample.correlated
+    w = u_R**2 * (sample.contributors[1] ** -2 if V is None else precision(V).sum(axis=1))
+    if w.sum() > _MOST_WEIGHT or (sample.contributors[1] < u_R).any():
+        raise ContentError(
+            f"the stated u = {u_R:g} is too large for a weighted mean that holds these {sample.n} results, which alone "
+            f'give {u_R / w.sum() ** 0.5:.2g}; flag only the contributors in the column "in_reference"'
+        )
+    statement += (
+        f"The value is taken as a weighted mean, of whose contributors this page has {sample.n}. Each has the "
+        r"covariance $u_\mathrm{R}^2$ with it. "
+    )
+    return linear(sample, w, statement + difference_formula(sample), v_R=u_R**2)
 
 
 def fit(sample: Sample, settings: StatedSettings) -> Estimate:
     statement = r"The reference value and $u_\mathrm{R}$ are stated, not computed from these results. "
-    if settings.n is None or settings.u_propagated is None:
+    if settings.weighted:
+        estimate = _weighted(sample, settings.u, statement)
+    elif settings.n is None or settings.u_propagated is None:
         statement += r"The value is taken as independent of every result: $$u^2(D_i) = u_i^2 + u_\mathrm{R}^2.$$"
         estimate = linear(sample, np.zeros(sample.n), statement, v_R=settings.u**2)
     else:

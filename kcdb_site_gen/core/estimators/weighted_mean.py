@@ -25,6 +25,15 @@ def least_squares(x: Array, V: Array) -> tuple[float, float, float]:
     return mean, float(P.sum()), max(float((x - mean) @ P @ (x - mean)), 0.0)
 
 
+def difference_formula(sample: Sample) -> str:
+    if sample.V is not None:
+        return general_formula(r"u_\mathrm{R}^2")
+    return (
+        r"For a result in the mean $u^2(D_i) = u_i^2 - u_\mathrm{R}^2$, and for any other "
+        r"$u^2(D_i) = u_i^2 + u_\mathrm{R}^2$."
+    )
+
+
 def fit(sample: Sample, settings: Settings) -> Estimate:
     if sample.correlated is None:
         w = sample.contributors[1] ** -2
@@ -41,14 +50,7 @@ def fit(sample: Sample, settings: Settings) -> Estimate:
             r"$$x_\mathrm{R} = \sum_j w_j x_j, \quad w_j = u_\mathrm{R}^2 \sum_l P_{jl}, \quad "
             r"\frac{1}{u_\mathrm{R}^2} = \sum_{j,l} P_{jl}.$$"
         )
-    if sample.V is None:
-        statement += (
-            "\n\nFor a result in the mean "
-            r"$u^2(D_i) = u_i^2 - u_\mathrm{R}^2$, and for any other $u^2(D_i) = u_i^2 + u_\mathrm{R}^2$."
-        )
-    else:
-        statement += "\n\n" + general_formula(r"u_\mathrm{R}^2")
-    return linear(sample, w / w.sum(), statement)
+    return linear(sample, w / w.sum(), statement + "\n\n" + difference_formula(sample))
 
 
 def leave_out(sample: Sample, settings: Settings) -> tuple[Array, Array] | None:
