@@ -67,3 +67,22 @@ def test_a_stated_value_that_cannot_be_a_weighted_mean(project, settings, result
 def test_a_stated_weighted_mean_may_have_a_rounded_uncertainty(project):
     project.add("value = 11\nu = 0.6\nweighted = true", results=KEY, estimator="stated")
     assert ok("check", project.root).err == ""
+
+
+@pytest.mark.parametrize(
+    ("cutoff", "w"), [(True, [36, 36, 16, 9, 4]), (3.0, [16, 16, 16, 9, 4]), (False, [144, 36, 16, 9, 4])]
+)
+def test_the_cutoff_limits_the_weights_but_not_the_uncertainties(cutoff, w):
+    x, u = np.array([10, 12, 9, 15, 7, 11]), np.array([1, 2, 3, 4, 6, 0.1])  # the mean of 1, 2 and 3 is 2
+    found, w = fitted("weighted-mean", x, u, inside=[1, 1, 1, 1, 1, 0], cutoff=cutoff), np.append(w, 0) / sum(w)
+    assert (found.reference.value, found.reference.u) == pytest.approx((w @ x, np.linalg.norm(w * u)))
+    assert_allclose(column(found, "U"), 2 * np.linalg.norm((np.eye(6) - w) * u, axis=1), rtol=1e-12)
+
+
+def test_leaving_one_out_finds_the_cutoff_again():
+    x, u = np.array([10, 12, 9, 15]), np.array([1, 2, 3, 4])
+    V = np.diag(u**2.0)
+    V[1, 2] = V[2, 1] = 2
+    found = fitted("weighted-mean", x, u, V=V, cutoff=True, leave_one_out=True).degrees[0]
+    w = np.array([2.5, 3, 4]) ** -2 / (np.array([2.5, 3, 4]) ** -2).sum()
+    assert (found.D, found.u_D**2) == pytest.approx((10 - w @ x[1:], 1 + w @ V[1:, 1:] @ w))

@@ -6,7 +6,13 @@ from kcdb_site_gen.core.covariance import TOLERANCE, correlation
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, general_formula, linear
 from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.problems import ContentError
-from kcdb_site_gen.model.settings import Settings
+from kcdb_site_gen.model.rounding import significant
+from kcdb_site_gen.model.settings import Positive, Settings
+from kcdb_site_gen.model.units import exact
+
+
+class WeightedMeanSettings(Settings):
+    cutoff: bool | Positive | None = None
 
 
 def precision(V: Array) -> Array:
@@ -34,7 +40,25 @@ def difference_formula(sample: Sample) -> str:
     )
 
 
-def fit(sample: Sample, settings: Settings) -> Estimate:
+def _with_cutoff(sample: Sample, given: bool | float) -> Estimate:
+    u = sample.contributors[1]
+    cutoff = float(u[u <= np.median(u)].mean()) if given is True else given
+    w = np.maximum(u, cutoff) ** -2
+    shown = significant(cutoff, 3) if given is True else f"{exact(given):f}"
+    origin = "the mean of their uncertainties that are at or below the median" if given is True else "as set"
+    propagated = r"\sum_j w_j^2 u_j^2" if sample.V is None else r"\sum_{j,l} w_j V_{jl} w_l"
+    statement = (
+        rf"The reference value is the weighted mean of {sample.n} results with a cut-off $c$: "
+        r"$$x_\mathrm{R} = \sum_j w_j x_j, \quad w_j \propto \frac{1}{\max(u_j, c)^2}.$$ "
+        f"In the unit of the results, $c = {shown}$, {origin}. "
+        rf"Uncertainties are propagated from those reported: $u_\mathrm{{R}}^2 = {propagated}$."
+    )
+    return linear(sample, w / w.sum(), statement + "\n\n" + general_formula(r"u_\mathrm{R}^2"))
+
+
+def fit(sample: Sample, settings: WeightedMeanSettings) -> Estimate:
+    if settings.cutoff:
+        return _with_cutoff(sample, settings.cutoff)
     if sample.correlated is None:
         w = sample.contributors[1] ** -2
         statement = (
@@ -53,9 +77,9 @@ def fit(sample: Sample, settings: Settings) -> Estimate:
     return linear(sample, w / w.sum(), statement + "\n\n" + difference_formula(sample))
 
 
-def leave_out(sample: Sample, settings: Settings) -> tuple[Array, Array] | None:
+def leave_out(sample: Sample, settings: WeightedMeanSettings) -> tuple[Array, Array] | None:
     """Under correlation, one inverse serves all: leaving out a result is an update of rank one."""
-    if sample.correlated is None:
+    if sample.correlated is None or settings.cutoff:
         return None
     x, u = sample.contributors
     P = precision(sample.correlated)
@@ -69,6 +93,7 @@ ESTIMATOR = Estimator(
     name="weighted-mean",
     title="Weighted mean",
     fit=fit,
+    settings=WeightedMeanSettings,
     minimum=1,
     correlations=True,
     centred=True,
