@@ -1,4 +1,4 @@
-"""Adds correlations between results: for pairs, from a matrix, or through shared components."""
+"""Adds correlations between laboratories' own measurements: for pairs, from a matrix, or through shared components."""
 
 import math
 from collections.abc import Iterator
@@ -46,10 +46,14 @@ def _results(inputs: Inputs, context: Context, a: str, b: str) -> list[tuple[Res
     return list(product(inputs.find(a), inputs.find(b)))
 
 
+def _covariance(inputs: Inputs, a: Result, b: Result, r: float) -> float:
+    return r * inputs.measured_u(a) * inputs.measured_u(b)
+
+
 def _pairs(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
     for pair in settings.pairs:
         for a, b in _results(inputs, context, *pair.labs):
-            yield a, b, pair.r * a.u * b.u if pair.r is not None else pair.covariance or 0.0
+            yield a, b, _covariance(inputs, a, b, pair.r) if pair.r is not None else pair.covariance or 0.0
 
 
 def _matrix(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
@@ -62,14 +66,14 @@ def _matrix(inputs: Inputs, settings: CorrelationSettings, context: Context) -> 
             raise ContentError(f"{settings.matrix}: {row} with {column} is {number:g}, but the reverse is {mirror:g}")
         pairs = _results(inputs, context, row, column)
         if row == column and pairs:
-            expected = [1.0 if coefficients else a.u**2 for a, _ in pairs]
+            expected = [1.0 if coefficients else inputs.measured_u(a) ** 2 for a, _ in pairs]
             if not any(math.isclose(number, e, rel_tol=0.01) for e in expected):
                 raise ContentError(
                     f"{settings.matrix}: in a matrix of {settings.matrix_of}, {row} with itself should be "
                     f'{expected[0]:g}, and is {number:g}; see "matrix_of"'
                 )
         elif mirror is None or row < column:
-            yield from ((a, b, number * a.u * b.u if coefficients else number) for a, b in pairs)
+            yield from ((a, b, _covariance(inputs, a, b, number) if coefficients else number) for a, b in pairs)
 
 
 def _components(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
@@ -77,7 +81,7 @@ def _components(inputs: Inputs, settings: CorrelationSettings, context: Context)
         for (one, u_a), (other, u_b) in combinations(component.u.items(), 2):
             for a, b in _results(inputs, context, one, other):
                 for result, size in ((a, u_a), (b, u_b)):
-                    if size > result.u:
+                    if size > inputs.measured_u(result):
                         raise ContentError(f"a component of {size:g} exceeds the whole u of {result.label}")
                 yield a, b, component.f**2 * (u_a**2 + u_b**2) / 2
 
@@ -99,10 +103,12 @@ def adjust_inputs(inputs: Inputs, settings: CorrelationSettings, context: Contex
             raise ContentError(f"{a.lab} with {b.lab} is given twice")
         seen.add(key)
     if given:
-        context.state(r"A correlation coefficient $r_{ij}$ is a covariance $V_{ij} = r_{ij} u_i u_j$.")
+        context.state(
+            r"A correlation $r_{ij}$ gives two laboratories' own measurements the covariance $r_{ij} u_i u_j$."
+        )
     if settings.components:
         context.state(
             "A component $k$ that two results share, with the coefficient $f_k$, gives them the covariance "
             r"$$V_{ij} = \frac{(f_k u_{k,i})^2 + (f_k u_{k,j})^2}{2}.$$"
         )
-    return inputs.with_covariances([*given, *_components(inputs, settings, context)])
+    return inputs.with_measured_covariances([*given, *_components(inputs, settings, context)])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kcdb_site_gen.core.measurements.propagation import measurement_matrix
 from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.problems import ContentError, listing
 from kcdb_site_gen.model.results import Inputs, Result
@@ -50,6 +51,11 @@ def require_valid(inputs: Inputs) -> None:
                         f"two results of one laboratory are in {purpose}: "
                         f"{other.label} of {other.group} and {result.label} of {result.group}"
                     )
+    y, V = inputs.derivation.y, inputs.derivation.V
+    names = [name for names in V for name in names] + [name for name in y if y[name].follows]
+    index, measured = measurement_matrix(y, V, (name for name in names if name[0] != "other" and name in y))
+    if index:
+        _require_possible(measured, [y[name].label for name in index])
     keys = {key for pair in inputs.covariances for key in pair}
     if correlated := [r for r in inputs.results if r.counts and r.key in keys]:
         _require_possible(matrix(inputs, correlated), [r.label for r in correlated])

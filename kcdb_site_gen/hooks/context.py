@@ -36,7 +36,7 @@ class Context:
         """For one call of a plugin, whose messages start with `prefix`."""
         own = copy(self)
         own._inputs, own._prefix, own._log = inputs, prefix, log
-        own.notes, own.statements, own.anchors = [], [], []
+        own.notes, own.statements = [], []
         return own
 
     _inputs: Inputs
@@ -44,8 +44,6 @@ class Context:
     _log: Log
     notes: list[str]
     statements: list[str]
-    anchors: list[Result]
-    """The results through which the plugin has converted others."""
 
     def note(self, text: str) -> None:
         """Plain text for the page, beside the changes."""

@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 
 from kcdb_site_gen.core.measurements import links
 from kcdb_site_gen.hooks.context import Context
+from kcdb_site_gen.model.artefact_settings import NotNegative
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.results import Inputs, Result
-from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Coefficient, Name, Positive, Settings
 from kcdb_site_gen.model.table import TableOptions
 
@@ -29,7 +29,10 @@ class LinkSettings(Settings):
     f: Coefficient = Field(1.0, description="Converted results: the coefficient of u_link².")
     covariance: float | None = Field(None, description="Converted results: f·u_link² as one number.")
     correlation: Coefficient | dict[str, Coefficient] = Field(
-        0.0, description="Raw results: between a linking laboratory's two results; one number, or one for each."
+        0.0, description="Raw results: between a linking laboratory's two measurements; one number, or one for each."
+    )
+    u_stability: NotNegative | dict[str, NotNegative] = Field(
+        0.0, description="Raw results: of a linking laboratory between the two; one number, or one for each."
     )
     weighted: bool = Field(False, description="Raw results: weight the laboratories' factors or offsets.")
     table: TableOptions = Field(default_factory=TableOptions, description="How to read the table.")
@@ -37,16 +40,22 @@ class LinkSettings(Settings):
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
         given = self.model_fields_set
-        other = ("correlation", "weighted") if self.conversion == "none" else ("u_link", "f", "covariance")
+        raw = ("correlation", "u_stability", "weighted")
+        other = raw if self.conversion == "none" else ("u_link", "f", "covariance")
         if wrong := [name for name in other if name in given]:
             raise ValueError(f'"{wrong[0]}" does not go with conversion = "{self.conversion}"')
         if "covariance" in given and given & {"u_link", "f"}:
             raise ValueError('give "u_link" and "f", or "covariance", not both')
         if "f" in given and "u_link" not in given:
             raise ValueError('"f" needs "u_link"')
-        if isinstance(self.correlation, dict) and set(self.correlation) != set(self.linking_labs):
-            raise ValueError(f'"correlation" needs one entry for each of {listing(self.linking_labs)}')
+        for name, setting in (("correlation", self.correlation), ("u_stability", self.u_stability)):
+            if isinstance(setting, dict) and set(setting) != set(self.linking_labs):
+                raise ValueError(f'"{name}" needs one entry for each of {listing(self.linking_labs)}')
         return self
+
+
+def _for(setting: float | dict[str, float], lab: str) -> float:
+    return setting[lab] if isinstance(setting, dict) else setting
 
 
 def _anchor(inputs: Inputs, name: str) -> Result:
@@ -122,26 +131,19 @@ def _converted(
     return links.add_converted(inputs, results, anchors, shared)
 
 
-def _raw(
-    inputs: Inputs, results: list[Result], bridges: list[links.Bridge], settings: LinkSettings, context: Context
-) -> Inputs:
+def _raw(inputs: Inputs, raw: Inputs, bridges: list[links.Bridge], settings: LinkSettings, context: Context) -> Inputs:
     ratio = settings.conversion == "ratio"
-    conversion = links.add_raw(inputs, results, bridges, ratio=ratio, weighted=settings.weighted)
-    context.anchors += [bridge.key for bridge in bridges]
-    value, u = Display().measure(conversion.value, conversion.u)
-    name, formula = ("factor", r"x_i = y_i \sum_l a_l \, x_l / y_l") if ratio else (
-        "offset", r"x_i = y_i + \sum_l a_l (x_l - y_l)"
-    )  # fmt: skip
-    context.note(
-        f"The {name} is {value.replace('-', '−')}, with a standard uncertainty of {u}. The correlation between a "
-        f"laboratory's two results is {listing(f'{b.r:g} for {b.key.lab}' for b in bridges)}."
-    )
+    correlations = listing(f"{b.r:g} for {b.key.lab}" for b in bridges)
+    context.note(f"The correlation between a laboratory's own two measurements is {correlations}.")
+    formula = r"x_i = y_i \sum_l a_l \, x_l / y_l" if ratio else r"x_i = y_i + \sum_l a_l (x_l - y_l)"
     context.state(
         f"Each raw result $y_i$ is converted through the linking laboratories $l$: $${formula}.$$ The weights "
-        f"$a_l$ are {'those of generalized least squares' if settings.weighted else 'equal'}. Uncertainties and "
-        "covariances follow from the Jacobian of this formula."
+        f"$a_l$ are {'those of generalized least squares' if settings.weighted else 'equal'}. "
+        + "Each $x_l$ has here a further, independent uncertainty for the laboratory's stability. "
+        * any(b.u_stability for b in bridges)
+        + "Uncertainties and covariances follow from the Jacobian of this formula."
     )
-    return conversion.inputs
+    return links.add_raw(inputs, raw, bridges, ratio=ratio, weighted=settings.weighted)
 
 
 def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: Sequence[str] = ()) -> Inputs:
@@ -168,9 +170,10 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
     if settings.conversion != "none":
         raw = Inputs(comparison=group, results=tuple(results), laboratories=inputs.laboratories)
         anywhere = context.read_labs(settings.results, table=settings.table, unit=unit)
-        r = settings.correlation
         bridges = [
-            links.Bridge(anchor, _anchor(raw, anchor.lab), r[name] if isinstance(r, dict) else r)
+            links.Bridge(
+                anchor, _anchor(raw, anchor.lab), _for(settings.correlation, name), _for(settings.u_stability, name)
+            )
             for name, anchor in anchors.items()
             if raw.of(anchor.lab) or current(anchor.lab) not in anywhere
         ]
@@ -183,4 +186,4 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
     inputs, results = _one_shown(inputs, results, linking, context)
     if settings.conversion == "none":
         return _converted(inputs, results, list(anchors.values()), settings, context)
-    return _raw(inputs, results, bridges, settings, context)
+    return _raw(inputs, raw.with_results(results), bridges, settings, context)

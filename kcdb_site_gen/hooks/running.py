@@ -1,13 +1,14 @@
 """Running a comparison's plugins in the order written, and recording what each changed."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.covariance import require_valid
+from kcdb_site_gen.core.measurements.propagation import propagate
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.guard import plugin_code
 from kcdb_site_gen.hooks.registry import RESERVED, Plugin, Registry
@@ -16,7 +17,7 @@ from kcdb_site_gen.model.config import PluginEntry
 from kcdb_site_gen.model.evaluation import Step
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
-from kcdb_site_gen.model.results import Inputs, Key, Result
+from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import key_path, validate
 
 
@@ -76,6 +77,11 @@ def _checked(after: object, before: Inputs) -> Inputs:
     if not all(map(math.isfinite, after.covariances.values())):
         raise ContentError("a covariance is not a finite number")
     kept = {pair: c for pair, c in after.covariances.items() if c and pair[0] in keys and pair[1] in keys}
+    # Inputs that a plugin has made anew know nothing of how the results were derived.
+    derived = after if after.derivation.L else before
+    before = replace(
+        before, derivation=derived.derivation, conversions=derived.conversions, circulations=derived.circulations
+    )
     return replace(before, results=results, covariances=kept)
 
 
@@ -98,12 +104,11 @@ def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
     )
 
 
-def _stale(step: Step, anchors: Mapping[Key, set[Key]]) -> list[str]:
-    """The linking laboratories of earlier raw links whose figures this step has changed."""
-    changed = [a for a, b in step.changed if a.key in anchors and (a.value, a.u) != (b.value, b.u)]
-    pairs = (pair for a, b, _ in step.covariances for pair in ((a, b), (b, a)))
-    changed += [a for a, b in pairs if b.key in anchors.get(a.key, ())]
-    return list(dict.fromkeys(r.lab for r in changed))
+def _stale(before: Inputs, returned: Inputs) -> list[str]:
+    """The linking laboratories of earlier raw links whose figures a plugin has changed."""
+    anchors = {key for conversion in before.conversions for key in conversion.anchors}
+    values, u = {r.key: r.value for r in before.results}, returned.derivation.u
+    return [r.lab for r in returned.results if r.key in anchors and (r.value, r.u) != (values.get(r.key), u.get(r.key))]
 
 
 class Adjusted(NamedTuple):
@@ -129,9 +134,15 @@ class Plugins:
         return replace(self, uses=uses)
 
     def run(self, inputs: Inputs, log: Log) -> Adjusted:
+        """A link's weights depend on correlations that later entries may add, so then all run a second time."""
+        errors, first = log.errors, self._once(inputs, log)
+        if log.errors > errors or len(first.steps) < 2 or not any(c.weighted for c in first.inputs.conversions):
+            return first
+        return self._once(replace(inputs, foreseen=first.inputs.derivation.V), log)
+
+    def _once(self, inputs: Inputs, log: Log) -> Adjusted:
         """Errors go to the log. The plugins after a failed one still run, to report their own."""
         steps, impossible, errors = [], Log(), log.errors
-        anchors: dict[Key, set[Key]] = {}  # each with the results that there were when it served a link
         at = f"point {quoted(inputs.point)}: " if inputs.point else ""
         for use in self.uses:
             if not use.entry.runs_at(inputs.point):
@@ -141,20 +152,20 @@ class Plugins:
                 with plugin_code():
                     own = replace(inputs, covariances=dict(inputs.covariances))
                     returned = use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context)
-                    after = _checked(returned, inputs)
+                    returned = _checked(returned, inputs)
             except ContentError as error:
                 for p in error.problems:  # one with a place of its own is the same at every point
                     prefix = use.prefix if p.place else use.prefix + at
                     log.extend([replace(p, place=p.place or self.place, message=prefix + p.message)])
                 continue
+            after = propagate(returned)
             steps.append(_step(use, inputs, after, context))
-            if stale := _stale(steps[-1], anchors):
+            if stale := _stale(inputs, returned):
                 context.warn(
-                    f"it changes the figures or covariances of {listing(stale)}, which an earlier link has used to "
+                    f"it changes the figures of {listing(stale)}, which an earlier link has used to "
                     "convert its results. The change does not reach those; move it to an entry before the link",
                     f"order:{use.entry.use}",
                 )
-            anchors |= {anchor.key: {r.key for r in inputs.results} for anchor in context.anchors}
             inputs = after
             # Correlations that are impossible alone may be completed by a later entry, so only the end counts.
             now = Log()

@@ -5,8 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import Literal
 
 from kcdb_site_gen.model.dates import Date
+from kcdb_site_gen.model.fits import Circulation, Conversion
+from kcdb_site_gen.model.linear import Derivation, Key, Name, own, pair
 from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
 from kcdb_site_gen.model.site import Laboratories
 
@@ -35,9 +38,6 @@ class Row:
     reference_value: Decimal | None = None
     """Of the laboratory's own artefact, such as a gas cylinder."""
     reference_u: Decimal | None = None
-
-
-Key = tuple[str, str, int]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -90,6 +90,12 @@ class Inputs:
     point: str | None = None
     covariances: Mapping[tuple[Key, Key], float] = field(default_factory=dict)
     laboratories: Laboratories = field(default_factory=Laboratories)
+    propagation: Literal["full", "sir"] = "full"
+    derivation: Derivation = field(default_factory=Derivation)
+    circulations: tuple[Circulation, ...] = ()
+    conversions: tuple[Conversion, ...] = ()
+    foreseen: Mapping[tuple[Name, Name], float] | None = None
+    """V as all the plugins will leave it, for a link that takes its weights from it."""
 
     @cached_property
     def _by_lab(self) -> dict[str, list[Result]]:
@@ -118,6 +124,13 @@ class Inputs:
     def covariance(self, a: Result, b: Result) -> float:
         return a.u**2 if a.key == b.key else self.covariances.get(pair_key(a, b), 0.0)
 
+    def measured_u(self, result: Result) -> float:
+        """The uncertainty of the laboratory's own measurement, without that of a link or a correction."""
+        if result.key not in self.derivation.L:
+            return result.u
+        measurement = self.derivation.y[own(result.key)]
+        return measurement.u * measurement.scale
+
     def with_results(self, results: Iterable[Result]) -> "Inputs":
         """Put each result in the place of the one with its key, or at the end if it is new."""
         changed = {r.key: r for r in results}
@@ -134,3 +147,16 @@ class Inputs:
                 key = pair_key(a, b)
                 total[key] = total.get(key, 0.0) + float(covariance)
         return replace(self, covariances=total)
+
+    def with_measured_covariances(self, terms: Iterable[tuple[Result, Result, float]]) -> "Inputs":
+        """Add each term to the covariance of two laboratories' own measurements.
+
+        It reaches all the results that derive from them, once the plugin has returned.
+        """
+        if not self.derivation.L:
+            return self.with_covariances(terms)
+        y, V = self.derivation.y, dict(self.derivation.V)
+        for keys, covariance in replace(self, covariances={}).with_covariances(terms).covariances.items():
+            names = pair(*map(own, keys))
+            V[names] = V.get(names, 0.0) + covariance / math.prod(y[name].scale for name in names if name in y)
+        return replace(self, derivation=replace(self.derivation, V=V))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from kcdb_site_gen.core.checks import audit, crosschecks, diagnostics, findings, inference, slips
+from kcdb_site_gen.core.checks import agreement, audit, crosschecks, diagnostics, findings, inference, slips
 from kcdb_site_gen.core.equivalence import Method, evaluate
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
@@ -137,6 +137,8 @@ def _check(
 ) -> Point:
     config, inputs = comparison.config.at(evaluation.inputs.point), evaluation.inputs
     findings.of_figures(evaluation, comparison, log)
+    links = agreement.links(inputs)
+    findings.of_links(links, inputs.point, comparison, log)
     return Point(
         config=config,
         evaluation=evaluation,
@@ -146,6 +148,7 @@ def _check(
         steps=adjusted.steps,
         inferred=inferred,
         old=selection.older_than(inputs, config.display.old_before),
+        links=links,
         audit=findings.of_audit(audit.audit(evaluation, method, config, inferred), inputs.point, comparison, log),
     )
 

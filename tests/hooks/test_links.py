@@ -181,14 +181,6 @@ def test_an_offset_keeps_the_typed_digits(project):
     assert (by_lab(point)["XX"]["value"], by_lab(point)["XX"]["D_text"]) == (1000.530197, "0.000013")
 
 
-def test_a_correlation_after_a_raw_link_is_warned_of(project):
-    link, pair = entry('conversion = "ratio"'), correlations('pairs = [{ labs = ["AA", "CC"], r = 0.5 }]')
-    project.add(pair + link, r_csv=RAW)
-    assert ok("check", project.root).err == ""
-    project.add(link + pair, r_csv=RAW)
-    assert "move it to an entry before the link" in ok("check", project.root).err
-
-
 def test_a_linking_laboratory_that_is_correlated_with_another(project):
     pair = correlations('pairs = [{ labs = ["AA", "DD"], r = 0.5 }]')
     link = entry('conversion = "offset"\ncorrelation = 1', labs='"AA"')

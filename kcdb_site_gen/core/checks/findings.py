@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.evaluation import Evaluation, Figure
-from kcdb_site_gen.model.problems import Log, Problem, quoted
+from kcdb_site_gen.model.fits import ChiSquared, Link
+from kcdb_site_gen.model.problems import Log, Problem, count, listing, quoted
 from kcdb_site_gen.model.report import BudgetSum, Comparison
+from kcdb_site_gen.model.rounding import Display, fixed
 
 
 def of_figures(evaluation: Evaluation, comparison: Comparison, log: Log) -> None:
@@ -19,6 +21,25 @@ def of_figures(evaluation: Evaluation, comparison: Comparison, log: Log) -> None
     for d in evaluation.degrees if display.decimals is not None else ():
         if d.U and not float(display.degree(d.D, d.U)[1]):
             log.warn(comparison.place, f'key "display.decimals": U of {d.result.lab} shows as zero', "decimals")
+
+
+def _at(point: str | None) -> str:
+    return f" at {point}" if point else ""
+
+
+def _p(test: ChiSquared) -> str:
+    return f"chi-squared is {fixed(test.chi2, 1)} with {count(test.dof, 'degree')} of freedom"
+
+
+def of_links(links: Sequence[Link], point: str | None, comparison: Comparison, log: Log) -> None:
+    for link in (link for link in links if link.agreement.failed):
+        found = listing("{}: {} with u = {}".format(one.lab, *Display().measure(one.value, one.u)) for one in link.labs)
+        log.warn(
+            comparison.place,
+            f"the linking laboratories of {link.group}{_at(point)} disagree on its {link.noun} ({found}); "
+            f'{_p(link.agreement)}. Look for a fault, or allow for it with "u_stability"',
+            f"linking:{link.group}",
+        )
 
 
 def of_budgets(budgets: Sequence[BudgetSum], comparison: Comparison, log: Log) -> None:
@@ -41,7 +62,7 @@ def of_audit(figures: Sequence[Figure], point: str | None, comparison: Compariso
     """Warn of each difference, and give the figures with the reasons that the content has for them."""
 
     def code(figure: Figure) -> str:
-        return f"audit:{figure.subject}" + (f" at {point}" if point else "")
+        return f"audit:{figure.subject}" + _at(point)
 
     differences = defaultdict(list)
     for f in figures:
@@ -63,6 +84,7 @@ def acknowledge(comparison: Comparison, log: Log) -> tuple[tuple[Problem, str], 
     log.withdraw(problem for problem, _ in acknowledged)
     codes = {part for p, _ in acknowledged for part in (p.code, p.code.partition(":")[0])}
     for code in config.acknowledged:
-        if code not in codes and not log.errors:
+        # Content may acknowledge the order of a link and a correlation, which makes no difference.
+        if code not in codes and code.partition(":")[0] != "order" and not log.errors:
             log.warn(comparison.place, f'key "acknowledged": there is no warning {quoted(code)}; remove it')
     return acknowledged

@@ -1,4 +1,4 @@
-"""Linking another comparison's results to a comparison, with the covariances that this creates."""
+"""Linking another comparison's results to a comparison."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +7,18 @@ from itertools import combinations, product
 
 import numpy as np
 
-from kcdb_site_gen.core import covariance
 from kcdb_site_gen.core.estimators.weighted_mean import precision
+from kcdb_site_gen.core.measurements.propagation import (
+    coefficients,
+    covariance_of,
+    derivation_of,
+    derive,
+    quantity,
+    uncorrected,
+)
 from kcdb_site_gen.model import limits
+from kcdb_site_gen.model.fits import Conversion
+from kcdb_site_gen.model.linear import Derivation, Measurement, Name, Quantity, own
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.units import exact
@@ -17,19 +26,12 @@ from kcdb_site_gen.model.units import exact
 
 @dataclass(frozen=True)
 class Bridge:
-    """A linking laboratory's results in both comparisons, and their correlation coefficient."""
+    """A linking laboratory's results in both comparisons, and the correlation coefficient of its own measurements."""
 
     key: Result
     raw: Result
     r: float
-
-
-@dataclass(frozen=True)
-class Conversion:
-    inputs: Inputs
-    value: float
-    """The factor or the offset."""
-    u: float
+    u_stability: float
 
 
 def _correlated(inputs: Inputs, results: Sequence[Result], anchors: Sequence[Result]) -> list[Result]:
@@ -49,60 +51,62 @@ def add_converted(inputs: Inputs, results: Sequence[Result], anchors: Sequence[R
     return inputs.with_results(results).with_covariances((a, b, shared) for a, b in pairs)
 
 
-def add_raw(
-    inputs: Inputs, raw: Sequence[Result], bridges: Sequence[Bridge], *, ratio: bool, weighted: bool
-) -> Conversion:
-    """Convert results by the mean ratio or offset of the bridges, and propagate through the Jacobian."""
-    new = _correlated(inputs, raw, [b.key for b in bridges])
-    involved = {r.key for r in new} | {r.key for b in bridges for r in (b.key, b.raw)}
-    involved |= {key for pair in inputs.covariances for key in pair}
-    known = [r for r in inputs.results if r.key in involved]
-    sources = [*known, *(r for r in raw if r.key in involved)]
-    index = {r.key: i for i, r in enumerate(sources)}
-    values, V = np.array([r.value for r in sources]), covariance.matrix(inputs, sources)
+def _to_mean_artefact(inputs: Inputs) -> Quantity:
+    """A ratio is taken at the mean of the artefacts, so that it does not matter which of them is the first."""
+    offsets = [a.offset for c in inputs.circulations if c.group == inputs.comparison for a in c.artefacts]
+    return sum(offsets, Quantity()) / Quantity(Decimal(len(offsets) or 1))
 
-    # Each bridge's factor or offset, and its derivatives by all the sources.
-    own, G = [], np.zeros((len(bridges), len(sources)))
-    for row, bridge in enumerate(bridges):
-        i, j = index[bridge.key.key], index[bridge.raw.key]
-        x, y = values[i], values[j]
-        if ratio and not (x and y):
+
+def _joined(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge]) -> tuple[Derivation, list[Quantity]]:
+    """The measurements of both comparisons, and each linking laboratory's result with its stability."""
+    known, new = derivation_of(inputs), derivation_of(raw)
+    y = {**known.y, **{name: replace(m, label=f"{m.label} in {raw.comparison}") for name, m in new.y.items()}}
+    anchors = []
+    for bridge in bridges:
+        name: Name = ("other", raw.comparison, bridge.raw.lab, -1)
+        y[name] = Measurement("", bridge.u_stability**2)
+        y[own(bridge.raw.key)] = replace(y[own(bridge.raw.key)], follows=(own(bridge.key.key), bridge.r))
+        anchors.append(quantity(known, bridge.key) + Quantity(coefficients={name: 1.0}))
+    L = {**known.L, **new.L} | {b.key.key: coefficients(known, b.key) for b in bridges}
+    return Derivation(
+        y, {**known.V, **new.V}, L, {**known.u, **{b.key.key: b.key.u for b in bridges}}, known.covariances
+    ), anchors
+
+
+def _weights(derivation: Derivation, parts: Sequence[Quantity]) -> list[float]:
+    """By generalized least squares. As for an estimator, the artefacts' corrections have no say in them."""
+    C = covariance_of(derivation, [uncorrected(part.coefficients) for part in parts])
+    if not (np.diag(C) > 0).all():
+        raise ContentError("a linking laboratory's factor has no uncertainty, so it cannot be weighted")
+    return list(precision(C).sum(axis=1).tolist())
+
+
+def add_raw(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge], *, ratio: bool, weighted: bool) -> Inputs:
+    """Convert results by the mean of the linking laboratories' factors or offsets."""
+    _correlated(inputs, raw.results, [b.key for b in bridges])
+    derivation, anchors = _joined(inputs, raw, bridges)
+    here, there = (_to_mean_artefact(side) if ratio else Quantity() for side in (inputs, raw))
+    parts = []
+    for bridge, anchor in zip(bridges, anchors, strict=True):
+        x, y = anchor + here, quantity(derivation, bridge.raw) + there
+        if ratio and not (x.value and y.value):
             raise ContentError(f'a result of {bridge.key.lab} is zero, so it has no ratio; use "offset"')
-        # y shares with other results whatever it shares with x, which keeps the matrix possible for any r.
-        V[j, :] = V[:, j] = bridge.r * bridge.raw.u / bridge.key.u * V[i]
-        V[j, j] = bridge.raw.u**2
-        G[row, i], G[row, j] = (1 / y, -x / y**2) if ratio else (1, -1)
-        own.append(exact(x) / exact(y) if ratio else exact(x) - exact(y))
+        parts.append(x / y if ratio else x - y)
 
-    weights = np.ones(len(bridges))
-    if weighted and len(bridges) > 1:
-        C = G @ V @ G.T
-        if (np.diag(C) <= 1e-12 * (G**2 @ np.diag(V))).any():
-            raise ContentError("a linking laboratory's factor has no uncertainty, so it cannot be weighted")
-        weights = precision(C).sum(axis=1)
-    # In decimal, so that a converted value has the digits that it would have on paper.
-    link = sum(exact(w) * part for w, part in zip(weights, own, strict=True)) / Decimal(sum(map(exact, weights)))
-    gradient = weights / weights.sum() @ G
-    Vg = V @ gradient
-    variance = max(float(gradient @ Vg), 0.0)
+    weights, weighted = [1.0] * len(bridges), weighted and len(bridges) > 1
+    if weighted:
+        weights = _weights(replace(derivation, V=inputs.foreseen or derivation.V), parts)
+    total = sum((Quantity(exact(w)) * part for w, part in zip(weights, parts, strict=True)), Quantity())
+    mean = total / Quantity(sum(map(exact, weights), Decimal(0)))
 
-    # z = link·y or link + y, so dz = a·dy + b·d(link).
-    a = float(link) if ratio else 1.0
-    link_slack = float(abs(gradient) @ [r.slack[0] for r in sources])
-    converted = []
-    for r in raw:
-        b = r.value if ratio else 1.0
-        with_link = Vg[index[r.key]] if r.key in index else 0.0
-        u = float(np.sqrt(max((a * r.u) ** 2 + 2 * a * b * with_link + b**2 * variance, 0.0)))
-        slack = (abs(a) * r.slack[0] + abs(b) * link_slack, abs(a) * r.slack[1])
-        value = link * exact(r.value) if ratio else link + exact(r.value)
-        converted.append(replace(r, value=float(value), u=u, slack=slack))
-
-    rows = [index[r.key] for r in new]
-    J = np.outer(values[rows] if ratio else np.ones(len(rows)), gradient)
-    J[np.arange(len(rows)), rows] += a
-    with_sources = J @ V
-    among = with_sources @ J.T
-    terms = [(z, x, with_sources[i, j]) for i, z in enumerate(new) for j, x in enumerate(known)]
-    terms += [(new[i], new[j], among[i, j]) for i, j in combinations(range(len(new)), 2)]
-    return Conversion(inputs.with_results(converted).with_covariances(terms), float(link), variance**0.5)
+    measured = [(r, quantity(derivation, r)) for r in raw.results]
+    converted = [(r, mean * (y + there) - here if ratio else mean + y) for r, y in measured]
+    scaled = {own(r.key): replace(derivation.y[own(r.key)], scale=abs(float(mean.value))) for r in raw.results if ratio}
+    shares = tuple(w / sum(weights) for w in weights)
+    conversion = Conversion(
+        raw.comparison, ratio, weighted, tuple(b.key.key for b in bridges), tuple(parts), shares, mean
+    )
+    inputs = replace(
+        inputs, conversions=(*inputs.conversions, conversion), circulations=inputs.circulations + raw.circulations
+    )
+    return derive(inputs, replace(derivation, y={**derivation.y, **scaled}), converted)

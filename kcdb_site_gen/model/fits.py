@@ -1,0 +1,124 @@
+"""What the repeats say of travelling standards, and the linking laboratories of a link."""
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from kcdb_site_gen.model.linear import Key, Quantity
+
+P_LIMIT = 0.05
+
+
+class Measured(NamedTuple):
+    value: float
+    u: float
+
+
+class ChiSquared(NamedTuple):
+    chi2: float
+    dof: int
+    p: float | None
+    """None without a degree of freedom."""
+
+    @classmethod
+    def of(cls, chi2: float, dof: int) -> "ChiSquared":
+        from scipy.special import chdtrc
+
+        return cls(max(chi2, 0.0), dof, float(chdtrc(dof, max(chi2, 0.0)))) if dof else cls(0.0, 0, None)
+
+    @property
+    def failed(self) -> bool:
+        return self.p is not None and self.p < P_LIMIT
+
+
+@dataclass(frozen=True)
+class Run:
+    """One measurement of a travelling standard, as typed."""
+
+    lab: str
+    date: str
+    day: datetime.date | None
+    """None unless the date is whole and can be read in one way only."""
+    value: Decimal
+    u: Decimal
+    monitor: bool
+    correction: Measured
+    """Added to the value, it gives what the first artefact would have had on its date."""
+    misfit: float
+    """How far the run lies from the laboratory's others, in standard deviations; zero without others."""
+
+
+@dataclass(frozen=True)
+class Artefact:
+    name: str
+    """Empty for a table without such a column."""
+    runs: tuple[Run, ...]
+    date: datetime.date | None
+    """If it drifts: the weighted mean of its dates, to the day."""
+    drift: Measured | None
+    """In a year."""
+    steps: tuple[tuple[datetime.date, Measured], ...]
+    offset: Quantity
+    """From the first artefact, each on its date; one that does not drift is taken before its steps."""
+    course: tuple[tuple[datetime.date, Quantity], ...]
+    """That offset from its first run to its last, with both sides of each step. Empty without whole dates."""
+
+
+@dataclass(frozen=True)
+class Circulation:
+    """The travelling standards of one table at one point."""
+
+    group: str
+    artefacts: tuple[Artefact, ...]
+    stability: ChiSquared
+
+    @property
+    def corrects(self) -> bool:
+        """Whether there is more to it than the repeats of one stable artefact."""
+        return len(self.artefacts) > 1 or bool(self.artefacts[0].drift or self.artefacts[0].steps)
+
+
+@dataclass(frozen=True)
+class ArtefactValue:
+    """An artefact's reference value, on its date and along its course."""
+
+    artefact: Artefact
+    reference: Measured
+    line: tuple[tuple[datetime.date, Measured], ...]
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """How raw results were converted: by the weighted mean of the linking laboratories' factors or offsets."""
+
+    group: str
+    ratio: bool
+    weighted: bool
+    anchors: tuple[Key, ...]
+    """The linking laboratories' results in the comparison that is linked to."""
+    parts: tuple[Quantity, ...]
+    weights: tuple[float, ...]
+    mean: Quantity
+
+
+class LinkingLab(NamedTuple):
+    lab: str
+    value: float
+    u: float
+    weight: float
+
+
+@dataclass(frozen=True)
+class Link:
+    """A conversion's figures, once all correlations are known."""
+
+    group: str
+    ratio: bool
+    mean: Measured
+    labs: tuple[LinkingLab, ...]
+    agreement: ChiSquared
+
+    @property
+    def noun(self) -> str:
+        return "factor" if self.ratio else "offset"

@@ -1,0 +1,119 @@
+"""Links as linear functions of measurements, in cases small enough to work out on paper."""
+
+import pytest
+from helpers import by_lab, ok
+
+KEY = "lab,value,u\nA,10,1\nB,12,1\nC,11,1\n"
+TRANSPORT = """from dataclasses import replace
+from kcdb_site_gen.api import Inputs, hookimpl
+@hookimpl
+def adjust_inputs(inputs):
+    a, e, f = (inputs.find(lab)[0] for lab in "AEF")
+    return {}
+"""
+
+
+def link(more="", labs='"A"', name="r", conversion="offset"):
+    return (
+        f'[[plugins]]\nuse = "euramet_link"\ncomparison = "EURAMET.{name}"\nresults = "{name}.csv"\n'
+        f'linking_labs = [{labs}]\nconversion = "{conversion}"\n{more}\n'
+    )
+
+
+def correlated(a, b, r):
+    return f'[[plugins]]\nuse = "custom_correlations"\npairs = [{{ labs = ["{a}", "{b}"], r = {r} }}]\n'
+
+
+@pytest.fixture
+def linked(project):
+    """U of each laboratory and pair, given the plugins and the rows of their tables. Warnings go to `linked.said`."""
+
+    def evaluate(settings, **tables):
+        files = {f"{name}_csv": "lab,value,u\n" + rows.replace(" ", "\n") for name, rows in tables.items()}
+        evaluate.point = point = project.point(settings, results=KEY, estimator="weighted-mean", **files)
+        evaluate.said = ok("check", project.root).err
+        return {lab: d["U"] for lab, d in by_lab(point).items()} | {p["i"] + p["j"]: p["U"] for p in point["pairs"]}
+
+    return evaluate
+
+
+def test_in_a_chain_the_correlation_is_of_the_laboratorys_own_measurements(linked):
+    links = link("correlation = 0.9") + link("correlation = 0.9", '"X"', "s")
+    assert linked(links, r="A,0,1 X,1,2", s="X,5,2 Y,6,1")["Y"] == pytest.approx(3.011, rel=2e-4)
+
+
+@pytest.mark.parametrize(("r", "U"), [(0.2, 2.530), (0.5, 2.000)])
+def test_a_correlation_of_linked_results_is_of_their_own_measurements(linked, r, U):
+    assert linked(link() + correlated("E", "F", r), r="A,0,1 E,1,1 F,2,1")["EF"] == pytest.approx(U, rel=2e-4)
+
+
+def test_so_it_is_after_a_link_by_ratio(linked):
+    settings = link(conversion="ratio") + correlated("E", "F", 0.5)
+    assert linked(settings, r="A,2,0.1 E,2,0.2 F,2,0.2")["EF"] == pytest.approx(2 * 5 * 0.2)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_correlation_reaches_linked_results_in_either_order(linked, order):
+    found = linked("".join([link(), correlated("A", "C", 0.5)][::order]), r="A,0,1 E,1,1")
+    assert (found["CE"], linked.said) == (pytest.approx(3.464, rel=2e-4), "")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_it_reaches_the_weights_of_a_link_too(linked, order):
+    entries = [link("weighted = true", '"A", "B"'), correlated("A", "B", 0.5)]
+    linked("".join(entries[::order]), r="A,0,1 B,1,2 E,1,1")
+    # The offsets 10 and 11 have the variances 2 and 5 and the covariance 0.5, so their weights are 4.5 to 1.5.
+    assert by_lab(linked.point)["E"]["value"] == pytest.approx(11.25)
+
+
+def test_measurements_cannot_be_more_than_fully_correlated(project):
+    error = project.error(link() + correlated("E", "B", 1.2), results=KEY, r_csv="lab,value,u\nA,0,3\nE,1,1\n")
+    assert "B with E in EURAMET.r gives 1.2" in error
+
+
+@pytest.mark.parametrize(("given", "variance"), [("0.6", 0.18), ("{ A = 0.6, B = 0.8 }", 0.25), ("0", 0)])
+@pytest.mark.parametrize("conversion", ["offset", "ratio"])
+def test_the_stability_of_linking_laboratories(linked, given, variance, conversion):
+    settings = link(f"u_stability = {given}", '"A", "B"', conversion=conversion)
+    without = linked(link("", '"A", "B"', conversion=conversion), r="A,10,1 B,10,1 E,10,1 F,10,1")
+    found = linked(settings, r="A,10,1 B,10,1 E,10,1 F,10,1")
+    assert (found["E"] ** 2 - without["E"] ** 2) / 4 == pytest.approx(variance)
+    assert (found["EF"], found["A"]) == pytest.approx((without["EF"], without["A"]))
+
+
+def test_linking_laboratories_that_disagree(linked):
+    linked(link(labs='"A", "B"'), r="A,0,1 B,20,1 E,1,1")
+    assert "disagree on its offset (A: 10.0 with u = 1.4 and B: -8.0 with u = 1.4); chi-squared is 81.0" in linked.said
+    linked(link(labs='"A", "B"'), r="A,0,1 B,5.9,1 E,1,1")  # 1.95 standard deviations apart
+    assert linked.said == ""
+    linked(link("correlation = 1", '"A", "B"'), r="A,0,1 B,2.1,1 E,1,1")
+    assert "disagree" in linked.said
+
+
+@pytest.mark.parametrize(
+    ("code", "variances"),
+    [
+        # Without the plugin, u² of the pairs AE, EF and BE is 2, 2 and 4.
+        ("inputs.with_covariances([(e, f, 0.25), (a, e, 0.5)])", (1, 1.5, 4)),
+        ("inputs.with_results([replace(e, u=2.0)])", (3, 3, 5)),
+        ("inputs.with_results([replace(e, u=1.5)])", (1.25, 1.25, 3.25)),
+        ("Inputs(comparison='K1', results=inputs.results, covariances=inputs.covariances)", (2, 2, 4)),
+        ("replace(inputs, covariances={})", (4, 6, 4)),
+    ],
+)
+def test_a_plugin_gets_the_figures_that_it_gives_to_linked_results(project, linked, code, variances):
+    project.write("plugins/mine.py", TRANSPORT.format(code))
+    found = linked(link() + '[[plugins]]\nuse = "mine"', r="A,0,1 E,1,1 F,2,1")
+    assert ([found[pair] ** 2 / 4 for pair in ("AE", "EF", "BE")], linked.said) == (pytest.approx(variances), "")
+
+
+@pytest.mark.parametrize("change", ["u=2.0", "value=9.0"])
+def test_a_linking_result_that_is_changed_after_its_link(project, linked, change):
+    project.write("plugins/mine.py", TRANSPORT.format(f"inputs.with_results([replace(a, {change})])"))
+    assert linked(link() + '[[plugins]]\nuse = "mine"', r="A,0,1 E,1,1 F,2,1")["BE"] == pytest.approx(4)
+    assert "changes the figures of A, which an earlier link has used" in linked.said
+
+
+def test_an_acknowledged_order_of_link_and_correlation_stops_nothing(linked):
+    linked(link() + correlated("A", "C", 0.5) + '[acknowledged]\n"order:custom_correlations" = "x"', r="A,0,1 E,1,1")
+    assert linked.said == ""
