@@ -83,7 +83,7 @@ def _components(inputs: Inputs, settings: CorrelationSettings, context: Context)
                 for result, size in ((a, u_a), (b, u_b)):
                     if size > inputs.measured_u(result):
                         raise ContentError(f"a component of {size:g} exceeds the whole u of {result.label}")
-                yield a, b, component.f**2 * (u_a**2 + u_b**2) / 2
+                yield a, b, component.f**2 * ((u_a**2 + u_b**2) / 2 if inputs.propagation == "sir" else u_a * u_b)
 
 
 @hookimpl
@@ -107,8 +107,9 @@ def adjust_inputs(inputs: Inputs, settings: CorrelationSettings, context: Contex
             r"A correlation $r_{ij}$ gives two laboratories' own measurements the covariance $r_{ij} u_i u_j$."
         )
     if settings.components:
+        half_sum = r"\frac{(f_k u_{k,i})^2 + (f_k u_{k,j})^2}{2}"
         context.state(
-            "A component $k$ that two results share, with the coefficient $f_k$, gives them the covariance "
-            r"$$V_{ij} = \frac{(f_k u_{k,i})^2 + (f_k u_{k,j})^2}{2}.$$"
+            "A component $k$ that two measurements share, with the coefficient $f_k$, gives them the covariance "
+            f"$${half_sum if inputs.propagation == 'sir' else 'f_k^2 u_{k,i} u_{k,j}'}.$$"
         )
     return inputs.with_measured_covariances([*given, *_components(inputs, settings, context)])

@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.checks import agreement, audit, crosschecks, diagnostics, findings, inference, slips
-from kcdb_site_gen.core.equivalence import Method, evaluate
+from kcdb_site_gen.core.equivalence import Method, evaluate, with_config
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
 from kcdb_site_gen.hooks import running
@@ -50,7 +50,7 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
         evaluation = at.if_sound(_evaluate, comparison, adjusted, method)
         inferred = at(_inferred, comparison, evaluation, method, selected, plugins)
         point = at(_check, comparison, evaluation, method, adjusted, inferred, log)
-        points.append(at(_compare, point, method, registry) if compare else point)
+        points.append(at(_compare, comparison, point, method, selected, plugins, registry) if compare else point)
         everything.append(adjusted)
 
     step(slips.spellings, context.rows, project.laboratories, log)
@@ -89,7 +89,12 @@ def _select(comparison: Comparison, rows: Sequence[Row], laboratories: Laborator
     config = comparison.config.at(rows[0].point)
     results = tuple(selection.select(rows, config.id, laboratories, log))
     return Inputs(
-        comparison=config.id, unit=config.unit, point=rows[0].point, results=results, laboratories=laboratories
+        comparison=config.id,
+        unit=config.unit,
+        point=rows[0].point,
+        results=results,
+        laboratories=laboratories,
+        propagation=config.reference.propagation,
     )
 
 
@@ -107,6 +112,14 @@ def _evaluate(comparison: Comparison, adjusted: running.Adjusted, method: Method
     return evaluate(selection.exclude(adjusted.inputs, comparison.config.exclusions), method)
 
 
+def _again(comparison: Comparison, selected: Inputs, plugins: running.Plugins, method: Method) -> Evaluation:
+    """With some other choice. Its warnings are of no concern."""
+    adjusted = plugins.run(selected, aside := Log())
+    if aside.errors:
+        raise ContentError("; ".join(problem.message for problem in aside.problems if problem.error))
+    return _evaluate(comparison, adjusted, method)
+
+
 def _inferred(
     comparison: Comparison, evaluation: Evaluation, method: Method, selected: Inputs, plugins: running.Plugins
 ) -> frozenset[FigureKey]:
@@ -114,9 +127,7 @@ def _inferred(
         return evaluate(evaluation.inputs, replace(method, settings=settings)) if settings else None
 
     def with_plugin(use: running.Use, settings: BaseModel | None) -> Evaluation:
-        adjusted = plugins.changed(use, settings).run(selected, aside := Log())
-        aside.raise_errors()
-        return _evaluate(comparison, adjusted, method)
+        return _again(comparison, selected, plugins.changed(use, settings), method)
 
     found: set[FigureKey] = set()
     for name in method.config.inferred:
@@ -153,8 +164,17 @@ def _check(
     )
 
 
-def _compare(point: Point, method: Method, registry: Registry) -> Point:
-    return replace(point, alternatives=diagnostics.alternatives(point.evaluation, method, registry.estimators.values()))
+def _compare(
+    comparison: Comparison, point: Point, method: Method, selected: Inputs, plugins: running.Plugins, registry: Registry
+) -> Point:
+    def in_full() -> Evaluation:
+        return _again(
+            comparison, replace(selected, propagation="full"), plugins, with_config(method, propagation="full")
+        )
+
+    return replace(
+        point, alternatives=diagnostics.alternatives(point.evaluation, method, registry.estimators.values(), in_full)
+    )
 
 
 def _check_names(comparison: Comparison, plugins: running.Plugins, log: Log, *points: running.Adjusted) -> None:

@@ -135,13 +135,27 @@ def correlations(settings):
         ('matrix = "m.csv"', ",,AA,BB\n,AA,1,\n,BB,0.25,1\n"),
         ('matrix = "m.csv"', "Correlations\n\n;BB;AA\nBB;1;\nAA;0,25;1\n"),
         ('matrix = "m.csv"\nmatrix_of = "covariances"', "lab\tAA\tBB\nAA\t1\t0.5\nBB\t0.5\t4\n"),
-        # Equation 4 of the Ga-67 report: 1² + 2² - 0.6² - 0.8² = 4.
-        ("components = [{ f = 0.8, u = { AA = 0.75, BB = 1 } }]", None),
+        ("components = [{ f = 0.8, u = { AA = 0.625, BB = 1.25 } }]", None),
     ],
 )
 def test_every_way_to_give_a_correlation(project, settings, matrix):
     found = pair_U(project.point(correlations(settings), m_csv=matrix))
     assert (found["AA", "BB"], found["AA", "DD"]) == pytest.approx((4, 2 * 2**0.5))
+
+
+@pytest.mark.parametrize(("propagation", "U"), [("full", 2.561), ("sir", 2.145)])
+def test_a_shared_component_of_unequal_size(project, propagation, U):
+    """Equation 4 of the Ga-67 report holds for the SIR's pairs: 1 + 1 - 0.2² - 0.9²."""
+    settings = f'propagation = "{propagation}"\n' + correlations("components = [{ u = { AA = 0.2, DD = 0.9 } }]")
+    assert pair_U(project.point(settings))["AA", "DD"] == pytest.approx(U, rel=2e-4)
+
+
+def test_what_full_propagation_would_give_has_its_own_covariances(project):
+    shared = correlations("components = [{ u = { AA = 0.2, DD = 0.9 } }]")
+    full = by_lab(project.point(shared))["AA"]
+    project.add('propagation = "sir"\n' + shared)
+    project.build()
+    assert ["AA", "−0.5", "2.0", "−0.5", full["U_text"]] in project.page("diagnostics.html").rows
 
 
 THREE = '{ labs = ["AA", "BB"], r = 0.9 }, { labs = ["AA", "DD"], r = 0.9 }'

@@ -1,13 +1,13 @@
 """Whether the results agree, and what other choices would give."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from kcdb_site_gen.core.checks import subset
-from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, reference_of, sample_of, with_config
+from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, reference_of, sample_of
 from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares
@@ -87,7 +87,10 @@ def _shifts(evaluation: Evaluation, method: Method) -> tuple[tuple[Result, float
     return tuple((r, by_key[r.key]) for r in evaluation.inputs.results if r.in_reference)
 
 
-def alternatives(evaluation: Evaluation, method: Method, estimators: Iterable[Estimator]) -> Alternatives:
+def alternatives(
+    evaluation: Evaluation, method: Method, estimators: Iterable[Estimator], in_full: Callable[[], Evaluation]
+) -> Alternatives:
+    """`in_full` evaluates with full propagation, under which plugins may give other covariances."""
     inputs = evaluation.inputs
     _, sample, origin = sample_of(inputs, method, centred=True)
     sample = replace(sample, wanted="reference")
@@ -106,7 +109,7 @@ def alternatives(evaluation: Evaluation, method: Method, estimators: Iterable[Es
     differ = False
     if method.config.propagation == "sir":
         try:
-            full = evaluate(inputs, with_config(method, propagation="full"))
+            full = in_full()
             differ = not np.allclose(full.pairs()[1], evaluation.pairs()[1], rtol=1e-12, atol=0)
         except ContentError as error:
             full = str(error)
