@@ -12,6 +12,7 @@ from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Inputs, Result, Row
+from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.comparison import rows_in
 from kcdb_site_gen.reading.files import Files
@@ -24,9 +25,12 @@ class Context:
     One is made for each comparison, and reads each table once. A plugin gets a copy for its point.
     """
 
-    def __init__(self, comparison: Comparison, files: Files, read: Callable[[Source], Imported]) -> None:
+    def __init__(
+        self, comparison: Comparison, laboratories: Laboratories, files: Files, read: Callable[[Source], Imported]
+    ) -> None:
         self._comparison, self._files, self._read = comparison, files, read
         self._points = {key: rows[0].point for key, rows in selection.by_point(comparison.rows).items()}
+        self._labs = {"": {laboratories.current(row.lab) for row in comparison.rows}}
         self._loaded: dict[object, Any] = {}
         self.rows = [*comparison.rows]
         """Of all the tables read so far."""
@@ -71,14 +75,17 @@ class Context:
         plugins = self._comparison.config.plugins
         return [entry.model_dump(exclude_unset=True) for entry in plugins if entry.runs_at(self._inputs.point)]
 
-    def absent(self, lab: str) -> bool:
-        """Whether a laboratory has results, but none here: only at other points, or in a link that failed."""
+    def absent(self, lab: str, besides: str = "") -> bool:
+        """Whether a laboratory has results, but none here: only at other points, or in a link that failed.
+
+        Those in the file `besides` do not count.
+        """
         if self._inputs.of(lab) or self._inputs.of(lab.rpartition("@")[0].strip()):
             return False
-        current, key = self._inputs.laboratories.current, ("labs", len(self.rows))
-        if key not in self._loaded:
-            self._loaded[key] = {current(row.lab) for row in self.rows}
-        return bool({current(lab), current(lab.rpartition("@")[0].strip())} & self._loaded[key])
+        current = self._inputs.laboratories.current
+        ignored = self._files.name(self._files.locate(self._comparison.folder, besides)) if besides else None
+        labs = (names for file, names in self._labs.items() if file != ignored)
+        return any(names & {current(lab), current(lab.rpartition("@")[0].strip())} for names in labs)
 
     def read_bytes(self, name: str) -> bytes:
         return self._source(name, None, "").data
@@ -114,6 +121,9 @@ class Context:
                     elif not source.log.errors:
                         slips.decimal_points(own, source.log)
                 self.rows.extend(rows)
+                self._labs.setdefault(source.name, set()).update(
+                    self._inputs.laboratories.current(row.lab) for row in rows
+                )
             source.log.raise_errors()
             self._log.extend(source.log.problems)
             self._loaded[key] = points

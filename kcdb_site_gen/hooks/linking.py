@@ -163,6 +163,9 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
     for name in settings.linking_labs:
         with log.catch():
             anchors |= {} if context.absent(name) else {name: _anchor(inputs, name)}
+        if context.absent(name) and not context.absent(name, besides=settings.results) and not context.failed:
+            cause = f"{name} has no result in {inputs.comparison}, only in {settings.results}, so it links nothing"
+            context.warn(f'key "linking_labs": {cause}', f"linking:{name}")
     log.raise_errors()
     linking = {current(anchor.lab) for anchor in anchors.values()}
     if len(linking) < len(anchors):

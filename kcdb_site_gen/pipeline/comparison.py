@@ -35,7 +35,7 @@ def read(project: Project, folder: Path, config: ComparisonConfig, log: Log) -> 
 def assess(project: Project, comparison: Comparison, log: Log, compare: bool = False) -> Report | None:
     """The report, or None after an error. `log` is the comparison's own, and `compare` adds the other estimators."""
     registry, step = project.registry, Steps(log, comparison.place)
-    context = Context(comparison, project.files, registry.read)
+    context = Context(comparison, project.laboratories, project.files, registry.read)
     plugins = step(running.prepare, comparison, registry, context, log)
     step(_require_results, comparison, registry, log)
 

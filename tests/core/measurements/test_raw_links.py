@@ -117,3 +117,16 @@ def test_a_linking_result_that_is_changed_after_its_link(project, linked, change
 def test_an_acknowledged_order_of_link_and_correlation_stops_nothing(linked):
     linked(link() + correlated("A", "C", 0.5) + '[acknowledged]\n"order:custom_correlations" = "x"', r="A,0,1 E,1,1")
     assert linked.said == ""
+
+
+@pytest.mark.parametrize("conversion", ["offset", "none"])
+def test_a_linking_laboratory_that_is_only_in_the_regional_table(linked, conversion):
+    assert "E" in linked(link(labs='"A", "E"', conversion=conversion), r="A,10,1 E,11,1")
+    assert 'key "linking_labs": E has no result in K1, only in r.csv, so it links nothing' in linked.said
+
+
+def test_a_linking_laboratory_that_missed_a_point_is_no_warning(project):
+    key = "point,lab,value,u\n1,A,10,1\n1,B,12,1\n2,A,10,1\n2,C,11,1\n"
+    raw = "point,lab,value,u\n1,A,0,1\n1,B,2,1\n1,E,1,1\n2,A,0,1\n2,B,2,1\n2,E,1,1\n"
+    project.add(link(labs='"A", "B"'), results=key, r_csv=raw)
+    assert ok("check", project.root).err == ""
