@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pydantic_core import to_json
+from pydantic import TypeAdapter
 
 from kcdb_site_gen.model.hashes import digest, file_digest
 from kcdb_site_gen.model.names import slug
@@ -22,6 +22,7 @@ from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.pages.site import Participant, participants
 
 PROTECTED = (*SOURCES, cache.FOLDER, ".git")
+_PARTICIPANT = TypeAdapter(Participant)
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _comparisons(project: Project, key: str = "") -> dict[str, Task]:
 
 
 def _laboratory(lab: Participant, key: str) -> Task:
-    return Task(tasks.laboratory, (lab,), digest(key.encode() + to_json(lab)))
+    return Task(tasks.laboratory, (lab,), digest(key.encode() + _PARTICIPANT.dump_json(lab)))
 
 
 def _gather(records: Mapping[str, Record], log: Log) -> list[Summary]:
