@@ -8,7 +8,7 @@ from kcdb_site_gen.publish import user_cache
 _EXPORTS = "window.vegaEmbed = vegaEmbed;"
 _HEAD = (
     "/*! Vega, Vega-Lite and Vega-Embed, with their dependencies, as bundled by vl-convert.\n"
-    "    Copyright University of Washington Interactive Data Lab. BSD-3-Clause: https://github.com/vega/vega */\n"
+    "    Copyright University of Washington Interactive Data Lab, and others: see vega-licences.txt. */\n"
 )
 
 
