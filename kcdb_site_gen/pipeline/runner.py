@@ -21,6 +21,7 @@ from kcdb_site_gen.pipeline.tasks import Task
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import Output
 from kcdb_site_gen.reading.files import fingerprint
+from kcdb_site_gen.render.charts.engine import require_address_space
 from kcdb_site_gen.render.charts.vega import adopt
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
@@ -98,6 +99,8 @@ class Runner:
 
     def _results(self, tasks: list[Task]) -> Iterator[Record]:
         stage = self._site.stage if self._site else None
+        if stage and tasks:
+            require_address_space()
         costly = sum(task.costly for task in tasks)
         workers = self._jobs or min(_cores(), _MOST_WORKERS, costly // _TASKS_A_WORKER)
         if not self._pool and workers > 1 and costly:

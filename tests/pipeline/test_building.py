@@ -190,6 +190,17 @@ def test_a_full_disk_leaves_the_site(built):
     assert snapshot(built.site) == built.before
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on address space")
+@pytest.mark.parametrize("command", [["build"], ["build", "--jobs", "2"], ["archive", "--out", "a.zip"]])
+def test_too_little_address_space_is_named_and_leaves_the_site(built, command):
+    script = (
+        "import resource as r; r.setrlimit(r.RLIMIT_AS, [4096000000] * 2); from kcdb_site_gen.cli import main; main()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, *command], cwd=built.root, capture_output=True, text=True)
+    assert done.returncode == 1 and '"ulimit -v" is 4000000' in done.stderr and len(done.stderr.splitlines()) == 1
+    assert snapshot(built.site) == built.before
+
+
 @pytest.mark.parametrize("moves", [0, 1, 12, 24])
 def test_a_failure_while_files_are_moved_is_undone(built, monkeypatch, moves):
     calls, replace = iter(range(1000)), Path.replace
