@@ -1,9 +1,10 @@
 """What the commands say, and the exit status that goes with it."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,19 @@ _QUIET_SECONDS = 3
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def stdout_kept_clear() -> Iterator[None]:
+    """All that is printed in the block goes to standard error, even by a program that a plugin starts."""
+    with redirect_stdout(sys.stderr), ExitStack() as undo:
+        with suppress(OSError):
+            undo.callback(os.close, original := os.dup(1))
+            undo.callback(os.dup2, original, 1)
+            os.dup2(2, 1)
+        if sys.__stdout__:
+            undo.callback(sys.__stdout__.flush)
+        yield
 
 
 def describe(problems: Iterable[Problem]) -> list[str]:

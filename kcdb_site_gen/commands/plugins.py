@@ -24,6 +24,8 @@ def _describe(registry: Registry) -> Iterator[str]:
         yield f"  Hooks: {', '.join(sorted(plugin.hooks)) or 'none'}"
         yield from _settings(plugin.settings)
         yield ""
+    if folders := [why for name, why in registry.passed_over.items() if name != "__pycache__"]:
+        yield from [*folders, ""]
     yield "Estimators, with their settings under [reference]:"
     for estimator in registry.estimators.values():
         yield f"  {estimator.name}"

@@ -4,9 +4,10 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
 from functools import cache
+from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -29,6 +30,8 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         return
     # Python's own search for modules lists whole folders, on which nothing here depends.
     if event == "open" or not sys._getframe(1).f_code.co_filename.startswith("<frozen importlib"):
+        with suppress(ValueError):
+            target = source_from_cache(target)  # a module with bytecode is not opened itself
         opened.add(Path(target).absolute())
 
 
@@ -47,23 +50,26 @@ def watching() -> Iterator[set[Path]]:
         yield opened
     finally:
         _opened.reset(token)
-        installed = [Path(sys.prefix, "lib"), Path(sys.base_prefix, "lib"), _PACKAGE]
+        installed = [_PACKAGE, *(Path(p, lib) for p in (sys.prefix, sys.base_prefix) for lib in ("lib", "lib64"))]
         opened -= {p for p in opened if any(p.is_relative_to(folder) for folder in installed)}
 
 
 def _describe(error: BaseException) -> str:
     frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith((str(_PACKAGE), "<"))]
     frames = [f for f in frames if Path(f.filename).parent.name != "pluggy" and "contextlib" not in f.filename]
-    own = [f for f in frames if f.filename == frames[0].filename]
+    first = Path(frames[0].filename if frames else "")
+    own = [f for f in frames if Path(f.filename).is_relative_to(first.parent if first.stem == "__init__" else first)]
     where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
     return f"{type(error).__name__}: {error}{where}"
 
 
 @contextmanager
 def plugin_code() -> Iterator[None]:
+    """What a plugin prints goes to standard error, since standard output is for results."""
     token = _in_plugin.set(True)
     try:
-        yield
+        with redirect_stdout(sys.stderr):
+            yield
     except ContentError:
         raise
     except (Exception, SystemExit) as error:

@@ -1,7 +1,7 @@
 """The plugins of one run, and what they register."""
 
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -26,17 +26,38 @@ class Plugin:
     name: str
     origin: str
     source_hash: str
-    local: bool
+    sources: Mapping[str, str]
+    """The hashes of its modules in the project. An installed plugin has none."""
     summary: str
     hooks: Mapping[str, pluggy.HookImpl]
     settings: type[BaseModel]
-    aliases: tuple[str, ...]
+    aliases: tuple[str, ...] = ()
+    opened: Collection[Path] = ()
+    """What it read while it was loaded."""
+
+    @property
+    def local(self) -> bool:
+        return bool(self.sources)
+
+    def takes(self, hook: str, argument: str) -> bool:
+        parameters = inspect.signature(self.hooks[hook].function).parameters.values()
+        return any(p.name == argument or p.kind is p.VAR_KEYWORD for p in parameters)
 
     def call(self, hook: str, **arguments: object) -> Any:
-        """Call this plugin's implementation alone: a comparison sets the order, not pluggy."""
-        implementation = self.hooks[hook]
+        """Call this plugin's implementation alone: a comparison sets the order, not pluggy.
+
+        Unlike pluggy, this also passes an argument that has a default or is keyword-only.
+        """
+        function = self.hooks[hook].function
+        call = (signature := inspect.signature(function)).bind_partial()
+        for name, parameter in signature.parameters.items():
+            if parameter.kind is parameter.VAR_KEYWORD:
+                call.arguments[name] = arguments
+            elif name in arguments:
+                call.arguments[name] = arguments.pop(name)
+        call.apply_defaults()
         with plugin_code():
-            return implementation.function(*(arguments[name] for name in implementation.argnames))
+            return function(*call.args, **call.kwargs)
 
 
 def _a(kind: type[Any]) -> Any:
@@ -91,14 +112,16 @@ class Registry:
         self.readers: dict[str, Reader] = {}
         self.exports: dict[str, Export] = {}
         self.pages: dict[str, Page] = {}
-        self._add(discovery.Found("", "built in", lambda: builtin, b""))
-        with watching() as self.opened:
-            for found in discovery.find(root, log):
-                try:
-                    self.plugins[found.name] = self._add(found)
-                except ContentError as error:
-                    self.broken[found.name] = str(error)
-                    log.error(found.origin, f'plugin "{found.name}": {error}')
+        self._add(discovery.Found("", "built in", lambda: builtin))
+        plugins, self.passed_over = discovery.find(root, log)
+        for found in plugins:
+            try:
+                with watching() as opened:
+                    plugin = self._add(found)
+                self.plugins[found.name] = replace(plugin, opened=opened)
+            except ContentError as error:
+                self.broken[found.name] = str(error)
+                log.error(found.origin, f'plugin "{found.name}": {error}')
 
     def _hooks(self, module: object, name: str) -> dict[str, pluggy.HookImpl]:
         known = [hook for hook, caller in vars(self._manager.hook).items() if caller.has_spec()]
@@ -124,8 +147,8 @@ class Registry:
             module = found.load()
             hooks = self._hooks(module, found.name)
             summary = (inspect.getdoc(module) or "").partition("\n")[0]
-            local = found.source is not None
-            plugin = Plugin(found.name, found.origin, found.source_hash(module), local, summary, hooks, Settings, ())
+            source_hash = found.source_hash(module) if found.name else ""
+            plugin = Plugin(found.name, found.origin, source_hash, found.sources, summary, hooks, Settings)
             if "aliases" in hooks:
                 plugin = replace(plugin, aliases=tuple(map(str, plugin.call("aliases"))))
             if "settings_model" in hooks:
@@ -148,7 +171,10 @@ class Registry:
         usable = [p for p in self.plugins.values() if "adjust_inputs" in p.hooks]
         names = {alias: p for p in usable for alias in p.aliases} | {p.name: p for p in usable}
         if name not in names and name in self.plugins:
-            raise ContentError('it has no hook "adjust_inputs", so a comparison cannot use it')
+            hint = "; its __init__.py must import the hook" * (len(self.plugins[name].sources) > 1)
+            raise ContentError(f'it has no hook "adjust_inputs", so a comparison cannot use it{hint}')
+        if name not in names and name in self.passed_over:
+            raise ContentError(self.passed_over[name])
         if name not in names:
             raise ContentError(f"there is no such plugin{suggest(name, names)}")
         return names[name]

@@ -134,7 +134,7 @@ def pack(root: Path, out: Path, options: Options, log: Log) -> Built:
     with tempfile.TemporaryDirectory() as folder:
         site = Path(folder, "site")
         built = build(root, site, replace(options, use_cache=False), log)
-        sources = keys.sources(built.project, (record for record in built.records if record.files))
+        sources = keys.sources(built.project, [record for record in built.records if record.files])
         files = {name: (root / name, digest) for name, digest in sources.items()}
         hashes = {**built.files, output.MANIFEST: file_digest(site / output.MANIFEST)}
         archive.pack(out, files | {f"site/{name}": (site / name, digest) for name, digest in hashes.items()})

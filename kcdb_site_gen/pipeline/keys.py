@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def project_key(project: Project, program: str) -> str:
     """Of all that any page may depend on, besides its own inputs."""
     shared = {name: h for name, h in project.loaded.items() if not name.startswith("content/pages/")}
     plugins = [(p.name, p.origin, p.source_hash) for p in project.registry.plugins.values()]
-    opened = fingerprints(project, project.registry.opened)
+    opened = fingerprints(project, (path for p in project.registry.plugins.values() for path in p.opened))
     return digest(repr([program, shared, plugins, opened, project.theme.menu, project.drafts]).encode())
 
 
@@ -36,13 +36,20 @@ def fingerprints(project: Project, opened: Iterable[Path]) -> dict[str, str]:
     return dict(sorted((project.files.name(path), fingerprint(path)) for path in paths))
 
 
-def sources(project: Project, records: Iterable[Record]) -> dict[str, str]:
+def plugins_files(project: Project, records: Collection[Record]) -> dict[str, str]:
+    """The project's plugins that made these records, and the project's files that those opened by themselves."""
+    everyone = project.registry.plugins.values()
+    acting = project.registry.acting(name for record in records for name in record.plugins)
+    opened = fingerprints(project, (path for p in acting for path in p.opened))
+    if any(p.local for p in acting):  # a module that several import is opened only by the first
+        modules = fingerprints(project, (path for p in everyone for path in p.opened if path.suffix == ".py"))
+        opened |= {name: h for name, h in modules.items() if not any(name in p.sources for p in everyone)}
+    opened |= {name: h for record in records for name, h in record.strays.items()}
+    own = {name: h for name, h in opened.items() if not Path(name).is_absolute() and (project.root / name).is_file()}
+    return own | {name: h for p in acting for name, h in p.sources.items()}
+
+
+def sources(project: Project, records: Collection[Record]) -> dict[str, str]:
     """The project's files from which these records were made, with their hashes."""
-    found, strays, used = dict(project.loaded), fingerprints(project, project.registry.opened), list[str]()
-    for record in records:
-        found |= record.inputs
-        strays |= record.strays
-        used += record.plugins
-    found |= {p.origin: p.source_hash for p in project.registry.acting(used) if p.local}
-    own = {name: h for name, h in strays.items() if not Path(name).is_absolute() and "__pycache__" not in name}
-    return found | {name: h for name, h in own.items() if (project.root / name).is_file()}
+    inputs = {name: h for record in records for name, h in record.inputs.items()}
+    return project.loaded | inputs | plugins_files(project, records)

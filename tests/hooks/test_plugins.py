@@ -1,5 +1,6 @@
 """Finding and running plugins, and each hook."""
 
+import json
 import os
 import subprocess
 import sys
@@ -163,3 +164,37 @@ def test_new_plugin_is_short_and_passes_its_own_test(project):
     assert "1 passed" in done.stdout
     assert "already has" in refused("new", "plugin", "apmp_link", "--project", project.root, status=2)
     refused("new", "plugin", "../evil", "--project", project.root, status=2)
+
+
+SHIFTING = f"""{HEAD}
+class Shift(Settings):
+    by: float = 0
+
+@hookimpl
+def settings_model():
+    return Shift
+
+@hookimpl
+def adjust_inputs(PARAMETERS):
+    return inputs.with_results(replace(r, value=r.value + BY) for r in inputs.results)
+"""
+
+
+@pytest.mark.parametrize(
+    ("parameters", "by"),
+    [
+        ("inputs, context, settings=None", "settings.by"),
+        ("inputs=None, own=2, settings=None, /", "settings.by * own / 2"),
+        ("inputs, *, settings, context=None", "settings.by * bool(context)"),
+        ("inputs, **others", "others['settings'].by"),
+    ],
+)
+def test_a_hook_gets_its_arguments_however_it_declares_them(project, parameters, by):
+    project.write("plugins/mine.py", SHIFTING.replace("PARAMETERS", parameters).replace("BY", by))
+    assert project.point(USE + "by = 10.0")["reference"]["value"] == 110.5
+
+
+def test_what_a_plugin_prints_goes_to_standard_error(project):
+    project.write("plugins/mine.py", adjusting("print('adjusting') or inputs") + "print('loading')")
+    outcome = ok("evaluate", project.add(USE), "--format", "json")
+    assert json.loads(outcome.out)["id"] == "K1" and "loading\nadjusting\n" in outcome.err
