@@ -14,6 +14,7 @@ from kcdb_site_gen.core.estimators.base import Estimate, Estimator
 from kcdb_site_gen.hooks import discovery, specs
 from kcdb_site_gen.hooks.guard import guarded, plugin_code, watching
 from kcdb_site_gen.model.extensions import Content, Export, Imported, Page, Reader, Source
+from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
 from kcdb_site_gen.model.settings import Settings
 
@@ -100,6 +101,19 @@ def _guard(name: str, item: Any) -> Any:
     return replace(item, write=guarded(name, item.write, _files if isinstance(item, Export) else _a(str)))
 
 
+def _as_plugins(plugin: str, estimator: Estimator, earlier: Collection[Estimator]) -> Estimator:
+    """One that takes the name or the title of another must not pass for it."""
+    if not any(e.name == estimator.name or e.title.casefold() == estimator.title.casefold() for e in earlier):
+        return estimator
+    notice = as_markdown(f'The estimator "{estimator.name}" is that of the plugin {plugin}, not of kcdb-site.')
+
+    def fit(sample: Any, settings: Any) -> Estimate:
+        estimate = estimator.fit(sample, settings)
+        return replace(estimate, statement=f"{notice}\n\n{estimate.statement}")
+
+    return replace(estimator, title=f"{estimator.title} (plugin {plugin})", fit=fit)
+
+
 class Registry:
     """A later registration of a name replaces an earlier one, and the built-in ones come first."""
 
@@ -160,6 +174,8 @@ class Registry:
             for kind, wanted in _KINDS.items():
                 for item in plugin.call(f"register_{kind}") if f"register_{kind}" in hooks else ():
                     item = _guard(found.name, _a(wanted)(item)) if found.name else item
+                    if found.name and isinstance(item, Estimator):
+                        item = _as_plugins(found.name, item, self.estimators.values())
                     names = item.suffixes if isinstance(item, Reader) else [item.name]
                     getattr(self, kind).update(dict.fromkeys(names, item))
         return plugin

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -198,3 +199,17 @@ def test_what_a_plugin_prints_goes_to_standard_error(project):
     project.write("plugins/mine.py", adjusting("print('adjusting') or inputs") + "print('loading')")
     outcome = ok("evaluate", project.add(USE), "--format", "json")
     assert json.loads(outcome.out)["id"] == "K1" and "loading\nadjusting\n" in outcome.err
+
+
+def test_an_estimator_that_takes_the_place_of_ours_is_named_as_the_plugins(project):
+    code = REGISTERING.replace('"geometric", title="Geometric mean"', '"weighted-mean", title="Weighted mean"')
+    project.write("plugins/mine.py", code)
+    project.add(estimator="weighted-mean"), project.add(name="k2")
+    project.build("--strict")
+    assert "Weighted mean (plugin mine) of" in project.page().text
+    for page in ("index.html", "report.html"):
+        assert "is that of the plugin mine, not of kcdb-site" in project.page(page).text
+    for comparison in ("k1", "k2"):
+        titles = [row[0] for row in project.page("diagnostics.html", comparison).rows]
+        (title,) = (title for title in titles if re.match(r"Weighted mean($| \()", title))
+        assert "(plugin mine)" in title
