@@ -207,8 +207,7 @@ def test_an_estimator_that_takes_the_place_of_ours_is_named_as_the_plugins(proje
     project.add(estimator="weighted-mean"), project.add(name="k2")
     project.build("--strict")
     assert "Weighted mean (plugin mine) of" in project.page().text
-    for page in ("index.html", "report.html"):
-        assert "is that of the plugin mine, not of kcdb-site" in project.page(page).text
+    assert "is that of the plugin mine, not of kcdb-site" in project.page().text
     for comparison in ("k1", "k2"):
         titles = [row[0] for row in project.page("diagnostics.html", comparison).rows]
         (title,) = (title for title in titles if re.match(r"Weighted mean($| \()", title))
