@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from kcdb_site_gen.hooks.charts import adjuster
 from kcdb_site_gen.hooks.guard import watching
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import slug
@@ -109,7 +110,8 @@ def comparison(to: Recorder, name: str) -> None:
 
 
 def laboratory(to: Recorder, participant: site.Participant) -> None:
-    to.write([(laboratory_page(participant.address), site.laboratory(participant, to.project.theme))])
+    page = site.laboratory(participant, to.project.theme, adjuster(to.project.registry))
+    to.write([(laboratory_page(participant.address), page)])
 
 
 def vega(to: Recorder) -> None:
