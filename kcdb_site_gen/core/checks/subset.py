@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares, precision
-from kcdb_site_gen.core.numerics import chi2_limit
 from kcdb_site_gen.model.evaluation import Array
 
 P_LIMIT = 0.05
@@ -32,6 +31,13 @@ def _block(members: tuple[int, ...], x: Array, V: Array) -> _Block:
     return _Block(members, *least_squares(x[list(members)], V[np.ix_(members, members)]))
 
 
+def _limits(dof: int) -> Array:
+    """The largest chi-squared that passes, for 1 to `dof` degrees of freedom."""
+    from scipy.special import chdtri
+
+    return np.asarray(chdtri(np.arange(1.0, dof + 1), P_LIMIT))
+
+
 def _crossings(x: Array, u: Array, ends: Sequence[float]) -> Array:
     """Every μ between the ends at which two results are equally far away, in units of their u."""
     i, j = np.triu_indices(len(x), 1)
@@ -50,7 +56,7 @@ def _by_ordering(x: Array, u: Array, blocks: Sequence[_Block]) -> tuple[_Block, 
     subset so far are skipped, which keeps a thousand results quick.
     """
     most = len(x) + max(len(block.members) for block in blocks)
-    limits = np.array([-1.0, -1.0, *(chi2_limit(dof, P_LIMIT) for dof in range(1, most))])  # by size
+    limits = np.array([-1.0, -1.0, *_limits(most - 1)])  # by size
     centres = [*x, *(block.x for block in blocks if block.members)]
     edges = _crossings(x, u, [min(centres), max(centres)])
 
@@ -119,6 +125,6 @@ def _by_leaving_out(x: Array, P: Array) -> NDArray[np.intp] | None:
         # Leaving results out is the same as fitting a free offset to each of them.
         offsets = np.linalg.solve(M[out[:, :, None], out[:, None, :]], Mx[out][:, :, None])[:, :, 0]
         chi2 = x @ Mx - (offsets * Mx[out]).sum(axis=1)
-        if chi2.min() <= chi2_limit(n - size - 1, P_LIMIT):
+        if chi2.min() <= _limits(n - size - 1)[-1]:
             return np.setdiff1d(np.arange(n), out[chi2.argmin()])
     return np.array([], dtype=np.intp)

@@ -4,11 +4,12 @@ import numpy as np
 
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.random_effects import RandomEffectsSettings, random_effects
-from kcdb_site_gen.core.numerics import root
 from kcdb_site_gen.model.evaluation import Array
 
 
 def excess_variance(x: Array, u: Array) -> float:
+    from scipy.optimize import brentq
+
     v = u**2
 
     def slope(tau2: Array) -> Array:
@@ -24,7 +25,7 @@ def excess_variance(x: Array, u: Array) -> float:
     grid = np.append(0.0, np.geomspace(v.min() / 100, 4 * (np.ptp(x) ** 2 + v.max()), 80))
     rising = slope(grid) > 0
     peaks = [
-        root(lambda tau2: float(slope(np.array([tau2]))[0]), float(grid[i]), float(grid[i + 1]))
+        brentq(lambda tau2: float(slope(np.array([tau2]))[0]), grid[i], grid[i + 1], xtol=1e-14 * grid[i + 1])
         for i in np.flatnonzero(rising[:-1] & ~rising[1:])
     ]
     return min(peaks if rising[0] and peaks else [0.0, *peaks], key=deviance)

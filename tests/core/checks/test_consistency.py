@@ -8,16 +8,8 @@ from helpers import by_lab, inputs_of, method_of
 from scipy import stats
 
 from kcdb_site_gen.core.checks import diagnostics, subset
-from kcdb_site_gen.core.numerics import chi2_limit, chi2_p
 
 OUTLIER = "lab,value,u\nAA,100,1\nBB,101,1\nCC,99,1\nDD,100.5,1\nEE,140,1\n"
-
-
-@pytest.mark.parametrize("dof", [1, 2, 3, 8, 19, 200, 999])
-def test_the_chi_squared_distribution_against_scipy(dof):
-    for chi2 in (0.01, dof / 2, dof, 1.5 * dof + 60):
-        assert chi2_p(chi2, dof) == pytest.approx(stats.chi2.sf(chi2, dof), rel=1e-10, abs=0)
-    assert chi2_limit(dof, 0.05) == pytest.approx(stats.chi2.isf(0.05, dof), rel=1e-10)
 
 
 def enumerated(x, V):
