@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from kcdb_site_gen.model.charts import AdjustCharts
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Figure, FigureKey, Proposal, Step
 from kcdb_site_gen.model.fits import Link
@@ -82,6 +83,7 @@ class Report:
     """Method acronyms, spelt out."""
     accounts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The comparison's, and those of the tables that its plugins read."""
+    adjust_charts: AdjustCharts | None = None
 
     @property
     def config(self) -> ComparisonConfig:

@@ -13,6 +13,7 @@ from kcdb_site_gen.core.equivalence import Method, evaluate, with_config
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
 from kcdb_site_gen.hooks import running
+from kcdb_site_gen.hooks.charts import adjuster
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.registry import Registry
 from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig
@@ -59,7 +60,11 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
     step(findings.of_budgets, budgets, comparison, log)
     methods = step(_explain_methods, comparison, registry, *points)
     acknowledged = findings.acknowledge(comparison, log)
-    return None if log.errors else Report(comparison, tuple(points), budgets, acknowledged, methods, context.accounts)
+    return (
+        None
+        if log.errors
+        else Report(comparison, tuple(points), budgets, acknowledged, methods, context.accounts, adjuster(registry))
+    )
 
 
 def _require_results(comparison: Comparison, registry: Registry, log: Log) -> None:
