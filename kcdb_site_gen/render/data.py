@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from typing import Literal
+from typing import Literal, NotRequired, cast
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
@@ -61,6 +61,8 @@ class DegreeData(ResultData):
     U: float
     D_text: str
     U_text: str
+    D_relative_text: NotRequired[str]
+    U_relative_text: NotRequired[str]
     En: float | None
 
 
@@ -71,6 +73,8 @@ class PairData(TypedDict):
     U: float
     D_text: str
     U_text: str
+    D_relative_text: NotRequired[str]
+    U_relative_text: NotRequired[str]
 
 
 class FigureData(TypedDict):
@@ -88,6 +92,9 @@ class FigureData(TypedDict):
 
 class PointData(TypedDict):
     point: str | None
+    unit: str
+    display_unit: str
+    relative_unit: str | None
     reference: ReferenceData
     consistency: ConsistencyData
     results: list[SubmissionData]
@@ -97,7 +104,7 @@ class PointData(TypedDict):
 
 
 class Data(TypedDict):
-    """Numbers are unrounded and in `unit`. Texts are as the page shows them, in `display_unit`."""
+    """Numbers are unrounded and in `unit`. Texts are rounded, in `display_unit`. Each point names its own units."""
 
     format: int
     id: str
@@ -119,9 +126,14 @@ def _reference(reference: Reference, display: Display) -> ReferenceData:
     )
 
 
+def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str]) -> dict[str, str]:
+    keys = ("D_text", "U_text", "D_relative_text", "U_relative_text")
+    return dict(zip(keys, sheet.all_texts(D, U, shown), strict=False))
+
+
 def point_data(sheet: Sheet) -> PointData:
     """Without the pairs."""
-    point, display = sheet.point, sheet.report.display
+    point, display = sheet.point, sheet.display
     test, proposal, results = point.consistency, point.proposal or Proposal(0), point.evaluation.inputs.results
     counted = {d.result.key: d for d in point.evaluation.counted}
     shared = {
@@ -138,6 +150,9 @@ def point_data(sheet: Sheet) -> PointData:
     }
     return PointData(
         point=point.name,
+        unit=sheet.config.unit,
+        display_unit=display.unit,
+        relative_unit=sheet.relative.unit if sheet.relative else None,
         reference=_reference(point.evaluation.reference, display),
         consistency=ConsistencyData(
             chi2=test.chi2,
@@ -151,8 +166,8 @@ def point_data(sheet: Sheet) -> PointData:
         ),
         results=[{**shared[r.key], "in_equivalence": bool(r.in_equivalence), "reason": r.reason} for r in results],
         degrees=[
-            {**shared[d.result.key], "D": d.D, "U": d.U, "D_text": D, "U_text": U, "En": d.En}
-            for d, (D, U) in zip(sheet.degrees, sheet.texts, strict=True)
+            cast(DegreeData, {**shared[d.result.key], "D": d.D, "U": d.U, **_texts(sheet, d.D, d.U, shown), "En": d.En})
+            for d, shown in zip(sheet.degrees, sheet.texts, strict=True)
         ],
         audit=[
             FigureData(
@@ -188,9 +203,9 @@ def as_json(sheets: Sequence[Sheet]) -> Iterator[str]:
         yield '\n "pairs": ['
         labs = list(map(_dumps, sheet.labs))
         for count, p in enumerate(sheet.pairs()):
-            yield (
-                f'{"," * bool(count)}\n  {{"i": {labs[p.i]}, "j": {labs[p.j]}, "D": {p.D!r}, "U": {p.U!r}, '
-                f'"D_text": "{p.D_text}", "U_text": "{p.U_text}"}}'
+            texts = "".join(
+                f', "{key}": "{text}"' for key, text in _texts(sheet, p.D, p.U, (p.D_text, p.U_text)).items()
             )
+            yield f'{"," * bool(count)}\n  {{"i": {labs[p.i]}, "j": {labs[p.j]}, "D": {p.D!r}, "U": {p.U!r}{texts}}}'
         yield "]}"
     yield "]}\n"

@@ -41,7 +41,7 @@ def subset_sentence(point: Point) -> str:
 
 
 def proposal_sentence(sheet: Sheet) -> str:
-    proposal, display = sheet.point.proposal, sheet.report.display
+    proposal, display = sheet.point.proposal, sheet.display
     if proposal is None:
         return "The outlier rule does not apply to a stated value."
     if not proposal.reference:

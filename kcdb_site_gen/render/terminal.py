@@ -18,25 +18,27 @@ def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterat
 
 
 def _sheet(sheet: Sheet) -> Iterator[str]:
-    point, display = sheet.point, sheet.report.display
+    point, display = sheet.point, sheet.display
     reference, test = point.evaluation.reference, point.consistency
     unit = f" {written(display.unit)}".rstrip()
-    per = " /" * bool(unit) + unit
+    per, degree_per = (f" / {written(d.unit)}".rstrip(" /") for d in (display, sheet.degree_display))
     yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
     yield f"Estimator: {reference.estimator}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
     tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
     yield f"Reference value: {sheet.reference[0]}{unit}, u = {sheet.reference[1]}{unit}{tau}"
     yield ""
-    rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{per}", f"U{per}", "En", ""]]
+    rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{degree_per}", f"U{degree_per}", "En", ""]]
     for d in point.evaluation.counted:
         r, shown = d.result, d.result.in_equivalence
         remarks = ["|D| > U"] * (shown and d.outside) + ["not shown"] * (not shown)
         remarks += [r.group] * (r.group != sheet.report.config.id)
         weight = "-" if not d.in_reference else "yes" if d.weight is None else fixed(d.weight, 3)
-        degree = [*display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
+        degree = (
+            [*sheet.degree_display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
+        )
         rows.append([r.lab, *display.measure(r.value, r.u), weight, *degree, ", ".join(remarks)])
     yield from aligned(rows, left=(0, 7))
-    yield f"\nU is for {point.evaluation.coverage}."
+    yield f"\nU is for {point.evaluation.coverage}." + f" D and U are {sheet.fractions}." * bool(sheet.relative)
     if test.chi2 is not None and test.p is not None and test.birge is not None:
         tau = "" if test.tau is None else f", Mandel-Paule tau = {display.measure(0, test.tau)[1]}{unit}"
         p = p_value(test.p)

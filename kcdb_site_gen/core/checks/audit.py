@@ -64,7 +64,7 @@ def _printed(config: ComparisonConfig, release: Release) -> Iterator[_Printed]:
     for a, b, pair in entries:
         numbers = Decimal(pair[0]), Decimal(pair[1])
         places, coarsest = printed_places(*numbers), printed_places(*numbers, digits=1)
-        if a and config.display.decimals is not None:
+        if a and config.display.decimals is not None and not config.display.relative:
             fixed = of_degrees.power - config.shown.power - config.display.decimals
             own = [int(number.as_tuple().exponent) for number in numbers]
             places = max(own[0], min(coarsest[0], fixed)), max(own[1], min(coarsest[1], fixed))

@@ -14,7 +14,8 @@ from kcdb_site_gen.model.rounding import Display, fixed
 
 def of_figures(evaluation: Evaluation, comparison: Comparison, log: Log) -> None:
     """Uncertainties that a page would show as zero."""
-    display = comparison.config.at(evaluation.inputs.point).shown
+    config = comparison.config.at(evaluation.inputs.point)
+    display = config.display.relative_to(evaluation.reference.value, config.unit) or config.shown
     if evaluation.reference.n and not evaluation.reference.u:
         message = 'the contributors are all equal, so u_R is zero; "mean" can have uncertainty = "propagated"'
         log.warn(comparison.place, message, "scatter")
