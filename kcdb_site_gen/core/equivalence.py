@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 
 from kcdb_site_gen.core import covariance
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample
+from kcdb_site_gen.core.measurements.propagation import covariance_of, derivation_of, quantity, uncorrected
 from kcdb_site_gen.model.config import ReferenceConfig
 from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Reference
+from kcdb_site_gen.model.fits import ArtefactValue, Measured
+from kcdb_site_gen.model.linear import Quantity
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import Settings
@@ -30,10 +33,19 @@ def _centred(results: Sequence[Result], origin: Decimal) -> Array:
     return np.array([float(exact(r.value) - origin) for r in results])
 
 
-def sample_of(inputs: Inputs, method: Method, centred: bool) -> tuple[list[Result], Sample, Decimal]:
+def _corrected(inputs: Inputs, results: Sequence[Result]) -> bool:
+    """Whether corrections for travelling standards bear on the reference value."""
+    groups = {inputs.comparison, *(r.group for r in results if r.in_reference)}
+    return any(c.corrects and c.group in groups for c in inputs.circulations)
+
+
+def sample_of(
+    inputs: Inputs, method: Method, centred: bool, shift: Quantity | None = None
+) -> tuple[list[Result], Sample, Decimal]:
     """The results that count, as arrays, and their origin.
 
     They are sorted by name, so that neither a sum nor a random draw depends on the order of rows.
+    `shift` is the offset of another artefact or date, whose uncertainty all results then share.
     """
     results = sorted((r for r in inputs.results if r.counts), key=lambda r: (r.lab, not r.in_reference))
     values = sorted(r.value for r in results if r.in_reference) or [0.0]
@@ -49,6 +61,11 @@ def sample_of(inputs: Inputs, method: Method, centred: bool) -> tuple[list[Resul
         contributes=np.array([r.in_reference for r in results], dtype=bool),
         V=V if V is not None and np.count_nonzero(V) > len(V) else None,
     )
+    if _corrected(inputs, results) and method.config.propagation == "full":
+        derivation = derivation_of(inputs)
+        rows = [(quantity(derivation, r) + (shift or Quantity())).coefficients for r in results]
+        V0 = covariance_of(derivation, list(map(uncorrected, rows)))
+        sample = replace(sample.with_matrix(V0), corrections=covariance_of(derivation, rows) - V0)
     return results, sample, origin
 
 
@@ -72,7 +89,7 @@ def _expanded(estimate: Estimate, k: float) -> Array:
 
 def _without(sample: Sample, method: Method, index: int) -> Estimate:
     try:
-        return method.estimator.fit(sample.without(index), method.settings)
+        return method.estimator.apply(sample.without(index), method.settings)
     except ContentError as error:
         raise ContentError(f"with {sample.labs[index]} left out, {error}") from None
 
@@ -81,7 +98,11 @@ def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]
     """For each contributor: the reference value without it, and its u(D) and U against that."""
     estimator, k = method.estimator, method.config.k
     estimator.require(sample, spare=1)
-    if estimator.leave_out and (shortcut := estimator.leave_out(sample, method.settings)):
+    if (
+        estimator.leave_out
+        and sample.corrections is None
+        and (shortcut := estimator.leave_out(sample, method.settings))
+    ):
         return shortcut[0], shortcut[1], k * shortcut[1]
     rows = []
     for i in np.flatnonzero(sample.contributes):
@@ -123,6 +144,12 @@ def _statement(inputs: Inputs, method: Method, estimate: Estimate, k: float, lin
                 rf"$$U_i = {k:g} \sqrt{{u_i^2{tau} + u_\mathrm{{R}}^2}}.$$"
             )
         parts.append(text)
+    if method.estimator.name == "individual":
+        parts.append(
+            r"Between two laboratories, $D_{ij} = D_i - D_j$ and, with $V_{ij}$ the covariance of the two, which holds "
+            rf"what their reference values share, $$U_{{ij}} = {k:g} \sqrt{{u^2(D_i) + u^2(D_j) - 2 V_{{ij}}}}.$$"
+        )
+        return "\n\n".join(parts)
     terms = (r" - 2 V_{ij}" if inputs.covariances else "") + (r" + 2 \tau^2" if estimate.excess else "")
     parts.append(
         "Between two laboratories, $D_{ij} = x_i - x_j$ and"
@@ -134,6 +161,15 @@ def _statement(inputs: Inputs, method: Method, estimate: Estimate, k: float, lin
 
 def evaluate(inputs: Inputs, method: Method) -> Evaluation:
     estimator, config = method.estimator, method.config
+    if _corrected(inputs, ()) and not estimator.minimum:
+        raise ContentError(
+            f'"{estimator.name}" gives one fixed value, but under [artefacts] each artefact and date has its own, '
+            "which must be computed from the results; the settings of a linked comparison's artefacts go in its entry"
+        )
+    if _corrected(inputs, ()) and config.propagation == "sir":
+        raise ContentError(
+            'propagation = "sir" leaves covariances out of U, but the corrections of [artefacts] need them'
+        )
     results, sample, origin = sample_of(inputs, method, estimator.centred)
     estimate = estimator.estimate(sample, method.settings)
     if not any(r.in_equivalence for r in results):
@@ -184,6 +220,20 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
         statement=_statement(inputs, method, estimate, k, bool(linked.any())),
         coverage=f"k = {k:g}" if estimate.U95 is None else "95 % coverage",
     )
+
+
+def artefact_values(evaluation: Evaluation, method: Method) -> tuple[ArtefactValue, ...]:
+    """The reference value, moved to each of the comparison's own artefacts and along its course."""
+    inputs, reference = evaluation.inputs, evaluation.reference
+
+    def at(shift: Quantity) -> Measured:
+        if not shift.coefficients:
+            return Measured(reference.value, reference.u)
+        sample = replace(sample_of(inputs, method, method.estimator.centred, shift)[1], wanted="reference")
+        return Measured(float(exact(reference.value) + shift.value), method.estimator.apply(sample, method.settings).u)
+
+    artefacts = (a for c in inputs.circulations if c.group == inputs.comparison for a in c.artefacts)
+    return tuple(ArtefactValue(a, at(a.offset), tuple((day, at(shift)) for day, shift in a.course)) for a in artefacts)
 
 
 def with_config(method: Method, **changes: object) -> Method:

@@ -1,15 +1,17 @@
 """What a plugin may ask of the program while it adjusts a comparison's inputs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, Self
 
-from kcdb_site_gen.core.checks import slips
+from kcdb_site_gen.core.checks import crosschecks, slips
 from kcdb_site_gen.core.measurements import selection
+from kcdb_site_gen.hooks import tables
+from kcdb_site_gen.model.artefact_settings import COLUMNS, ArtefactsConfig
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
+from kcdb_site_gen.model.problems import ContentError, Log, Problem, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.site import Laboratories
@@ -103,12 +105,16 @@ class Context:
             self._log.extend(source.log.problems)
         return dict(self._loaded[key])
 
-    def _rows(self, name: str, table: TableOptions | None, unit: str | None) -> dict[object, list[Row]]:
+    def _rows(
+        self, name: str, table: TableOptions | None, unit: str | None, travelling: bool = False
+    ) -> dict[object, list[Row]]:
         config = self._comparison.config
         own_unit = unit in (None, self._inputs.unit)  # which at other points may be another
         key = ("results", name, repr(table), None if own_unit else unit)
         if key not in self._loaded:
-            source = replace(self._source(name, table, unit or ""), needs=config.needs)
+            source = replace(
+                self._source(name, table, unit or ""), needs=config.needs | (COLUMNS if travelling else set())
+            )
             source = replace(source, unit=config.unit, point_units=config.point_units) if own_unit else source
             with source.log.catch(source.name):
                 points = selection.by_point(rows := rows_in(imported := self._read(source), source))
@@ -118,8 +124,6 @@ class Context:
                         known = suggest(own[0].point or "", filter(None, self._points.values()))
                         found = f"has no point {quoted(own[0].point)}" if own[0].point else 'needs a column "point"'
                         source.log.error(own[0].place, f"{self._inputs.comparison} {found}{known}")
-                    elif not source.log.errors:
-                        slips.decimal_points(own, source.log)
                 self.rows.extend(rows)
                 self._labs.setdefault(source.name, set()).update(
                     self._inputs.laboratories.current(row.lab) for row in rows
@@ -137,14 +141,48 @@ class Context:
         They enter the reference value only if flagged to. `unit` is by default the comparison's;
         "" takes the numbers in whatever unit the table has.
         """
-        rows = self._rows(name, table, unit)
-        log = Log()
-        own = rows.get(point_key(self._inputs.point), [])
-        results = selection.select(own, group, self._inputs.laboratories, log, linked=True)
-        if log.errors:
-            raise ContentError(problems=log.problems)
-        slips.ampoules(results, self._log)
-        return results
+        rows = self._rows(name, table, unit).get(point_key(self._inputs.point), [])
+        return list(self._results(rows, group, None).results)
+
+    def read_inputs(
+        self,
+        name: str,
+        group: str,
+        *,
+        table: TableOptions | None = None,
+        unit: str | None = None,
+        artefacts: ArtefactsConfig | None = None,
+    ) -> Inputs:
+        """As `read_results`, but corrected for travelling standards, and with the covariances that this brings.
+
+        Without `artefacts`, the comparison's own hold for a table that has their columns or has repeats.
+        """
+        points = self._rows(name, table, unit, artefacts is not None)
+        everything, laboratories = [row for rows in points.values() for row in rows], self._inputs.laboratories
+        rows, inherited = points.get(point_key(self._inputs.point), []), self._comparison.config.artefacts
+        if artefacts:
+            problems = crosschecks.unknown_names(artefacts, everything, list(self._points.values()), laboratories)
+            if errors := [Problem(self._comparison.place, message) for message in problems]:
+                raise ContentError(problems=errors)
+        elif inherited and (
+            any(row.artefact or row.monitor for row in rows) or len({row.lab for row in rows}) < len(rows)
+        ):
+            if unit == "" != self._inputs.unit and inherited.at(self._inputs.point).u_transfer:
+                raise ContentError(
+                    f'{name} may be in another unit than "u_transfer"; give this entry its own "artefacts"'
+                )
+            artefacts = inherited
+        return self._results(rows, group, artefacts)
+
+    def _results(self, rows: Sequence[Row], group: str, artefacts: ArtefactsConfig | None) -> Inputs:
+        inputs = Inputs(comparison=group, results=(), point=self._inputs.point, laboratories=self._inputs.laboratories)
+        if rows:
+            inputs = tables.results(inputs, rows, self._comparison.config, artefacts, log := Log(), linked=True)
+            self._log.extend(problem for problem in log.problems if not problem.error)
+            if log.errors:
+                raise ContentError(problems=[problem for problem in log.problems if problem.error])
+            tables.find_slips(rows, inputs, self._log)
+        return inputs
 
     def read_labs(self, name: str, *, table: TableOptions | None = None, unit: str | None = None) -> set[str]:
         """The laboratories that such a table has at any point, under today's acronyms."""

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from kcdb_site_gen.core.measurements import links
 from kcdb_site_gen.hooks.context import Context
-from kcdb_site_gen.model.artefact_settings import NotNegative
+from kcdb_site_gen.model.artefact_settings import ArtefactsConfig, NotNegative
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import Coefficient, Name, Positive, Settings
@@ -35,12 +35,13 @@ class LinkSettings(Settings):
         0.0, description="Raw results: of a linking laboratory between the two; one number, or one for each."
     )
     weighted: bool = Field(False, description="Raw results: weight the laboratories' factors or offsets.")
+    artefacts: ArtefactsConfig | None = Field(None, description="Raw results: as [artefacts], for this table.")
     table: TableOptions = Field(default_factory=TableOptions, description="How to read the table.")
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
         given = self.model_fields_set
-        raw = ("correlation", "u_stability", "weighted")
+        raw = ("correlation", "u_stability", "weighted", "artefacts")
         other = raw if self.conversion == "none" else ("u_link", "f", "covariance")
         if wrong := [name for name in other if name in given]:
             raise ValueError(f'"{wrong[0]}" does not go with conversion = "{self.conversion}"')
@@ -133,6 +134,8 @@ def _converted(
 
 def _raw(inputs: Inputs, raw: Inputs, bridges: list[links.Bridge], settings: LinkSettings, context: Context) -> Inputs:
     ratio = settings.conversion == "ratio"
+    if any(b.raw.own_reference for b in bridges) and (ratio or settings.artefacts):
+        raise ContentError('differences from individual reference values have no ratio and no "artefacts"')
     correlations = listing(f"{b.r:g} for {b.key.lab}" for b in bridges)
     context.note(f"The correlation between a laboratory's own two measurements is {correlations}.")
     formula = r"x_i = y_i \sum_l a_l \, x_l / y_l" if ratio else r"x_i = y_i + \sum_l a_l (x_l - y_l)"
@@ -154,7 +157,13 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
     if group == inputs.comparison or any(r.group == group for r in inputs.results):
         raise ContentError(f'key "comparison": {quoted(group)} is in this comparison already')
     unit = "" if settings.conversion == "ratio" else inputs.unit
-    results = context.read_results(settings.results, group, table=settings.table, unit=unit)
+    if settings.conversion == "none":
+        results = context.read_results(settings.results, group, table=settings.table, unit=unit)
+    else:
+        raw = context.read_inputs(
+            settings.results, group, table=settings.table, unit=unit, artefacts=settings.artefacts
+        )
+        results = list(raw.results)
     if not results:
         context.note(f"{group} has no result at this point.")
         return inputs
@@ -171,7 +180,6 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
     if len(linking) < len(anchors):
         raise ContentError('key "linking_labs": a laboratory is named twice')
     if settings.conversion != "none":
-        raw = Inputs(comparison=group, results=tuple(results), laboratories=inputs.laboratories)
         anywhere = context.read_labs(settings.results, table=settings.table, unit=unit)
         bridges = [
             links.Bridge(

@@ -8,6 +8,8 @@ from pydantic import Field
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.settings import Label, Number, Settings
 
+COLUMNS = frozenset({"artefact", "monitor", "u_shared"})
+
 
 class ArtefactStep(Settings):
     artefact: Label = ""

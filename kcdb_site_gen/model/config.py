@@ -3,9 +3,17 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
+from kcdb_site_gen.model.artefact_settings import COLUMNS, ArtefactsConfig
 from kcdb_site_gen.model.display import DisplayConfig
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import quoted
@@ -58,6 +66,11 @@ class ReferenceConfig(Settings):
     outlier_limit: Positive = 4
     inferred: list[str] = Field(default_factory=list)
     points: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    def at(self, point: str | None) -> dict[str, Any]:
+        """The estimator's own settings at a point."""
+        own = (settings for name, settings in self.points.items() if point_key(name) == point_key(point))
+        return {key: value for settings in (self.model_extra or {}, *own) for key, value in settings.items()}
 
 
 class PointConfig(Settings):
@@ -197,6 +210,13 @@ class ComparisonConfig(Settings):
                 )
         return self
 
+    @field_validator("artefacts")
+    @classmethod
+    def _travel(cls, artefacts: ArtefactsConfig, info: ValidationInfo) -> ArtefactsConfig:
+        if "reference" in info.data and info.data["reference"].estimator == "individual":
+            raise ValueError('this is for standards that travel, and "individual" for those that do not; choose one')
+        return artefacts
+
     def at(self, point: str | None) -> Self:
         """With a point's own unit, measurand and display. Display settings in another unit do not carry over."""
         own = next((own for name, own in self.points.items() if point_key(name) == point_key(point)), None)
@@ -214,8 +234,8 @@ class ComparisonConfig(Settings):
     @property
     def needs(self) -> frozenset[str]:
         """The optional columns that these settings use."""
-        travelling = ["artefact", "monitor", "u_shared"] * (self.artefacts is not None)
-        return frozenset(travelling + ["reference_value", "reference_u"] * (self.reference.estimator == "individual"))
+        references = {"reference_value", "reference_u"} if self.reference.estimator == "individual" else set()
+        return frozenset(references) | (COLUMNS if self.artefacts else set())
 
     def display_in(self, unit: str | None, decimals: int | None = None) -> Display:
         unit = self.unit if unit is None else unit

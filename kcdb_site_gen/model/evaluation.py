@@ -29,6 +29,11 @@ class Reference:
     n: int
     """How many of the results formed it."""
 
+    @property
+    def individual(self) -> bool:
+        """Each result has its own, and is its difference from that. The common value is then zero, and not shown."""
+        return self.estimator == "individual"
+
 
 @dataclass(frozen=True)
 class Degree:

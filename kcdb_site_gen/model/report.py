@@ -10,7 +10,7 @@ from typing import Any
 from kcdb_site_gen.model.charts import AdjustCharts
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Figure, FigureKey, Proposal, Step
-from kcdb_site_gen.model.fits import Link
+from kcdb_site_gen.model.fits import ArtefactValue, Link
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Problem
 from kcdb_site_gen.model.results import Row
@@ -56,6 +56,7 @@ class Point:
     """The figures that rest on an inferred parameter."""
     old: frozenset[str]
     """The laboratories whose shown result is older than `display.old_before`."""
+    artefacts: tuple[ArtefactValue, ...] = ()
     links: tuple[Link, ...] = ()
     audit: tuple[Figure, ...] = ()
     alternatives: Alternatives | None = None

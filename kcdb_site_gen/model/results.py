@@ -12,6 +12,7 @@ from kcdb_site_gen.model.fits import Circulation, Conversion
 from kcdb_site_gen.model.linear import Derivation, Key, Name, own, pair
 from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
 from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.model.units import exact
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -62,6 +63,8 @@ class Result:
     rows: tuple[Row, ...] = ()
     slack: tuple[float, float] = (0.0, 0.0)
     """How far the rounding of the printed inputs may have moved the value and u."""
+    own_reference: tuple[float, float] | None = None
+    """The reference value of its own artefact, with its uncertainty. `value` and `u` are then of the difference."""
 
     @property
     def key(self) -> Key:
@@ -70,6 +73,14 @@ class Result:
     @property
     def counts(self) -> bool:
         return self.in_reference or self.in_equivalence
+
+    @property
+    def reported(self) -> tuple[float, float]:
+        """The value and u, before any reference value of its own was taken from it."""
+        if not self.own_reference:
+            return float(self.value), float(self.u)
+        value, u = self.own_reference
+        return float(exact(self.value) + exact(value)), float(f"{math.sqrt(max(self.u**2 - u**2, 0)):.12g}")
 
     @property
     def label(self) -> str:

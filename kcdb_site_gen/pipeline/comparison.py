@@ -9,10 +9,10 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.checks import agreement, audit, crosschecks, diagnostics, findings, inference, slips
-from kcdb_site_gen.core.equivalence import Method, evaluate, with_config
+from kcdb_site_gen.core.equivalence import Method, artefact_values, evaluate, with_config
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
-from kcdb_site_gen.hooks import running
+from kcdb_site_gen.hooks import running, tables
 from kcdb_site_gen.hooks.charts import adjuster
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.registry import Registry
@@ -45,7 +45,7 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
         at = step.at(rows[0].point)
         method = at(_method, comparison, rows[0].point, registry)
         selected = at(_select, comparison, rows, project.laboratories, log)
-        at.if_sound(_find_slips, rows, selected, log)
+        at.if_sound(tables.find_slips, rows, selected, log)
         adjusted = at(plugins.run, selected, log)
         at(_require_contributor, adjusted, method)
         evaluation = at.if_sound(_evaluate, comparison, adjusted, method)
@@ -55,7 +55,7 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
         everything.append(adjusted)
 
     step(slips.spellings, context.rows, project.laboratories, log)
-    step(_check_names, comparison, plugins, log, *everything)
+    step(_check_names, comparison, plugins, project.laboratories, log, *everything)
     budgets = tuple(map(audit.sum_budget, comparison.config.budgets))
     step(findings.of_budgets, budgets, comparison, log)
     methods = step(_explain_methods, comparison, registry, *points)
@@ -80,10 +80,10 @@ def _method(comparison: Comparison, point: str | None, registry: Registry) -> Me
         estimator = registry.estimator(config.estimator)
     except ContentError as error:
         raise ContentError(f'key "reference.estimator": {error}', comparison.place) from None
-    given, under = dict(config.model_extra or {}), ["reference"]
-    for name, own in config.points.items():
-        if point_key(name) == point_key(point):
-            given, under = given | own, ["reference", "points", name]
+    given = config.at(point)
+    under = next(
+        (("reference", "points", name) for name in config.points if point_key(name) == point_key(point)), ("reference",)
+    )
     beside = tuple(ReferenceConfig.model_fields)
     settings = validate(estimator.settings, given, comparison.place, *under, beside=beside)
     running.require_given(config.inferred, list(given), comparison.place, "reference")
@@ -91,21 +91,16 @@ def _method(comparison: Comparison, point: str | None, registry: Registry) -> Me
 
 
 def _select(comparison: Comparison, rows: Sequence[Row], laboratories: Laboratories, log: Log) -> Inputs:
-    config = comparison.config.at(rows[0].point)
-    results = tuple(selection.select(rows, config.id, laboratories, log))
-    return Inputs(
+    config, point = comparison.config, rows[0].point
+    blank = Inputs(
         comparison=config.id,
-        unit=config.unit,
-        point=rows[0].point,
-        results=results,
+        unit=config.at(point).unit,
+        point=point,
+        results=(),
         laboratories=laboratories,
         propagation=config.reference.propagation,
     )
-
-
-def _find_slips(rows: Sequence[Row], selected: Inputs, log: Log) -> None:
-    slips.decimal_points(rows, log)
-    slips.ampoules(selected.results, log)
+    return tables.results(blank, rows, config, config.artefacts, log)
 
 
 def _require_contributor(adjusted: running.Adjusted, method: Method) -> None:
@@ -155,6 +150,7 @@ def _check(
     findings.of_figures(evaluation, comparison, log)
     links = agreement.links(inputs)
     findings.of_links(links, inputs.point, comparison, log)
+    findings.of_artefacts(inputs, comparison, log)
     return Point(
         config=config,
         evaluation=evaluation,
@@ -164,6 +160,7 @@ def _check(
         steps=adjusted.steps,
         inferred=inferred,
         old=selection.older_than(inputs, config.display.old_before),
+        artefacts=artefact_values(evaluation, method),
         links=links,
         audit=findings.of_audit(audit.audit(evaluation, method, config, inferred), inputs.point, comparison, log),
     )
@@ -182,7 +179,13 @@ def _compare(
     )
 
 
-def _check_names(comparison: Comparison, plugins: running.Plugins, log: Log, *points: running.Adjusted) -> None:
+def _check_names(
+    comparison: Comparison, plugins: running.Plugins, laboratories: Laboratories, log: Log, *points: running.Adjusted
+) -> None:
+    if (settings := comparison.config.artefacts) and comparison.rows:
+        names = list(dict.fromkeys(row.point for row in comparison.rows))
+        for message in crosschecks.unknown_names(settings, plugins.context.rows, names, laboratories):
+            log.error(comparison.place, message)
     if points and len(plugins.uses) == len(comparison.config.plugins):
         # After an error, a laboratory may be in a table whose link has failed.
         perhaps = {row.lab for row in plugins.context.rows} if log.errors else set()

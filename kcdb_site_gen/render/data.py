@@ -9,13 +9,23 @@ from typing_extensions import TypedDict  # pydantic needs this one before Python
 from kcdb_site_gen.model.config import FORMAT
 from kcdb_site_gen.model.evaluation import Proposal, Reference
 from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.render.fit_data import (
+    ArtefactData,
+    ChiSquaredData,
+    LinkData,
+    artefact_data,
+    chi_squared_data,
+    link_data,
+)
 from kcdb_site_gen.render.sheet import Sheet
 
 
 class ReferenceData(TypedDict):
+    """Under "individual" the value and u are null, and each result has its own."""
+
     estimator: str
-    value: float
-    u: float
+    value: float | None
+    u: float | None
     tau: float | None
     value_text: str
     u_text: str
@@ -47,6 +57,8 @@ class ResultData(TypedDict):
     u: float
     in_reference: bool
     weight: float | None
+    reference_value: NotRequired[float]
+    reference_u: NotRequired[float]
 
 
 class SubmissionData(ResultData):
@@ -97,6 +109,9 @@ class PointData(TypedDict):
     relative_unit: str | None
     reference: ReferenceData
     consistency: ConsistencyData
+    artefacts: list[ArtefactData]
+    stability: ChiSquaredData | None
+    links: list[LinkData]
     results: list[SubmissionData]
     degrees: list[DegreeData]
     audit: list[FigureData]
@@ -115,11 +130,12 @@ class Data(TypedDict):
 
 
 def _reference(reference: Reference, display: Display) -> ReferenceData:
-    value, u = display.measure(reference.value, reference.u)
+    common = not reference.individual
+    value, u = display.measure(reference.value, reference.u) if common else ("", "")
     return ReferenceData(
         estimator=reference.estimator,
-        value=reference.value,
-        u=reference.u,
+        value=reference.value if common else None,
+        u=reference.u if common else None,
         tau=reference.tau,
         value_text=value,
         u_text=u,
@@ -141,13 +157,17 @@ def point_data(sheet: Sheet) -> PointData:
             lab=r.lab,
             group=r.group,
             date=r.date.text if r.date else None,
-            value=float(r.value),
-            u=float(r.u),
+            value=r.reported[0],
+            u=r.reported[1],
             in_reference=r.key in counted and bool(counted[r.key].in_reference),
             weight=counted[r.key].weight if r.key in counted else None,
         )
         for r in results
     }
+    for r in results:
+        if r.own_reference:
+            shared[r.key]["reference_value"], shared[r.key]["reference_u"] = r.own_reference
+    own = next((c for c in point.evaluation.inputs.circulations if c.group == sheet.config.id), None)
     return PointData(
         point=point.name,
         unit=sheet.config.unit,
@@ -164,6 +184,9 @@ def point_data(sheet: Sheet) -> PointData:
             proposed_outliers=[Outlier(lab=lab, normalized_error=error) for lab, error in proposal.outliers],
             reference_without_outliers=_reference(proposal.reference, display) if proposal.reference else None,
         ),
+        artefacts=[artefact_data(value) for value in point.artefacts],
+        stability=chi_squared_data(own.stability) if own else None,
+        links=[link_data(link) for link in point.links],
         results=[{**shared[r.key], "in_equivalence": bool(r.in_equivalence), "reason": r.reason} for r in results],
         degrees=[
             cast(DegreeData, {**shared[d.result.key], "D": d.D, "U": d.U, **_texts(sheet, d.D, d.U, shown), "En": d.En})

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from kcdb_site_gen.model.fits import Measured
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.fit_sentences import agreement_sentence, origin_phrase, stability_sentence
 from kcdb_site_gen.render.sentences import audit_summary, p_value, proposal_sentence, subset_sentence
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import written
@@ -17,6 +19,17 @@ def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterat
         yield "  ".join(cells).rstrip()
 
 
+def _artefacts(sheet: Sheet, unit: str) -> Iterator[str]:
+    def measured(figure: Measured) -> str:
+        return "{}{unit}, u = {}{unit}".format(*sheet.display.measure(*figure), unit=unit)
+
+    for found in sheet.point.artefacts if origin_phrase(sheet.point) else ():
+        a = found.artefact
+        parts = [f"Artefact {a.name}".strip() + f" on {a.date}" * bool(a.date) + f": {measured(found.reference)}"]
+        parts += [f"drift in a year {measured(a.drift)}"] if a.drift else []
+        yield "; ".join(parts + [f"step on {date} {measured(size)}" for date, size in a.steps])
+
+
 def _sheet(sheet: Sheet) -> Iterator[str]:
     point, display = sheet.point, sheet.display
     reference, test = point.evaluation.reference, point.consistency
@@ -25,7 +38,11 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
     yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
     yield f"Estimator: {reference.estimator}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
     tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
-    yield f"Reference value: {sheet.reference[0]}{unit}, u = {sheet.reference[1]}{unit}{tau}"
+    if reference.individual:
+        yield "Reference value: each laboratory's own"
+    else:
+        yield f"Reference value{origin_phrase(point)}: {sheet.reference[0]}{unit}, u = {sheet.reference[1]}{unit}{tau}"
+    yield from _artefacts(sheet, unit)
     yield ""
     rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{degree_per}", f"U{degree_per}", "En", ""]]
     for d in point.evaluation.counted:
@@ -36,7 +53,7 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
         degree = (
             [*sheet.degree_display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
         )
-        rows.append([r.lab, *display.measure(r.value, r.u), weight, *degree, ", ".join(remarks)])
+        rows.append([r.lab, *display.measure(*r.reported), weight, *degree, ", ".join(remarks)])
     yield from aligned(rows, left=(0, 7))
     yield f"\nU is for {point.evaluation.coverage}." + f" D and U are {sheet.fractions}." * bool(sheet.relative)
     if test.chi2 is not None and test.p is not None and test.birge is not None:
@@ -46,6 +63,9 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
             f"Chi-squared = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} of freedom, "
             f"p {p if '<' in p else '= ' + p}, Birge ratio = {fixed(test.birge, 2)}{tau}."
         )
+    for circulation in point.evaluation.inputs.circulations:
+        yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"
+    yield from (f"Link of {link.group}: {agreement_sentence(link)}" for link in point.links)
     yield subset_sentence(point)
     yield proposal_sentence(sheet)
     if point.audit:

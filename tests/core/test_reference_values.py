@@ -86,3 +86,42 @@ def test_leaving_one_out_finds_the_cutoff_again():
     found = fitted("weighted-mean", x, u, V=V, cutoff=True, leave_one_out=True).degrees[0]
     w = np.array([2.5, 3, 4]) ** -2 / (np.array([2.5, 3, 4]) ** -2).sum()
     assert (found.D, found.u_D**2) == pytest.approx((10 - w @ x[1:], 1 + w @ V[1:, 1:] @ w))
+
+
+CYLINDERS = "lab,value,u,reference_value,reference_u\nA,100.3,0.3,100.1,0.4\nB,98.0,1.2,98.5,0.5\n"
+
+
+@pytest.mark.parametrize(("shared", "U"), [(0, 2 * 1.94**0.5), (0.3, 2 * 1.76**0.5)])
+def test_each_laboratory_has_its_own_reference_value(project, shared, U):
+    point = project.point(f"u_shared = {shared}", results=CYLINDERS, estimator="individual")
+    keys = ("value", "u", "reference_value", "reference_u", "D", "U")
+    assert_allclose(
+        [[d[key] for key in keys] for d in point["degrees"]],
+        [[100.3, 0.3, 100.1, 0.4, 0.2, 1], [98, 1.2, 98.5, 0.5, -0.5, 2.6]],
+        rtol=1e-12,
+    )
+    assert (point["pairs"][0]["D"], point["pairs"][0]["U"], point["reference"]["value"]) == (
+        0.7,
+        pytest.approx(U),
+        None,
+    )
+    assert ok("check", project.root).err == ""
+
+
+def test_cylinders_are_linked_by_their_differences(project):
+    regional = "lab,value,u,reference_value,reference_u\nA,50.1,0.3,50.0,0.1\nE,60.6,0.3,60.0,0.1\n"
+    link = LINK + 'linking_labs = ["A"]\nconversion = "offset"\ncorrelation = 0.5'
+    found = by_lab(project.point(link, results=CYLINDERS, estimator="individual", r_csv=regional))["E"]
+    assert (found["D"], found["U"]) == pytest.approx((0.7, 2 * (0.25 + 0.1 + 0.1 - 0.09) ** 0.5))
+    assert "have no ratio" in project.error(link.replace("offset", "ratio"), results=CYLINDERS, estimator="individual")
+
+
+def test_individual_reference_values_must_be_there_and_be_used(project):
+    assert "reference_value" in project.error(results=KEY, estimator="individual")
+    assert "exceeds the whole reference_u of A" in project.error(
+        "u_shared = 0.45", results=CYLINDERS, estimator="individual"
+    )
+    project.add(results=CYLINDERS)
+    assert 'set estimator = "individual"' in ok("check", project.root).err
+    project.add(results=CYLINDERS.replace("98.5", "100.1"))
+    assert ok("check", project.root).err == ""

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import Log, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
-from kcdb_site_gen.model.results import Inputs
+from kcdb_site_gen.model.results import Inputs, Row
+from kcdb_site_gen.model.site import Laboratories
 
 
 def _named_points(comparison: Comparison) -> Iterator[tuple[str, str | None]]:
@@ -16,6 +18,25 @@ def _named_points(comparison: Comparison) -> Iterator[tuple[str, str | None]]:
         yield from ((f"plugins[{n}].points", name) for name in entry.points or ())
     yield from ((f"exclusions[{n}].point", e.point) for n, e in enumerate(config.exclusions, 1) if e.point)
     yield from ((f"releases[{n}].point", r.point) for n, r in enumerate(config.releases, 1))
+
+
+def unknown_names(
+    config: ArtefactsConfig, rows: Sequence[Row], points: Sequence[str | None], laboratories: Laboratories
+) -> Iterator[str]:
+    """An error for each artefact, laboratory or point that these settings name and the comparison has not."""
+    artefacts, labs = {row.artefact for row in rows} - {""}, {laboratories.current(row.lab) for row in rows}
+    for point in (point for point in config.points if point_key(point) not in map(point_key, points)):
+        yield f'key "artefacts.points": there is no point {quoted(point)}{suggest(point, filter(None, points))}'
+    for settings in (config, *config.points.values()):
+        named = {"drift": settings.drift, "u_transfer": settings.u_transfer}
+        named |= {"steps": {step.artefact: 0.0 for step in settings.steps if step.artefact}}
+        for key, names in named.items():
+            for name in (name for name in (names if isinstance(names, dict) else ()) if name not in artefacts):
+                hint = suggest(name, sorted(artefacts)) or '; the table has no column "artefact"'
+                yield f'key "artefacts.{key}": there is no artefact {quoted(name)}{hint}'
+        for name in settings.correlation if isinstance(settings.correlation, dict) else ():
+            if laboratories.current(name) not in labs:
+                yield f'key "artefacts.correlation": {quoted(name)} took no part{suggest(name, sorted(labs))}'
 
 
 def check(comparison: Comparison, points: Sequence[Inputs], log: Log, perhaps: set[str]) -> None:

@@ -19,6 +19,7 @@ from kcdb_site_gen.model.settings import validate
 
 
 def _test(sample: Sample) -> Consistency:
+    sample = sample.whole
     (x, u), dof = sample.contributors, max(sample.n - 1, 0)
     if not dof:
         return Consistency(0, chi2=0.0, outside=(), remark="A test needs two contributing results.")
@@ -38,9 +39,9 @@ def consistency(inputs: Inputs, method: Method) -> Consistency:
     test = _test(sample)
     if test.passed is None:
         return test
-    (x, u), V = sample.contributors, sample.correlated
-    if V is None:
-        test = replace(test, tau=math.sqrt(excess_variance(x, u)))
+    (x, u), V = sample.whole.contributors, sample.whole.correlated
+    if sample.correlated is None:
+        test = replace(test, tau=math.sqrt(excess_variance(sample)))
     if test.passed:
         return replace(test, outside=())
     members = subset.largest(x, u, V)

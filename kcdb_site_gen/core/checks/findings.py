@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from kcdb_site_gen.core.measurements.parameters import named
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.evaluation import Evaluation, Figure
 from kcdb_site_gen.model.fits import ChiSquared, Link
 from kcdb_site_gen.model.problems import Log, Problem, count, listing, quoted
 from kcdb_site_gen.model.report import BudgetSum, Comparison
+from kcdb_site_gen.model.results import Inputs
 from kcdb_site_gen.model.rounding import Display, fixed
 
 
@@ -41,6 +43,32 @@ def of_links(links: Sequence[Link], point: str | None, comparison: Comparison, l
             f'{_p(link.agreement)}. Look for a fault, or allow for it with "u_stability"',
             f"linking:{link.group}",
         )
+
+
+def of_artefacts(inputs: Inputs, comparison: Comparison, log: Log) -> None:
+    for circulation in (c for c in inputs.circulations if c.stability.failed):
+        runs = [(run, artefact.name) for artefact in circulation.artefacts for run in artefact.runs]
+        worst = max(run.misfit for run, _ in runs)
+        suspects = [(run, name) for run, name in runs if run.misfit > 0.999 * worst]
+        which = (run.lab + f" on {run.date}" * bool(run.date) for run, _ in suspects)
+        log.warn(
+            comparison.place,
+            f"in {circulation.group}{_at(inputs.point)}, {' or '.join(dict.fromkeys(named(n) for _, n in suspects))} "
+            f"is not stable within the uncertainties: for the repeats, {_p(circulation.stability)}, and the worst fit "
+            f'is of {listing(dict.fromkeys(which), 4)}. Look for a fault, or allow for it with "drift", "steps" or '
+            '"u_transfer"',
+            f"stability:{circulation.group}",
+        )
+    for own in (c for c in inputs.circulations if c.corrects and c.group == inputs.comparison):
+        base, raw = own.artefacts[0], {inputs.comparison, *(c.group for c in inputs.conversions)}
+        for group in dict.fromkeys(r.group for r in inputs.results if r.counts and r.group not in raw):
+            log.warn(
+                comparison.place,
+                f"the results of {group}{_at(inputs.point)} are taken as converted to {named(base.name)}"
+                + f" on {base.date}" * bool(base.date)
+                + ", without the uncertainty of its corrections; raw results would need no such assumption",
+                f"converted:{group}",
+            )
 
 
 def of_budgets(budgets: Sequence[BudgetSum], comparison: Comparison, log: Log) -> None:

@@ -2,6 +2,7 @@
 
 from kcdb_site_gen.core.estimators import (
     dersimonian_laird,
+    individual,
     mandel_paule,
     mean,
     median,
@@ -13,5 +14,15 @@ from kcdb_site_gen.core.estimators import (
 
 ESTIMATORS = tuple(
     module.ESTIMATOR
-    for module in (mean, weighted_mean, power_moderated_mean, mandel_paule, dersimonian_laird, reml, median, stated)
+    for module in (
+        mean,
+        weighted_mean,
+        power_moderated_mean,
+        mandel_paule,
+        dersimonian_laird,
+        reml,
+        median,
+        stated,
+        individual,
+    )
 )

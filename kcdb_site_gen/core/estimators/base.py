@@ -15,6 +15,11 @@ from kcdb_site_gen.model.problems import ContentError, count, listing
 from kcdb_site_gen.model.settings import Settings
 
 NO_CONTRIBUTOR = 'no result contributes to the reference value; see the column "in_reference"'
+_WITH_CORRECTIONS = (
+    "\n\nSo far $u_i$ and $V$ are those of the laboratories' means, before the corrections for the artefacts. With $C$ "
+    r"what these add to $V$, $u_\mathrm{R}^2$ gains $\sum_{j,l} w_j C_{jl} w_l$, and $u^2(D_i)$ gains "
+    r"$$C_{ii} - 2 \sum_j C_{ij} w_j + \sum_{j,l} w_j C_{jl} w_l.$$"
+)
 Draws = Annotated[int, Field(ge=1_000, le=1_000_000)]
 Seed = Annotated[int, Field(ge=0)]
 
@@ -32,6 +37,8 @@ class Sample:
     """The covariance matrix, or None if the results are independent."""
     wanted: Literal["value", "reference", "all"] = "all"
     """How much of the estimate will be used: the value alone, that with its u, or u(D) too."""
+    corrections: Array | None = None
+    """What the corrections for travelling standards add to V. `u` and `V`, which give the weights, are without it."""
 
     @property
     def n(self) -> int:
@@ -49,6 +56,19 @@ class Sample:
             return None
         V = self.V[np.ix_(self.contributes, self.contributes)]
         return V if np.count_nonzero(V) > len(V) else None
+
+    def with_matrix(self, V: Array) -> "Sample":
+        return replace(self, u=np.sqrt(np.diag(V)), V=V if np.count_nonzero(V) > len(V) else None, corrections=None)
+
+    @property
+    def matrix(self) -> Array:
+        """The whole covariance matrix, with the corrections."""
+        V = np.diag(self.u**2) if self.V is None else self.V
+        return V if self.corrections is None else V + self.corrections
+
+    @cached_property
+    def whole(self) -> "Sample":
+        return self if self.corrections is None else self.with_matrix(self.matrix)
 
     def without(self, index: int) -> "Sample":
         contributes = self.contributes.copy()
@@ -89,6 +109,8 @@ class Estimator:
     """The fewest contributors; 0 for a value that is not computed from the results."""
     correlations: bool = False
     """Whether it can take contributors that are correlated with each other."""
+    corrections: bool = False
+    """Whether, though it cannot, it takes those that the corrections for travelling standards bring."""
     centred: bool = False
     """Give it x less a common origin, which keeps every digit of values such as 1000.530188."""
     leave_out: Callable[[Sample, Any], tuple[Array, Array] | None] | None = None
@@ -102,6 +124,11 @@ class Estimator:
                 f'"{self.name}" needs {count(self.minimum + spare, "contributing result")}'
                 f"{' to leave one out' if spare else ''}, and has {sample.n}"
             )
+        if sample.corrections is not None and not (self.correlations or self.corrections):
+            raise ContentError(
+                f'"{self.name}" takes the results as independent, but the corrections for the artefacts correlate '
+                'them; choose "weighted-mean", "mean", "mandel-paule" or "median"'
+            )
         if not self.correlations and (V := sample.correlated) is not None:
             names = np.array(sample.labs)[sample.contributes][np.count_nonzero(V, axis=0) > 1]
             raise ContentError(
@@ -111,7 +138,24 @@ class Estimator:
 
     def estimate(self, sample: Sample, settings: Settings) -> Estimate:
         self.require(sample)
-        return self.fit(sample, settings)
+        return self.apply(sample, settings)
+
+    def apply(self, sample: Sample, settings: Settings) -> Estimate:
+        """Fit, with the corrections in every uncertainty but in no weight. No D then depends on their origin."""
+        estimate, C = self.fit(sample, settings), sample.corrections
+        if C is None or sample.wanted == "value":
+            return estimate
+        if (w := estimate.weights) is not None:
+            u = math.sqrt(max(estimate.u**2 + float(w @ C @ w), 0))
+            u_D = standard_deviation(estimate.u_D**2 + np.diag(C) - 2 * C @ w + w @ C @ w, sample)
+            return replace(estimate, u=u, u_D=u_D, statement=estimate.statement + _WITH_CORRECTIONS)
+        estimate = self.fit(replace(sample.whole, wanted="reference"), settings)
+        if sample.wanted == "all":
+            # An error that all results share is in no D. A fixed one in its place keeps random draws the same.
+            V, centring = sample.matrix, np.eye(len(C)) - 1 / len(C)
+            degrees = self.fit(sample.with_matrix(centring @ V @ centring + np.mean(sample.u**2)), settings)
+            estimate = replace(estimate, u_D=degrees.u_D, U95=degrees.U95)
+        return estimate
 
 
 def standard_deviation(variance: Array, sample: Sample) -> Array:

@@ -13,7 +13,7 @@ from kcdb_site_gen.model.settings import Settings
 def fit(sample: Sample, settings: Settings) -> Estimate:
     (x, u), N = sample.contributors, sample.n
     alpha = 2 - 3 / N
-    s2 = excess_variance(x, u)
+    s2 = excess_variance(sample)
     S2 = max(float(np.var(x, ddof=1)), N / float((1 / (u**2 + s2)).sum()))
     t = ((u**2 + s2) / S2) ** (-alpha / 2) / S2
     statement = (

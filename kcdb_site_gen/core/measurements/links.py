@@ -100,7 +100,9 @@ def add_raw(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge], *, ratio: bo
     mean = total / Quantity(sum(map(exact, weights), Decimal(0)))
 
     measured = [(r, quantity(derivation, r)) for r in raw.results]
-    converted = [(r, mean * (y + there) - here if ratio else mean + y) for r, y in measured]
+    converted = [
+        (replace(r, own_reference=None), mean * (y + there) - here if ratio else mean + y) for r, y in measured
+    ]
     scaled = {own(r.key): replace(derivation.y[own(r.key)], scale=abs(float(mean.value))) for r in raw.results if ratio}
     shares = tuple(w / sum(weights) for w in weights)
     conversion = Conversion(

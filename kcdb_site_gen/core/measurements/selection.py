@@ -30,7 +30,7 @@ def _mean(numbers: Iterable[Decimal], n: int) -> float:
     return float(sum(numbers, Decimal(0)) / n)
 
 
-def _require_representable(row: Row) -> None:
+def require_representable(row: Row) -> None:
     if not (row.value.is_finite() and row.u.is_finite() and row.u > 0):
         raise ContentError(f"{row.lab} needs a finite value and a positive u, and has {row.value} and {row.u}")
     if max(abs(row.u.adjusted()), row.value.adjusted()) >= limits.EXPONENT:
@@ -98,8 +98,7 @@ def _flagged(submissions: Sequence[Submission], flag: str) -> Submission | None:
     return next(iter(chosen), None)
 
 
-def _choose(submissions: Sequence[Submission], linked: bool) -> tuple[Submission | None, Submission | None]:
-    """One laboratory's submission for the reference value, and that for the degree of equivalence."""
+def _require_dates(submissions: Sequence[Submission]) -> None:
     undated = [row for s in submissions for row in s if row.date is None]
     if len(undated) > 1:
         raise ContentError(
@@ -107,6 +106,10 @@ def _choose(submissions: Sequence[Submission], linked: bool) -> tuple[Submission
             "(the same one for ampoules of one submission), or a point if they are different measurands",
             undated[1].place,
         )
+
+
+def _choose(submissions: Sequence[Submission], linked: bool) -> tuple[Submission | None, Submission | None]:
+    """One laboratory's submission for the reference value, and that for the degree of equivalence."""
     reference, shown = _flagged(submissions, "in_reference"), _flagged(submissions, "in_equivalence")
     if submissions[0][0].in_reference is None and not linked:
         reference = _latest([s for s in submissions if not s[0].linked_comparison], shown)
@@ -129,15 +132,21 @@ def _reason(submission: Submission, reference: Submission | None, shown: Submiss
     return " ".join(parts)
 
 
-def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log, linked: bool = False) -> list[Result]:
-    """The results of one point, in the order of the file, with linked comparisons last."""
+def select(
+    rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log, linked: bool = False, repeats: bool = False
+) -> list[Result]:
+    """The results of one point, in the order of the file, with linked comparisons last.
+
+    With `repeats`, a laboratory's rows are one submission whatever their dates, and it has the last of them.
+    """
     submissions: dict[object, Submission] = {}
     labs: dict[str, list[Submission]] = defaultdict(list)
     for row in rows:
         with log.catch(row.place):
-            _require_representable(row)
+            require_representable(row)
         lab = laboratories.current(row.lab)
         date = row.date and (row.date.text if len(row.date.readings) == 1 else row.date.readings)
+        date = None if repeats and not row.linked_comparison else date
         key = (lab, date, row.in_reference, row.in_equivalence, row.linked_comparison)
         if key not in submissions:
             labs[lab].append(submissions.setdefault(key, []))
@@ -145,10 +154,14 @@ def select(rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log
     if len(labs) > limits.LABORATORIES:
         raise ContentError(f"{len(labs)} laboratories at one point; the limit is {limits.LABORATORIES}", rows[0].place)
 
+    for submission in submissions.values() if repeats else ():
+        submission.sort(key=lambda row: row.date.readings if row.date else (), reverse=True)
     choices: dict[str, tuple[Submission | None, Submission | None]] = {}
     for lab, own in labs.items():
         choices[lab] = None if linked else own[-1], own[-1]  # stands in after an error
         with log.catch():
+            if not repeats:
+                _require_dates(own)
             choices[lab] = _choose(own, linked)
 
     results = []
