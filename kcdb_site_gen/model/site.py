@@ -15,6 +15,8 @@ class SiteConfig(Settings):
     description: str = ""
     publisher: str = ""
     base_url: Address = ""
+    public: list[str] = Field(default_factory=list)
+    """Files, by their paths in the project, that may be published whole although a draft uses them."""
 
 
 class Laboratory(Settings):
