@@ -79,7 +79,13 @@ def reference_of(estimator: Estimator, estimate: Estimate, sample: Sample, origi
     value = float(origin + exact(estimate.value))
     independent = estimate.weights is not None and not estimate.weights.any()
     return Reference(
-        estimator.name, estimator.title, value, float(estimate.u), estimate.tau, 0 if independent else sample.n
+        estimator.name,
+        estimator.title,
+        value,
+        float(estimate.u),
+        estimate.tau,
+        0 if independent else sample.n,
+        estimator.plugin,
     )
 
 

@@ -28,6 +28,7 @@ class Reference:
     tau: float | None
     n: int
     """How many of the results formed it."""
+    plugin: str = ""
 
     @property
     def individual(self) -> bool:

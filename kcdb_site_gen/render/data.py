@@ -24,6 +24,7 @@ class ReferenceData(TypedDict):
     """Under "individual" the value and u are null, and each result has its own."""
 
     estimator: str
+    plugin: str | None
     value: float | None
     u: float | None
     tau: float | None
@@ -134,6 +135,7 @@ def _reference(reference: Reference, display: Display) -> ReferenceData:
     value, u = display.measure(reference.value, reference.u) if common else ("", "")
     return ReferenceData(
         estimator=reference.estimator,
+        plugin=reference.plugin or None,
         value=reference.value if common else None,
         u=reference.u if common else None,
         tau=reference.tau,

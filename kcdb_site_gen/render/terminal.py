@@ -36,7 +36,8 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
     unit = f" {written(display.unit)}".rstrip()
     per, degree_per = (f" / {written(d.unit)}".rstrip(" /") for d in (display, sheet.degree_display))
     yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
-    yield f"Estimator: {reference.estimator}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
+    name = reference.estimator + f" (plugin {reference.plugin})" * bool(reference.plugin)
+    yield f"Estimator: {name}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
     tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
     if reference.individual:
         yield "Reference value: each laboratory's own"

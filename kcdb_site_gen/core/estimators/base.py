@@ -115,6 +115,8 @@ class Estimator:
     """Give it x less a common origin, which keeps every digit of values such as 1000.530188."""
     leave_out: Callable[[Sample, Any], tuple[Array, Array] | None] | None = None
     """A shortcut to the value and u(D) with each contributor left out, instead of n fits."""
+    plugin: str = ""
+    """The plugin that registered it, which the program fills in."""
 
     def require(self, sample: Sample, spare: int = 0) -> None:
         if self.minimum and not sample.n:
