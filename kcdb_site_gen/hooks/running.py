@@ -54,6 +54,8 @@ def prepare(comparison: Comparison, registry: Registry, context: Context, log: L
             with plugin_code():
                 settings = validate(plugin.settings, given, place, "plugins", index, beside=RESERVED)
             require_given(entry.inferred, list(given), place, "plugins", index)
+            if given and not plugin.takes("adjust_inputs", "settings"):
+                log.warn(place, f'{prefix}its adjust_inputs has no argument "settings", so it ignores {listing(given)}')
             uses.append(Use(entry, plugin, settings, prefix))
     return Plugins(uses, context, place)
 
