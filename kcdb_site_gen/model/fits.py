@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from kcdb_site_gen.model.artefact_settings import ArtefactSettings
 from kcdb_site_gen.model.linear import Key, Quantity
 
 P_LIMIT = 0.05
@@ -72,6 +73,9 @@ class Circulation:
     group: str
     artefacts: tuple[Artefact, ...]
     stability: ChiSquared
+    settings: ArtefactSettings
+    u_shared: bool
+    """Whether a column gave some laboratory's covariance."""
 
     @property
     def corrects(self) -> bool:

@@ -164,6 +164,7 @@ def correct(
     runs = [run for (lab, _), B in zip(labs, blocks, strict=True) for run in _runs(lab, B, fit)]
     artefacts = tuple(_artefact(name, [run for of, run in runs if of == name], fit) for name in names)
     stability = ChiSquared.of(float(chi2), len(rows) - len(labs) - len(parameters))
-    return _corrected(
-        replace(inputs, circulations=(Circulation(inputs.comparison, artefacts, stability),)), labs, blocks, fit
+    circulation = Circulation(
+        inputs.comparison, artefacts, stability, settings, any(r.u_shared is not None for r in rows)
     )
+    return _corrected(replace(inputs, circulations=(circulation,)), labs, blocks, fit)
