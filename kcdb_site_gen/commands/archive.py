@@ -12,10 +12,12 @@ def archive(
     project: Root = HERE,
     strict: Strict = False,
     drafts: Drafts = False,
+    comparison: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this one; may be repeated.")] = None,
 ) -> None:
     """Pack the site with its inputs, for reading offline."""
-    from kcdb_site_gen.pipeline import build as pipeline
+    from kcdb_site_gen.pipeline.build import Options
+    from kcdb_site_gen.pipeline.pack import pack
 
     with reporting() as log:
-        packed = pipeline.pack(project, out, pipeline.Options(progress, say, strict, drafts=drafts), log)
+        packed = pack(project, out, Options(progress, say, strict, drafts=drafts, only=comparison or ()), log)
     print(f"Packed {contents(packed.summaries)} in {out}")

@@ -12,12 +12,17 @@ _LONGEST_SLUG = 120
 _POINT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*(\D*)")
 
 
+def words(text: str) -> str:
+    """The letters and digits in lower case, with one space before and after each run of them."""
+    return re.sub(r"[\W_]+", " ", f" {unicodedata.normalize('NFC', text).lower()} ")
+
+
 def slug(name: str) -> str:
     """Lower case, with one hyphen for each run of other characters than letters and digits.
 
     Where that gives no usable file name (empty, too long, a Windows device), a hash is added.
     """
-    text = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", name).lower()).strip("-")
+    text = words(name).strip().replace(" ", "-")
     if text and len(text.encode()) <= _LONGEST_SLUG and not _DEVICES.fullmatch(text):
         return text
     return f"{text[:25].strip('-')}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")

@@ -1,21 +1,22 @@
-"""The pipeline: content to site, and the commands that run all or part of it."""
+"""The pipeline from content to site, and the part of it that only checks."""
 
-import tempfile
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from kcdb_site_gen.model.hashes import digest, file_digest
+from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.names import slug
-from kcdb_site_gen.model.problems import Log, UsageError, quoted
+from kcdb_site_gen.model.problems import Log, UsageError, quoted, suggest
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.pipeline import keys, tasks
+from kcdb_site_gen.pipeline.confidential import Withheld
+from kcdb_site_gen.pipeline.outline import Outline
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.runner import Progress, Runner
 from kcdb_site_gen.pipeline.tasks import Task
-from kcdb_site_gen.publish import archive, cache, links, output
+from kcdb_site_gen.publish import cache, links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
 from kcdb_site_gen.render.linker import laboratory_page
@@ -34,6 +35,8 @@ class Options:
     use_cache: bool = True
     drafts: bool = False
     base_url: str | None = None
+    only: Collection[str] = ()
+    """The ids of the comparisons to build, if not all."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Built:
     records: Collection[Record]
     summaries: list[Summary]
     files: Mapping[str, str]
+    withheld: Withheld
 
 
 def build(root: Path, out: Path, options: Options, log: Log) -> Built:
@@ -55,7 +59,7 @@ def build(root: Path, out: Path, options: Options, log: Log) -> Built:
         with Runner(project, site, cached, options.jobs, options.progress) as runner:
             # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
             fixed = {"vega": Task(tasks.vega, key=program), "assets": Task(tasks.assets, key=key, compiles=True)}
-            records = runner.run("Comparisons", fixed | _comparisons(project, key))
+            records = runner.run("Comparisons", fixed | _comparisons(_chosen(project, options), key))
             summaries = _gather(records, log)
             log.raise_errors()
 
@@ -71,15 +75,36 @@ def build(root: Path, out: Path, options: Options, log: Log) -> Built:
 
         # Nothing reaches the output folder until all is made and checked.
         files, staged = _checked(everything, site, log)
+        withheld = Withheld(project, {name: record for name, record in records.items() if record.summary})
+        withheld.check_pages(log)
+        withheld.check_files(_copied(project, everything), "site", log)
         log.raise_errors(options.strict)
         site.commit(files, staged)
         if options.use_cache:
             cache.save(root, runner.to_cache())
-    return Built(project, everything, summaries, files)
+    return Built(project, everything, summaries, files, withheld)
 
 
-def _comparisons(project: Project, key: str = "") -> dict[str, Task]:
-    return {name: Task(tasks.comparison, (name,), key, name, costly=True) for name in project.comparisons}
+def _chosen(project: Project, options: Options) -> list[str]:
+    if not options.only:
+        return project.comparisons
+    outlines = {name: Outline(project, project.root / name) for name in project.comparisons}
+    known = {slug(outline.id): outline.id for outline in outlines.values() if options.drafts or not outline.draft}
+    for name in options.only:
+        if slug(name) not in known:
+            hint = suggest(name, known.values())
+            raise UsageError(f"there is no comparison {quoted(name)} (a draft needs --drafts){hint}")
+    return [name for name, outline in outlines.items() if slug(outline.id) in map(slug, options.only)]
+
+
+def _comparisons(names: list[str], key: str = "") -> dict[str, Task]:
+    return {name: Task(tasks.comparison, (name,), key, name, costly=True) for name in names}
+
+
+def _copied(project: Project, records: Collection[Record]) -> dict[str, str]:
+    """The project's files that the site holds whole, with their hashes."""
+    theme = {name: h for name, h in project.loaded.items() if name.startswith("theme/")}
+    return theme | {name: record.inputs[name] for record in records for name in record.attached}
 
 
 def _laboratory(lab: Participant, key: str) -> Task:
@@ -119,23 +144,8 @@ def check(root: Path, options: Options, log: Log) -> list[Record]:
     """All that a build does before it renders, drafts included. Writes nothing."""
     project = Project.whole(root, log, drafts=True)
     with Runner(project, None, {}, options.jobs, options.progress) as runner:
-        records = runner.run("Comparisons", _comparisons(project))
+        records = runner.run("Comparisons", _comparisons(project.comparisons))
     summaries = _gather(records, log)
     labs = participants(summaries, project.laboratories)
     log.extend(Task(tasks.overall, (summaries, labs)).run(project, None).problems)
     return list(records.values())
-
-
-def pack(root: Path, out: Path, options: Options, log: Log) -> Built:
-    """Archive a fresh build with the files that it was made from, and no others."""
-    if out.is_dir() or out.suffix.lower() != ".zip":
-        raise UsageError(f"--out must name a .zip file, not {out}")
-    output.require_apart(out / "archive", root, PROTECTED)
-    with tempfile.TemporaryDirectory() as folder:
-        site = Path(folder, "site")
-        built = build(root, site, replace(options, use_cache=False), log)
-        sources = keys.sources(built.project, [record for record in built.records if record.files])
-        files = {name: (root / name, digest) for name, digest in sources.items()}
-        hashes = {**built.files, output.MANIFEST: file_digest(site / output.MANIFEST)}
-        archive.pack(out, files | {f"site/{name}": (site / name, digest) for name, digest in hashes.items()})
-    return built

@@ -22,6 +22,7 @@ from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.comparison import read_config
+from kcdb_site_gen.reading.project import LABORATORIES
 from kcdb_site_gen.render.charts.vega import vega_spec
 from kcdb_site_gen.render.exports import schemas
 from kcdb_site_gen.render.linker import Linker, laboratory_page
@@ -51,6 +52,7 @@ class Recorder:
             return None
         address = f"files/{path.relative_to(folder).as_posix()}"
         self.attached[address] = self.files.bytes(path)
+        self.record.attached.append(self.files.name(path))
         return quote(address)
 
     def write(self, files: Iterable[tuple[str, Content]], folder: str = "") -> None:
@@ -102,7 +104,7 @@ def comparison(to: Recorder, name: str) -> None:
     record.audit = audit_summary([figure for point in report.points for figure in point.audit])
     record.plugins = [registry.named(entry.use).name for entry in config.plugins]
     if to.stage:
-        listed = {file: h for file, h in project.loaded.items() if file == "content/laboratories.toml"}
+        listed = {file: h for file, h in project.loaded.items() if file == LABORATORIES}
         plugins = [(p.name, p.origin, p.source_hash if p.local else "") for p in registry.acting(record.plugins)]
         provenance = Provenance(dict(sorted((to.files.read | listed).items())), plugins)
         made = pages.files(project.theme, (e for e in registry.exports.values() if e.on_site), provenance)

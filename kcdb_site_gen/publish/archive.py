@@ -36,14 +36,15 @@ def _entry(name: str, size: int) -> zipfile.ZipInfo:
     return entry
 
 
-def pack(out: Path, files: Mapping[str, tuple[Path, str]]) -> None:
+def pack(out: Path, files: Mapping[str, tuple[Path, str]], confidential: bool) -> None:
     """`files` has, for each name, where it is and the hash that it had in the build."""
     hashes = {name: digest for name, (_, digest) in files.items()}
-    hashes["README.txt"] = hashlib.sha256(README.encode()).hexdigest()
+    readme = "CONFIDENTIAL: this archive holds drafts. Do not publish it or pass it on.\n\n" * confidential + README
+    hashes["README.txt"] = hashlib.sha256(readme.encode()).hexdigest()
     manifest = f"{_HEAD}{FORMAT}\n" + "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes))
     with replacing(out) as path:
         with zipfile.ZipFile(path, "w") as archive:
-            for name, text in (("README.txt", README), (MANIFEST, manifest)):
+            for name, text in (("README.txt", readme), (MANIFEST, manifest)):
                 archive.writestr(_entry(name, 0), text)
             for name, (source, _) in sorted(files.items()):
                 with source.open("rb") as file, archive.open(_entry(name, source.stat().st_size), "w") as target:

@@ -27,6 +27,8 @@ class Record(BaseModel):
     """Folders that it listed and files that it missed, with their fingerprints."""
     strays: dict[str, str] = Field(default_factory=dict)
     """What plugins opened by themselves. A plugin may remember it, so every task depends on it."""
+    attached: list[str] = Field(default_factory=list)
+    """Those of its inputs that prose links to, which the site holds whole."""
     files: dict[str, str] = Field(default_factory=dict)
     staged: dict[str, str] = Field(default_factory=dict, exclude=True)
     links: dict[str, str] = Field(default_factory=dict)

@@ -10,6 +10,7 @@ from kcdb_site_gen.reading.files import Files, entries
 
 SOURCES = ("content", "plugins", "theme")
 CONFIG = "comparison.toml"
+LABORATORIES = "content/laboratories.toml"
 
 
 def enclosing_root(folder: Path) -> Path:
@@ -19,7 +20,7 @@ def enclosing_root(folder: Path) -> Path:
 
 
 def read_laboratories(files: Files, log: Log) -> Laboratories:
-    path = files.root / "content" / "laboratories.toml"
+    path = files.root / LABORATORIES
     listed = LaboratoryFile()
     if files.exists(path):
         with log.catch():

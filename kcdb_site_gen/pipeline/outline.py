@@ -1,0 +1,105 @@
+"""The files that a comparison names and the results in them, as far as they can be told without evaluating it.
+
+Nothing here fails on a draft that is unfinished, and none of its plugins runs.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.hashes import file_digest
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.table import TableOptions
+from kcdb_site_gen.pipeline.project import Project
+from kcdb_site_gen.reading.contents import digits
+from kcdb_site_gen.reading.files import entries
+from kcdb_site_gen.reading.project import CONFIG
+
+Role = Literal["results", "link", "details", "other"]
+
+
+class Figures(NamedTuple):
+    lab: str
+    value: str
+    u: str
+
+
+@dataclass(frozen=True)
+class Use:
+    """One file, as one comparison reads it."""
+
+    project: Project
+    path: Path
+    role: Role
+    settings: Mapping[str, Any]
+    """All that could choose a part of the file."""
+    linked: str = ""
+    """The id of the comparison that a link takes from it."""
+
+    @cached_property
+    def hash(self) -> str:
+        """By which a copy is known too."""
+        return file_digest(self.path)
+
+    @cached_property
+    def results(self) -> set[Figures]:
+        """Empty for another kind of file, or one that cannot be read."""
+        if self.role in ("results", "link"):
+            with suppress(ContentError):
+                options = validate(TableOptions, self.settings, "")
+                source = Source(self.path.name, self.project.files.bytes(self.path), options=options)
+                rows = self.project.registry.read(source).rows
+                return {Figures(row.lab, digits(row.value), digits(row.u)) for row in rows}
+        return set()
+
+
+def _tables(value: object) -> list[dict[str, Any]]:
+    return [entry for entry in value if isinstance(entry, dict)] if isinstance(value, list) else []
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _texts(inner)
+
+
+class Outline:
+    def __init__(self, project: Project, folder: Path) -> None:
+        self._project, self.folder, self._data = project.afresh(), folder, {}
+        with suppress(ContentError):
+            self._data = self._project.files.toml(folder / CONFIG)
+        self.id, self.draft = str(self._data.get("id", folder.name)), self._data.get("draft") is True
+        self.plugins = {str(entry.get("use")) for entry in _tables(self._data.get("plugins"))}
+
+    def _files(self, value: object) -> Iterator[Path]:
+        for text in _texts(value):
+            with suppress(ContentError):
+                if self._project.files.exists(path := self._project.files.locate(self.folder, text)):
+                    yield path
+
+    @cached_property
+    def uses(self) -> list[Use]:
+        data, project = self._data, self._project
+        own = data.get("results") or [p.name for p in entries(self.folder) if p.stem.lower() == "results"]
+        uses = [Use(project, path, "results", data.get("table", {})) for path in self._files(own)]
+        for entry in _tables(data.get("details")):
+            uses += [Use(project, path, "details", entry.get("table", {})) for path in self._files(entry.get("file"))]
+        for entry in _tables(data.get("plugins")):
+            for key, value in entry.items():
+                role: Role = "link" if key == "results" else "other"
+                others = {name: setting for name, setting in entry.items() if name != key}
+                settings = entry.get("table", {}) if key in ("results", "matrix") else others
+                linked = str(entry.get("comparison", ""))
+                uses += [Use(project, path, role, settings, linked) for path in self._files(value)]
+        return uses
+
+    @cached_property
+    def results(self) -> set[Figures]:
+        return {result for use in self.uses for result in use.results}
