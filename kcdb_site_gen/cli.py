@@ -38,8 +38,8 @@ def _program(
 def main() -> None:
     gc.set_threshold(50_000)  # the program makes many small objects, and few cycles
     atexit.register(gc.freeze)  # spares Python's last search for them
-    # On Windows a pipe would get a legacy code page, in which µ or a Czech name is lost.
+    # On Windows a pipe would get a legacy code page, in which µ or a Czech name is lost, and other line ends.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     app(prog_name="kcdb-site")

@@ -1,6 +1,7 @@
 """What the commands say, and the exit status that goes with it."""
 
 import os
+import platform
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -11,8 +12,10 @@ from pathlib import Path
 from kcdb_site_gen.model.problems import ContentError, Log, Problem, UsageError, count
 from kcdb_site_gen.model.summary import Summary
 
+PUBLIC_REPOSITORY = "A public repository shows drafts to everyone, even in its history: keep drafts out of one."
 _LONG = 20  # steps
 _QUIET_SECONDS = 3
+_WINDOWS_PATH = 247  # characters of a folder's path, unless long paths are switched on
 
 
 def say(text: str) -> None:
@@ -40,12 +43,18 @@ def describe(problems: Iterable[Problem]) -> list[str]:
     ]
 
 
+def _system_error(error: OSError) -> str:
+    path, hint = str(error.filename2 or error.filename or ""), ""  # of a rename, the second is the target
+    if isinstance(error, PermissionError):
+        hint = "; if it is open in Excel or another program, close it and try again"
+    elif platform.system() == "Windows" and len(path) > _WINDOWS_PATH:
+        hint = f"; this path has {len(path)} characters, and Windows allows about 250: use a folder with a shorter one"
+    return f"{path or 'a file could not be written'}: {(error.strerror or str(error)).rstrip('.')}{hint}"
+
+
 def failure(error: ContentError | OSError, log: Log) -> list[str]:
     if isinstance(error, OSError):
-        return [
-            *describe(log.problems),
-            f"{error.filename or 'a file could not be written'}: {error.strerror or error}",
-        ]
+        return [*describe(log.problems), _system_error(error)]
     raised = {replace(p, error=True) for p in error.problems}
     problems = [*(p for p in log.problems if replace(p, error=True) not in raised), *error.problems]
     return [*describe(problems), f"{count(sum(p.error for p in problems), 'error')}."]

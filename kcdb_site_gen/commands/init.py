@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import typer
 
-from kcdb_site_gen.commands.console import created, reporting, say
+from kcdb_site_gen.commands.console import PUBLIC_REPOSITORY, created, reporting, say
 from kcdb_site_gen.commands.scaffold import comparison_files, create, starter
 from kcdb_site_gen.model.problems import UsageError, quoted
 
@@ -43,7 +43,11 @@ def init(
             **comparison_files("EXAMPLE-K1", draft=False),
             ".github/workflows/pages.yml": starter("pages.yml", source=json.dumps(source or "")),
         }
-        optional = {".gitignore": starter("gitignore"), "README.md": starter("README.md")}
-        created(create(folder, files | {name: text for name, text in optional.items() if not (folder / name).exists()}))
+        optional = {name: starter(name.lstrip(".")) for name in (".gitattributes", ".gitignore", "README.md")}
+        kept = [name for name in optional if (folder / name).exists()]
+        created(create(folder, files | {name: text for name, text in optional.items() if name not in kept}))
+    if ".gitattributes" in kept:
+        say('Add the line "* -text" to .gitattributes, or Git on Windows changes line ends, and so recorded hashes.')
+    say(PUBLIC_REPOSITORY)
     if not source:
         say("Before you publish, set KCDB_SITE_SOURCE in .github/workflows/pages.yml: where to install kcdb-site from.")

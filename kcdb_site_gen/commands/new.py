@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from kcdb_site_gen.commands.console import created, reporting
+from kcdb_site_gen.commands.console import PUBLIC_REPOSITORY, created, reporting, say
 from kcdb_site_gen.commands.options import HERE, InProject
 from kcdb_site_gen.commands.scaffold import comparison_files, create, starter
-from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.names import fits_windows, slug
 from kcdb_site_gen.model.problems import UsageError, quoted
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import comparisons_by_slug, require_project
@@ -29,6 +29,8 @@ def comparison(
         if folder := comparisons_by_slug(Files(project)).get(slug(name)):
             raise UsageError(f"{folder} already has this id; nothing was written")
         created(create(project, comparison_files(name, draft)))
+    if draft:
+        say(PUBLIC_REPOSITORY)
 
 
 @app.command()
@@ -42,6 +44,8 @@ def plugin(name: str, project: InProject = HERE) -> None:
             or name.startswith(("test_", "conftest"))
         ):
             raise UsageError(f"expected a name of small letters, digits and _, such as apmp_link; found {quoted(name)}")
+        if not fits_windows(name):
+            raise UsageError(f"Windows keeps the name {quoted(name)} for a device; choose another")
         values = {"name": name, "region": name.removesuffix("_link").upper()}
         files = {
             f"plugins/{name}.py": starter("link.py", **values),

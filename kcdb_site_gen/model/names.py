@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
-_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
+_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]")
 _LONGEST_SLUG = 120
 _POINT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*(\D*)")
 
@@ -26,6 +26,14 @@ def slug(name: str) -> str:
     if text and len(text.encode()) <= _LONGEST_SLUG and not _DEVICES.fullmatch(text):
         return text
     return f"{text[:25].strip('-')}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
+
+
+def fits_windows(path: str) -> bool:
+    """Whether Windows can have a file of this name. It takes `aux.png` for a device."""
+    return not any(
+        _DEVICES.fullmatch(part.partition(".")[0].rstrip().lower()) or re.search(r'[<>:"\\|?*]|[. ]$', part)
+        for part in path.split("/")
+    )
 
 
 def distinct_slugs(names: Iterable[str]) -> list[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import tomlkit
 
 from kcdb_site_gen.model.hashes import file_digest
+from kcdb_site_gen.model.names import fits_windows
 from kcdb_site_gen.model.problems import Log, UsageError
 from kcdb_site_gen.model.site import Laboratory
 from kcdb_site_gen.pipeline import keys
@@ -19,6 +20,15 @@ from kcdb_site_gen.reading.project import LABORATORIES
 
 def _sources(built: Built) -> dict[str, str]:
     return keys.sources(built.project, [record for record in built.records if record.files])
+
+
+def _warn_of_names(names: Collection[str], log: Log) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if not fits_windows(name):
+            log.warn(name, "Windows cannot unpack a file of this name; rename it")
+        elif (other := seen.setdefault(name.lower(), name)) != name:
+            log.warn(name, f"Windows and macOS would unpack this file over {other}; rename one")
 
 
 def _only_in_drafts(built: Built, sources: Collection[str]) -> list[Laboratory]:
@@ -55,7 +65,8 @@ def pack(root: Path, out: Path, options: Options, log: Log) -> Built:
         built = build(root, site, options, log)
         sources = _sources(built)
         built.withheld.check_files(sources, "archive", log)
-        log.raise_errors()
+        _warn_of_names(sources, log)
+        log.raise_errors(options.strict)
         if labs := _only_in_drafts(built, sources):
             # The pages record the list's hash, so they are made again from the list that is packed.
             root = _copy_without(labs, built, sources, Path(folder, "project"))

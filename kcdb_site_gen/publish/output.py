@@ -8,10 +8,12 @@ import hashlib
 import json
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from kcdb_site_gen.model.extensions import Content
@@ -19,13 +21,21 @@ from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.problems import ContentError, UsageError, listing
 
 MANIFEST = ".kcdb-site.json"
+_PAUSES = (0.02, 0.1, 0.3, 0.6)  # seconds
+
+
+def _within(path: Path, folder: Path) -> bool:
+    """On macOS, names that differ by case are one folder, and resolving them does not show it."""
+    if not folder.exists():
+        return path.is_relative_to(folder)
+    return any(above.exists() and above.samefile(folder) for above in (path, *path.parents))
 
 
 def require_apart(out: Path, root: Path, sources: Iterable[str]) -> None:
     out = out.resolve()
     for source in (root, *(root / name for name in sources)):
         source = source.resolve()
-        if source.is_relative_to(out) or (source != root.resolve() and out.is_relative_to(source)):
+        if _within(source, out) or (source != root.resolve() and _within(out, source)):
             raise UsageError(f"the output folder {out} overlaps the sources in {source}; choose another")
     if out.exists() and not out.is_dir():
         raise UsageError(f"{out} is a file; the output must be a folder")
@@ -42,6 +52,21 @@ def write(path: Path, content: Content) -> str:
     return digest.hexdigest()
 
 
+def _put(source: Path | None, target: Path) -> None:
+    """Replace `target`, or remove it for None.
+
+    Windows refuses both while a program has the file open. A virus scanner or a browser soon lets go.
+    """
+    for pause in (*_PAUSES, None):
+        try:
+            source.replace(target) if source else target.unlink()
+            return
+        except PermissionError as error:
+            if pause is None:
+                raise PermissionError(error.errno, error.strerror, str(target)) from None
+            time.sleep(pause)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file that takes the place of `path` once it is complete."""
@@ -49,7 +74,7 @@ def replacing(path: Path) -> Iterator[Path]:
     temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
     try:
         yield temporary
-        temporary.replace(path)
+        _put(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -142,13 +167,10 @@ class Output:
                         os.link(target, backup)
                     except OSError:
                         shutil.copy2(target, backup)
-                    undo.append(lambda backup=backup, target=target: backup.replace(target))  # type: ignore[misc]
+                    undo.append(partial(_put, backup, target))
                 else:
                     undo.append(target.unlink)
-                if source:
-                    source.replace(target)
-                else:
-                    target.unlink()
+                _put(source, target)
         except BaseException:
             for step in reversed(undo):
                 with suppress(OSError):

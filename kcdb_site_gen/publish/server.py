@@ -1,6 +1,7 @@
 """The preview server. It listens on loopback only, and makes each page reload after a build."""
 
 import html
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -77,6 +78,8 @@ class _Handler(SimpleHTTPRequestHandler):
 
 
 class _Server(ThreadingHTTPServer):
+    allow_reuse_address = sys.platform != "win32"  # where it would let two servers share a port
+
     def handle_error(self, request: Any, client_address: Any) -> None:
         """A browser that reloads drops its requests, which is no news."""
 

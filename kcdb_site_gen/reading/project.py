@@ -48,7 +48,8 @@ def comparison_folders(folder: Path, files: Files, log: Log) -> list[Path]:
             if inner:
                 found += comparison_folders(path, files, log)
             else:
-                log.error(files.name(path), f"this folder has no {CONFIG}")
+                hint = f"; rename {CONFIG}.txt, as Notepad has saved it" * (path / f"{CONFIG}.txt").is_file()
+                log.error(files.name(path), f"this folder has no {CONFIG}{hint}")
     return found
 
 
