@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Collection, Iterable
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,10 +14,11 @@ from kcdb_site_gen.reading.files import fingerprint
 
 _LIBRARIES = (
     "altair charset-normalizer jinja2 latex2mathml markdown-it-py markupsafe mdit-py-plugins numpy openpyxl "
-    "pydantic pylatexenc vl-convert-python xlrd"
+    "pydantic pylatexenc scipy vl-convert-python xlrd"
 )
 
 
+@cache
 def program_key() -> str:
     package = Path(__file__).parent.parent
     sources = sorted(p for p in package.rglob("*") if "__pycache__" not in p.parts and p.is_file())

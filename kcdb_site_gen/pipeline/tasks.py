@@ -15,15 +15,14 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.summary import Summary
-from kcdb_site_gen.pipeline import vega as bundle
 from kcdb_site_gen.pipeline.comparison import assess, read
 from kcdb_site_gen.pipeline.keys import fingerprints
 from kcdb_site_gen.pipeline.project import Project
+from kcdb_site_gen.pipeline.vega import compiled_charts, script
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.comparison import read_config
 from kcdb_site_gen.reading.project import LABORATORIES
-from kcdb_site_gen.render.charts.vega import vega_spec
 from kcdb_site_gen.render.exports import schemas
 from kcdb_site_gen.render.linker import Linker, laboratory_page
 from kcdb_site_gen.render.pages import site
@@ -117,13 +116,13 @@ def laboratory(to: Recorder, participant: site.Participant) -> None:
 
 
 def vega(to: Recorder) -> None:
-    to.write([("assets/vega.js", bundle.script())])
+    to.write([("assets/vega.js", script())])
 
 
 def assets(to: Recorder) -> None:
+    to.record.chart_spec = compiled_charts()
     to.write(to.project.theme.assets().items())
     to.write(schemas.files({name: e.settings for name, e in to.project.registry.estimators.items()}))
-    to.record.chart_spec = vega_spec()
 
 
 def overall(to: Recorder, summaries: list[Summary], participants: list[site.Participant]) -> None:

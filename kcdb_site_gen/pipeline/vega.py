@@ -1,9 +1,11 @@
-"""Vega for the browser, which vl-convert bundles from its own copy."""
+"""Vega for the browser, and the compiled charts. Each takes seconds, so it is made once for a user and version."""
 
 from importlib.metadata import version
 
-from kcdb_site_gen.model.hashes import digest
+from kcdb_site_gen import __version__
+from kcdb_site_gen.pipeline.keys import program_key
 from kcdb_site_gen.publish import user_cache
+from kcdb_site_gen.render.charts.vega import adopt, vega_spec
 
 _EXPORTS = "window.vegaEmbed = vegaEmbed;"
 _HEAD = (
@@ -19,6 +21,10 @@ def _bundle() -> str:
 
 
 def script() -> str:
-    """Bundling takes seconds, so it is done once for each user and version."""
-    name = f"vega-{version('vl-convert-python')}-{digest(_EXPORTS.encode())[:8]}"
-    return f"{_HEAD}(function () {{\n{user_cache.kept(name, _bundle)}\n}})();\n"
+    bundle = user_cache.kept(f"vega-{version('vl-convert-python')}", _EXPORTS, _bundle)
+    return f"{_HEAD}(function () {{\n{bundle}\n}})();\n"
+
+
+def compiled_charts() -> str:
+    adopt(compiled := user_cache.kept(f"charts-{__version__}", program_key(), vega_spec))
+    return compiled

@@ -22,12 +22,12 @@ def _folder() -> Path | None:
     return None
 
 
-def kept(name: str, make: Callable[[], str]) -> str:
-    """`name` must change whenever the text would. Two builds at once may both make it, and each saves it whole."""
-    folder = _folder()
-    if folder and (data := load_checked(folder / name)):
-        return data.decode()
+def kept(name: str, key: str, make: Callable[[], str]) -> str:
+    """`key` must change whenever the text would. Two builds at once may both make it, and each saves it whole."""
+    folder, head = _folder(), f"{key}\n".encode()
+    if folder and (data := load_checked(folder / name)).startswith(head):
+        return data.removeprefix(head).decode()
     text = make()
     if folder:
-        save_checked(folder / name, text.encode())
+        save_checked(folder / name, head + text.encode())
     return text

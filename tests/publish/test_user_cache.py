@@ -51,9 +51,10 @@ def test_two_at_once_leave_one_whole_file(bundled, tmp_path):
         return text
 
     with ThreadPoolExecutor(2) as pool:
-        assert list(pool.map(kept, ["name"] * 2, [make] * 2)) == [text] * 2
+        assert list(pool.map(kept, ["name"] * 2, ["key"] * 2, [make] * 2)) == [text] * 2
     assert [path.name for path in (tmp_path / "cache").iterdir()] == ["name"]
-    assert kept("name", lambda: "made again") == text
+    assert kept("name", "key", lambda: "made again") == text
+    assert kept("name", "ke", lambda: "made again") == "made again"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have their own rule")
