@@ -14,9 +14,10 @@ from urllib.parse import urlsplit
 from kcdb_site_gen.model.problems import UsageError
 
 _VERSION = "/.kcdb-version"
-_RELOAD = """<script>setInterval(async () => {
-  try { if (await (await fetch("%s")).text() !== "%s") location.reload(); } catch {}
-}, 400);</script>"""
+_RELOAD = """<script>(async function ask() {
+  try { if (await (await fetch("%s")).text() !== "%s") return location.reload(); } catch {}
+  setTimeout(ask, 80);
+})();</script>"""
 _ERRORS = """<div role="alert" id="kcdb-errors" style="position:fixed;inset:auto 0 0;z-index:99;max-height:60vh;
 overflow:auto;padding:1rem;background:#fff3f2;color:#611;border-top:3px solid #b2182b;font:15px system-ui">
 <b>The content has errors. What you see is the last good build.</b>
@@ -102,7 +103,8 @@ def serve(
         raise UsageError(f"port {port} cannot be used ({error.strerror}); choose another with --port") from None
 
     def relevant(change: Any, path: str) -> bool:
-        return default(change, path) and Path(path).is_relative_to(root) and matters(Path(path))
+        lock = Path(path).name.startswith(("~$", ".~lock"))  # of a workbook that has been opened
+        return default(change, path) and not lock and Path(path).is_relative_to(root) and matters(Path(path))
 
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
