@@ -13,10 +13,10 @@ site: .venv/installed
 	$(BIN)/python -m kcdb_site_gen build
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 quick: .venv/installed-test
-	$(BIN)/python -m pytest -n auto -m "not slow"
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check

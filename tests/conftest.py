@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 # Without bytecode, each process that a test starts would compile the program again.
@@ -45,11 +46,32 @@ def reference():
 
 
 @pytest.fixture(scope="session")
-def bipm(tmp_path_factory):
+def once(tmp_path_factory):
+    """once(name, make) gives a folder that make(folder) has filled, once for all workers. Tests only read it."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if os.environ.get("PYTEST_XDIST_WORKER") else shared
+
+    def made(name, make):
+        folder, done = shared / f"once-{name}", shared / f"once-{name}.done"
+        with FileLock(shared / f"once-{name}.lock"):
+            if not done.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                make(folder)
+                done.touch()
+        return folder
+
+    return made
+
+
+@pytest.fixture(scope="session")
+def bipm(once):
     """This repository's content with the made-up example of several points, built."""
-    project = Project(tmp_path_factory.mktemp("bipm"))
-    shutil.copytree(ROOT / "content", project.root / "content", dirs_exist_ok=True)
-    example = ROOT / "examples/gauge-blocks/content/comparisons"
-    shutil.copytree(example, project.root / "content/comparisons", dirs_exist_ok=True)
-    ok("build", project.root, "--strict")
-    return project
+
+    def make(root):
+        shutil.copytree(ROOT / "content", root / "content")
+        example = ROOT / "examples/gauge-blocks/content/comparisons"
+        shutil.copytree(example, root / "content/comparisons", dirs_exist_ok=True)
+        ok("build", root, "--strict")
+
+    return Project(once("bipm", make))

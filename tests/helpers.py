@@ -10,6 +10,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
+import typer
 
 from kcdb_site_gen.cli import app
 from kcdb_site_gen.core.equivalence import Method, evaluate
@@ -20,6 +21,7 @@ from kcdb_site_gen.model.results import Inputs, Result
 ROOT = Path(__file__).parent.parent
 RESULTS = "lab,value,u,date\nAA,100,1,2001-01-15\nBB,102,2,2002-01-15\nCC,99,1.5,2003-01-15\nDD,101,1,2004-01-15\n"
 COMPUTED = [e.name for e in ESTIMATORS if e.minimum]
+_COMMAND = typer.main.get_command(app)
 
 
 @dataclass
@@ -34,7 +36,7 @@ def run(*arguments):
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         try:
-            app([str(a) for a in arguments], prog_name="kcdb-site")
+            _COMMAND([str(a) for a in arguments], prog_name="kcdb-site")
         except SystemExit as done:
             return Outcome(done.code, out.getvalue(), err.getvalue())
 
