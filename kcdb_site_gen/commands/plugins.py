@@ -28,7 +28,7 @@ def _describe(registry: Registry) -> Iterator[str]:
         yield from [*folders, ""]
     yield "Estimators, with their settings under [reference]:"
     for estimator in registry.estimators.values():
-        yield f"  {estimator.name}"
+        yield f"  {estimator.name}" + f" (plugin {estimator.plugin})" * bool(estimator.plugin)
         yield from _settings(estimator.settings)
 
 

@@ -103,6 +103,7 @@ def _guard(name: str, item: Any) -> Any:
 
 def _as_plugins(plugin: str, estimator: Estimator, earlier: Collection[Estimator]) -> Estimator:
     """One that takes the name or the title of another must not pass for it."""
+    estimator = replace(estimator, plugin=plugin)
     if not any(e.name == estimator.name or e.title.casefold() == estimator.title.casefold() for e in earlier):
         return estimator
     notice = as_markdown(f'The estimator "{estimator.name}" is that of the plugin {plugin}, not of kcdb-site.')

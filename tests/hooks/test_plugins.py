@@ -195,6 +195,12 @@ def test_a_hook_gets_its_arguments_however_it_declares_them(project, parameters,
     assert project.point(USE + "by = 10.0")["reference"]["value"] == 110.5
 
 
+def test_settings_that_cannot_reach_the_hook_are_not_ignored_in_silence(project):
+    project.write("plugins/mine.py", SHIFTING.replace("PARAMETERS", "inputs, setings=None").replace("BY", "0"))
+    project.add(USE + "by = 10.0")
+    assert 'has no argument "settings", so it ignores by' in refused("check", project.root, "--strict")
+
+
 def test_what_a_plugin_prints_goes_to_standard_error(project):
     project.write("plugins/mine.py", adjusting("print('adjusting') or inputs") + "print('loading')")
     outcome = ok("evaluate", project.add(USE), "--format", "json")
@@ -204,7 +210,10 @@ def test_what_a_plugin_prints_goes_to_standard_error(project):
 def test_an_estimator_that_takes_the_place_of_ours_is_named_as_the_plugins(project):
     code = REGISTERING.replace('"geometric", title="Geometric mean"', '"weighted-mean", title="Weighted mean"')
     project.write("plugins/mine.py", code)
-    project.add(estimator="weighted-mean"), project.add(name="k2")
+    folder, other = project.add(estimator="weighted-mean"), project.add(name="k2")
+    assert [evaluated(f)["points"][0]["reference"]["plugin"] for f in (folder, other)] == ["mine", None]
+    for printed in (ok("evaluate", folder), ok("plugins", project.root)):
+        assert "weighted-mean (plugin mine)" in printed.out
     project.build("--strict")
     assert "Weighted mean (plugin mine) of" in project.page().text
     assert "is that of the plugin mine, not of kcdb-site" in project.page().text
