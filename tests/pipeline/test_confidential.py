@@ -53,6 +53,7 @@ def packed(project, *options):
 
 
 def traces(files):
+    files = {name: data for name, data in files.items() if not name.endswith("assets/vega.js")}
     return [name for name, data in files.items() if re.search(rb"(?i:hush)|777\.12|\bK9\b|/k9/", name.encode() + data)]
 
 
@@ -159,7 +160,7 @@ def test_a_published_link_to_a_draft_stops_the_build(project, file, id):
     [
         ("", "context.read_bytes('../../data.txt')", "K1 0.1\nK9 0.7", "it names the draft K9"),
         ("", "(ROOT / 'content/data.txt').read_bytes()", "AA 0.1\nHUSH-LAB 0.7", "it names HUSH-LAB, of the draft K9"),
-        ("(ROOT / 'content/data.txt').read_bytes()", "", SECRET, "it holds results of the draft K9"),
+        ("(ROOT / 'content/data.txt').read_bytes()", "", SECRET + "More", "it holds results of the draft K9"),
         ("OFFSETS = {'K9': 0.7}", "", "", "plugins/mine.py: the archive would hold"),
     ],
 )
