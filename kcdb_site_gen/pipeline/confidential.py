@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from kcdb_site_gen.model.names import slug, words
-from kcdb_site_gen.model.problems import ContentError, Log, listing
+from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted
 from kcdb_site_gen.pipeline import keys
 from kcdb_site_gen.pipeline.outline import Figures, Outline, Use
 from kcdb_site_gen.pipeline.project import Project
@@ -88,14 +88,25 @@ class Withheld:
                 if taken and (_covers(use, own) or use.results & own.results):
                     yield self._project.files.name(use.path)
 
-    def _plugins_trace(self, draft: Outline, contents: Contents) -> str:
-        """A plugin may choose its part of a file by the comparison's id, or by laboratory."""
+    @cached_property
+    def _choices(self) -> set[tuple[str, str]]:
+        return {choice for name, r in self._records.items() if r.plugins for choice in self._outline(name).choices}
+
+    def _plugins_trace(self, draft: Outline, contents: Contents, code: bool) -> str:
+        """A plugin may choose its part of a file by the comparison's id, by a setting or by laboratory.
+
+        In its `code`, a setting or an id such as "test" may be just a word.
+        """
         text = contents.words
         for record in self._records.values():
             if record.id and words(draft.id) in words(record.id):  # K1.1 is no mention of K1
                 text = text.replace(words(record.id), " ")
-        if re.search(r"\d", draft.id) and words(draft.id) in text:
+        if words(draft.id) in text and (not code or re.search(r"\d", draft.id)):
             return f"it names the draft {draft.id}"
+        shared = {use for use, _ in self._choices}
+        for use, setting in sorted(draft.choices - self._choices):
+            if not code and use in shared and words(setting).strip() and words(setting) in text:
+                return f"it has {quoted(setting)}, which only the draft {draft.id} gives to the plugin {use}"
         address = self._project.laboratories.address
         labs = {r.lab for r in draft.results if draft.plugins and address(r.lab) not in self.labs}
         named = sorted(lab for lab in labs if re.search(rf"(?<![\w-]){re.escape(lab)}(?![\w-])", contents.text))
@@ -143,6 +154,8 @@ class Withheld:
             contents = self.contents(name)
             for draft in self.drafts:
                 trace = self._trace(draft, name, digest, contents)
-                if trace := trace or (self._plugins_trace(draft, contents) if name in plugins else ""):
+                if not trace and name in plugins:
+                    trace = self._plugins_trace(draft, contents, code=name.endswith(".py"))
+                if trace:
                     cause = f"the {holder} would hold all of this file, and {trace}"
                     self._refuse(name, cause, "Keep the draft's data in a file of its own", log)

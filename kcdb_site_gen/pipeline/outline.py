@@ -76,7 +76,12 @@ class Outline:
         with suppress(ContentError):
             self._data = self._project.files.toml(folder / CONFIG)
         self.id, self.draft = str(self._data.get("id", folder.name)), self._data.get("draft") is True
-        self.plugins = {str(entry.get("use")) for entry in _tables(self._data.get("plugins"))}
+        self.plugins = _tables(self._data.get("plugins"))
+
+    @property
+    def choices(self) -> set[tuple[str, str]]:
+        """Each plugin with each of its settings that is a text."""
+        return {(str(entry.get("use")), text) for entry in self.plugins for text in entry.values() if type(text) is str}
 
     def _files(self, value: object) -> Iterator[Path]:
         for text in _texts(value):
@@ -91,7 +96,7 @@ class Outline:
         uses = [Use(project, path, "results", data.get("table", {})) for path in self._files(own)]
         for entry in _tables(data.get("details")):
             uses += [Use(project, path, "details", entry.get("table", {})) for path in self._files(entry.get("file"))]
-        for entry in _tables(data.get("plugins")):
+        for entry in self.plugins:
             for key, value in entry.items():
                 role: Role = "link" if key == "results" else "other"
                 others = {name: setting for name, setting in entry.items() if name != key}

@@ -60,6 +60,8 @@ def pack(root: Path, out: Path, options: Options, log: Log) -> Built:
     if out.is_dir() or out.suffix.lower() != ".zip":
         raise UsageError(f"--out must name a .zip file, not {out}")
     output.require_apart(out / "archive", root, PROTECTED)
+    if options.drafts:
+        output.require_outside_sites(out)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         site, options = Path(folder, "site"), replace(options, use_cache=False)
         built = build(root, site, options, log)

@@ -41,6 +41,13 @@ def require_apart(out: Path, root: Path, sources: Iterable[str]) -> None:
         raise UsageError(f"{out} is a file; the output must be a folder")
 
 
+def require_outside_sites(out: Path) -> None:
+    """For what holds drafts: a build leaves the files of others in its folder, and they are published with it."""
+    for folder in (out.resolve(), *out.resolve().parents):
+        if (folder / MANIFEST).is_file():
+            raise UsageError(f"{out} would put drafts in the site {folder}, which may be published; choose another")
+
+
 def write(path: Path, content: Content) -> str:
     """Gives the SHA-256. Text is UTF-8 with its line ends as they are, on every system."""
     digest = hashlib.sha256()

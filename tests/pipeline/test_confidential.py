@@ -11,7 +11,7 @@ from workbooks import FORMATS, xlsx
 SECRET = "lab,value,u\nAA,777.123,1\nHUSH-LAB,777.125,1\n"
 SHARED = "content/comparisons/k1/all.xlsx"
 OPENING = """import pathlib
-from kcdb_site_gen.api import hookimpl
+from kcdb_site_gen.api import Settings, hookimpl
 ROOT = pathlib.Path(__file__).parent.parent
 {}
 @hookimpl
@@ -169,6 +169,25 @@ def test_what_a_shared_plugin_opens(project, at_import, in_hook, text, message):
     project.write("content/data.txt", text)
     project.add('[[plugins]]\nuse = "mine"'), draft(project, '[[plugins]]\nuse = "mine"')
     assert message in refusal(project)
+
+
+def test_a_part_of_a_file_that_a_drafts_setting_chooses(project):
+    model = "class S(Settings): part: str\n@hookimpl\ndef settings_model(): return S"
+    code = OPENING.format(model, "(ROOT / 'data.txt').read_bytes()").replace("context)", "settings)")
+    project.write("plugins/mine.py", code)
+    project.write("data.txt", "first 0.1\nsecond 0.7")
+    use = '[[plugins]]\nuse = "mine"\npart = "{}"'
+    project.add(use.format("first")), draft(project, use.format("second"))
+    assert 'it has "second", which only the draft K9 gives to the plugin mine' in refusal(project)
+    draft(project, use.format("first"))
+    assert "data.txt" in packed(project)
+
+
+def test_drafts_are_not_packed_into_a_site(project):
+    draft(project)
+    project.build()
+    error = refused("archive", project.root, "--drafts", "--out", project.site / "files/a.zip", status=2)
+    assert "would put drafts in the site" in error
 
 
 def test_what_only_a_drafts_plugin_opens_is_left_out(project):
