@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from kcdb_site_gen.core.covariance import require_valid
+from kcdb_site_gen.core.checks.validity import require_valid
 from kcdb_site_gen.core.measurements.propagation import propagate
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.guard import plugin_code
