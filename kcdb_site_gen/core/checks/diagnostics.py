@@ -11,8 +11,8 @@ from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, ref
 from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares
-from kcdb_site_gen.core.numerics import chi2_p
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Proposal, Reference
+from kcdb_site_gen.model.fits import ChiSquared
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import validate
@@ -30,7 +30,7 @@ def _test(sample: Sample) -> Consistency:
             _, _, chi2 = least_squares(x, sample.correlated)
         except ContentError:
             return Consistency(dof, remark="Some contributors are fully correlated, so there is no test.")
-    p = chi2_p(chi2, dof)
+    p = ChiSquared.of(chi2, dof).p or 0.0
     return Consistency(dof, chi2=chi2, p=p, birge=math.sqrt(chi2 / dof), passed=p >= subset.P_LIMIT)
 
 
