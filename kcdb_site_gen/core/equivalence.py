@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from kcdb_site_gen.core import covariance
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample
 from kcdb_site_gen.core.measurements.propagation import covariance_of, derivation_of, quantity, uncorrected
+from kcdb_site_gen.core.statement import statement
 from kcdb_site_gen.model.config import ReferenceConfig
 from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Reference
 from kcdb_site_gen.model.fits import ArtefactValue, Measured
@@ -127,44 +128,6 @@ def _pairs(inputs: Inputs, excess: float, k: float) -> tuple[Array, Array]:
     return np.subtract.outer(x, x), k * np.sqrt(np.where(variance > 1e-14 * total, variance, 0.0))
 
 
-def _statement(inputs: Inputs, method: Method, estimate: Estimate, k: float, linked: bool) -> str:
-    config = method.config
-    expanded = "$U_i$" if estimate.U95 is not None else rf"$U_i = {k:g} \, u(D_i)$"
-    parts = [
-        r"A degree of equivalence is the difference $D_i = x_i - x_\mathrm{R}$ with its expanded "
-        f"uncertainty {expanded}.",
-        estimate.statement,
-    ]
-    tau = r" + \tau^2" if estimate.excess else ""
-    if config.leave_one_out:
-        parts.append(
-            "**Leave-one-out.** Each contributing laboratory is instead compared with the reference value of all the "
-            "others, as a result outside it. Its $D_i$ therefore differs from its distance to the reference "
-            "value of this page."
-        )
-    if config.propagation == "sir":
-        text = "**Propagation as in the SIR.** Covariances enter only the pairs."
-        if linked:
-            text += (
-                " A linked result outside the reference value has instead "
-                rf"$$U_i = {k:g} \sqrt{{u_i^2{tau} + u_\mathrm{{R}}^2}}.$$"
-            )
-        parts.append(text)
-    if method.estimator.name == "individual":
-        parts.append(
-            r"Between two laboratories, $D_{ij} = D_i - D_j$ and, with $V_{ij}$ the covariance of the two, which holds "
-            rf"what their reference values share, $$U_{{ij}} = {k:g} \sqrt{{u^2(D_i) + u^2(D_j) - 2 V_{{ij}}}}.$$"
-        )
-        return "\n\n".join(parts)
-    terms = (r" - 2 V_{ij}" if inputs.covariances else "") + (r" + 2 \tau^2" if estimate.excess else "")
-    parts.append(
-        "Between two laboratories, $D_{ij} = x_i - x_j$ and"
-        + (", with $V_{ij}$ the covariance of their results," if inputs.covariances else "")
-        + rf" $$U_{{ij}} = {k:g} \sqrt{{u_i^2 + u_j^2{terms}}}.$$"
-    )
-    return "\n\n".join(parts)
-
-
 def evaluate(inputs: Inputs, method: Method) -> Evaluation:
     estimator, config = method.estimator, method.config
     if _corrected(inputs, ()) and not estimator.minimum:
@@ -223,7 +186,7 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
         reference=reference,
         counted=tuple(degrees[r.key] for r in inputs.results if r.counts),
         pairs=partial(_pairs, inputs, estimate.excess, k),
-        statement=_statement(inputs, method, estimate, k, bool(linked.any())),
+        statement=statement(inputs, config, estimate, k, bool(linked.any())),
         coverage=f"k = {k:g}" if estimate.U95 is None else "95 % coverage",
     )
 
