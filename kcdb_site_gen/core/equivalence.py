@@ -1,9 +1,9 @@
 """The reference value, the degrees of equivalence and the pairs of one point."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample
 from kcdb_site_gen.core.measurements.propagation import covariance_of, derivation_of, quantity, uncorrected
 from kcdb_site_gen.core.statement import statement
 from kcdb_site_gen.model.config import ReferenceConfig
-from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Reference
+from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Posteriors, Reference
 from kcdb_site_gen.model.fits import ArtefactValue, Measured
 from kcdb_site_gen.model.linear import Quantity
 from kcdb_site_gen.model.problems import ContentError
@@ -77,16 +77,21 @@ def _require_finite(estimator: Estimator, figures: Sequence[float]) -> None:
 
 def reference_of(estimator: Estimator, estimate: Estimate, sample: Sample, origin: Decimal) -> Reference:
     _require_finite(estimator, [estimate.value, estimate.u, estimate.tau or 0])
-    value = float(origin + exact(estimate.value))
+
+    def absolute(x: float) -> float:
+        return float(origin + exact(x))
+
     independent = estimate.weights is not None and not estimate.weights.any()
     return Reference(
         estimator.name,
         estimator.title,
-        value,
+        absolute(estimate.value),
         float(estimate.u),
         estimate.tau,
         0 if independent else sample.n,
         estimator.plugin,
+        estimate.interval and (absolute(estimate.interval[0]), absolute(estimate.interval[1])),
+        estimate.tau_interval,
     )
 
 
@@ -94,9 +99,10 @@ def _expanded(estimate: Estimate, k: float) -> Array:
     return k * estimate.u_D if estimate.U95 is None else estimate.U95.copy()
 
 
-def _without(sample: Sample, method: Method, index: int) -> Estimate:
+def _without(sample: Sample, method: Method, index: int, compared: int) -> Estimate:
+    """The fit without one contributor, for the result that is compared with it."""
     try:
-        return method.estimator.apply(sample.without(index), method.settings)
+        return method.estimator.apply(replace(sample.without(index), only=compared), method.settings)
     except ContentError as error:
         raise ContentError(f"with {sample.labs[index]} left out, {error}") from None
 
@@ -110,10 +116,10 @@ def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]
         and sample.corrections is None
         and (shortcut := estimator.leave_out(sample, method.settings))
     ):
-        return shortcut[0], shortcut[1], k * shortcut[1]
+        return shortcut[0], shortcut[1], shortcut[2] if len(shortcut) > 2 else k * shortcut[1]
     rows = []
     for i in np.flatnonzero(sample.contributes):
-        estimate = _without(sample, method, int(i))
+        estimate = _without(sample, method, int(i), int(i))
         rows.append((estimate.value, estimate.u_D[i], _expanded(estimate, k)[i]))
     values, u_D, U = np.array(rows).T
     return values, u_D, U
@@ -126,6 +132,18 @@ def _pairs(inputs: Inputs, excess: float, k: float) -> tuple[Array, Array]:
     total = np.add.outer(np.diag(V), np.diag(V))
     variance = total - 2 * V
     return np.subtract.outer(x, x), k * np.sqrt(np.where(variance > 1e-14 * total, variance, 0.0))
+
+
+def _pairs_U95(inputs: Inputs, results: Sequence[Result], half_widths: Callable[[Array], Array]) -> tuple[Array, Array]:
+    place = {r.key: i for i, r in enumerate(results)}
+    shown = [place[r.key] for r in inputs.results if r.in_equivalence]
+    return _pairs(inputs, 0, 1)[0], half_widths(covariance.matrix(inputs, results))[np.ix_(shown, shown)]
+
+
+def _posteriors(estimate: Estimate, origin: Decimal) -> Posteriors | None:
+    return estimate.posteriors and {
+        name: (x + float(origin) * (name == "x_R"), density) for name, (x, density) in estimate.posteriors.items()
+    }
 
 
 def evaluate(inputs: Inputs, method: Method) -> Evaluation:
@@ -152,7 +170,7 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
     inside, linked = sample.contributes, np.array([r.group != inputs.comparison for r in results]) & ~sample.contributes
 
     def by_sir(fitted: Estimate, which: NDArray[np.bool_]) -> None:
-        if config.propagation == "sir":
+        if config.propagation == "sir" and fitted.U95 is None:  # a 95 % half-width of independent results stands
             u_D[which] = np.sqrt(sample.u[which] ** 2 + fitted.excess + fitted.u**2)
             U[which] = k * u_D[which]
 
@@ -164,7 +182,7 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
         # A laboratory that is shown with another result than its contributing one is left out all the same.
         labs = np.array([inputs.laboratories.current(r.lab) for r in results])
         for i in np.flatnonzero(~inside & np.isin(labs, labs[inside])):
-            fitted = _without(sample, method, int(np.argmax(inside & (labs == labs[i]))))
+            fitted = _without(sample, method, int(np.argmax(inside & (labs == labs[i]))), int(i))
             against[i], u_D[i], U[i] = fitted.value, fitted.u_D[i], _expanded(fitted, k)[i]
             by_sir(fitted, linked & (labs == labs[i]))
     _require_finite(estimator, [*against, *U])
@@ -185,9 +203,12 @@ def evaluate(inputs: Inputs, method: Method) -> Evaluation:
         inputs=inputs,
         reference=reference,
         counted=tuple(degrees[r.key] for r in inputs.results if r.counts),
-        pairs=partial(_pairs, inputs, estimate.excess, k),
+        pairs=cache(partial(_pairs_U95, inputs, results, estimate.pairs_U95))
+        if estimate.pairs_U95
+        else partial(_pairs, inputs, estimate.excess, k),
         statement=statement(inputs, config, estimate, k, bool(linked.any())),
         coverage=f"k = {k:g}" if estimate.U95 is None else "95 % coverage",
+        posteriors=_posteriors(estimate, origin),
     )
 
 

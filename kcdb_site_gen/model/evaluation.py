@@ -12,6 +12,8 @@ from kcdb_site_gen.model.results import Inputs, Result
 Array = NDArray[np.float64]
 FigureKey = tuple[Literal["x_R", "u_R", "D", "U"], str, str]
 """A quantity with its laboratories: none, one, or the two of a pair."""
+Posteriors = Mapping[Literal["x_R", "tau"], tuple[Array, Array]]
+"""Abscissae and densities, for charts."""
 
 
 def exceeds(D: Any, U: Any) -> Any:
@@ -29,6 +31,9 @@ class Reference:
     n: int
     """How many of the results formed it."""
     plugin: str = ""
+    interval: tuple[float, float] | None = None
+    """The 2.5 % and 97.5 % points of the value, where the estimator gives them."""
+    tau_interval: tuple[float, float] | None = None
 
     @property
     def individual(self) -> bool:
@@ -61,10 +66,11 @@ class Evaluation:
     counted: tuple[Degree, ...]
     """Every result that counts, including contributors that are not shown."""
     pairs: Callable[[], tuple[Array, Array]]
-    """Computes D_ij and U_ij, in the order of `degrees`. They are large, so they are not kept."""
+    """Computes D_ij and U_ij, in the order of `degrees`. They are large, so most are not kept."""
     statement: str
     """The method, in Markdown."""
     coverage: str
+    posteriors: Posteriors | None = None
 
     @property
     def degrees(self) -> list[Degree]:

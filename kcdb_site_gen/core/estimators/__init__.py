@@ -2,7 +2,9 @@
 
 from kcdb_site_gen.core.estimators import (
     dersimonian_laird,
+    hierarchical_bayes,
     individual,
+    linear_pool,
     mandel_paule,
     mean,
     median,
@@ -10,6 +12,7 @@ from kcdb_site_gen.core.estimators import (
     reml,
     stated,
     weighted_mean,
+    weighted_median,
 )
 
 ESTIMATORS = tuple(
@@ -21,7 +24,10 @@ ESTIMATORS = tuple(
         mandel_paule,
         dersimonian_laird,
         reml,
+        hierarchical_bayes,
+        linear_pool,
         median,
+        weighted_median,
         stated,
         individual,
     )

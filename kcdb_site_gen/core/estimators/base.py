@@ -1,7 +1,7 @@
 """What an estimator takes and gives, and the propagation that all linear ones share."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.evaluation import Array, Posteriors
 from kcdb_site_gen.model.problems import ContentError, count, listing
 from kcdb_site_gen.model.settings import Settings
 
@@ -39,6 +39,13 @@ class Sample:
     """How much of the estimate will be used: the value alone, that with its u, or u(D) too."""
     corrections: Array | None = None
     """What the corrections for travelling standards add to V. `u` and `V`, which give the weights, are without it."""
+    only: int | None = None
+    """The one result whose u(D) will be used, if not all are."""
+
+    @property
+    def asked(self) -> range:
+        """The results whose u(D) will be used."""
+        return range(len(self.x)) if self.only is None else range(self.only, self.only + 1)
 
     @property
     def n(self) -> int:
@@ -56,6 +63,12 @@ class Sample:
             return None
         V = self.V[np.ix_(self.contributes, self.contributes)]
         return V if np.count_nonzero(V) > len(V) else None
+
+    @property
+    def linked(self) -> NDArray[np.bool_]:
+        """The other results that are correlated with a contributor, as through a link."""
+        shared = False if self.V is None else self.V[:, self.contributes].any(axis=1)
+        return np.asarray(~self.contributes & shared)
 
     def with_matrix(self, V: Array) -> "Sample":
         return replace(self, u=np.sqrt(np.diag(V)), V=V if np.count_nonzero(V) > len(V) else None, corrections=None)
@@ -90,13 +103,12 @@ class Estimate:
     """A variance added to that of every result, in the pairs too."""
     U95: Array | None = None
     """Half-widths of 95 % intervals, which replace k·u(D)."""
-    pairs_U95: Callable[[], Array] | None = None
-    """Computes such half-widths for all pairs of the sample, where they do not follow from V and `excess`."""
+    pairs_U95: Callable[[Array], Array] | None = None
+    """Given the sample's covariance matrix, computes such half-widths for its pairs, in place of k·u(D_ij)."""
     interval: tuple[float, float] | None = None
     """The 95 % interval of the value."""
     tau_interval: tuple[float, float] | None = None
-    posteriors: Mapping[Literal["x_R", "tau"], tuple[Array, Array]] | None = None
-    """Abscissae and densities, for charts."""
+    posteriors: Posteriors | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,8 +125,10 @@ class Estimator:
     """Whether, though it cannot, it takes those that the corrections for travelling standards bring."""
     centred: bool = False
     """Give it x less a common origin, which keeps every digit of values such as 1000.530188."""
-    leave_out: Callable[[Sample, Any], tuple[Array, Array] | None] | None = None
-    """A shortcut to the value and u(D) with each contributor left out, instead of n fits."""
+    leave_out: Callable[[Sample, Any], tuple[Array, ...] | None] | None = None
+    """A shortcut to the value, u(D) and any U95 with each contributor left out, instead of n fits."""
+    compared: bool = True
+    """Whether it is quick enough to be fitted for the diagnostics page of a comparison that does not use it."""
     plugin: str = ""
     """The plugin that registered it, which the program fills in."""
 

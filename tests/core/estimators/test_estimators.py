@@ -1,19 +1,22 @@
 """Estimators against metafor, NIST's Consensus Builder, SciPy and their own definitions."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import COMPUTED, by_lab, column, evaluated, fitted
+from helpers import COMPUTED, by_lab, column, evaluated, fitted, inputs_of, method_of
 from numpy.testing import assert_allclose
 from scipy import optimize
 
+from kcdb_site_gen.core.equivalence import evaluate
 from kcdb_site_gen.model.problems import ContentError
 
 # CCQM-K25, PCB 28, in ng/g, as the Consensus Builder's manual gives it.
 X = np.array([34.30, 32.90, 34.53, 32.42, 31.90, 35.80])
 U = np.array([1.03, 0.69, 0.83, 0.29, 0.40, 0.38])
 DOF = [60, 4, 18, 2, 13, 60]
+NIST = ["hierarchical-bayes", "linear-pool", "weighted-median"]
 METAFOR = {
     "weighted-mean": (33.2995662133, 0.183926732961, 0.0),
     "dersimonian-laird": (33.6004326242, 0.744997909663, 1.71141540088),
@@ -96,24 +99,64 @@ def test_leave_one_out_is_a_fit_without_the_laboratory(name, r, n):
 
 @pytest.mark.parametrize("name", COMPUTED)
 def test_equal_values_are_no_trouble(name):
-    evaluation = fitted(name, [5.5] * 3, [0.1] * 3, **({"bootstrap": True} if name == "dersimonian-laird" else {}))
-    assert evaluation.reference.value == 5.5
+    settings = {"dersimonian-laird": {"bootstrap": True}, "hierarchical-bayes": {"tau_scale": 0.1}}
+    evaluation = fitted(name, [5.5] * 3, [0.1] * 3, **settings.get(name, {}))
+    assert evaluation.reference.value == pytest.approx(5.5, rel=1e-9 * (name == "hierarchical-bayes"), abs=0)
     assert (column(evaluation, "U") > 0.1).all()
 
 
 @pytest.mark.parametrize("name", [name for name in COMPUTED if name != "weighted-mean"])
 def test_too_few_results_are_refused(name):
-    with pytest.raises(ContentError, match=f'"{name}" needs 2 contributing results'):
-        fitted(name, X[:2], U[:2], [1, 0])
+    fewest = 3 if name == "hierarchical-bayes" else 2
+    with pytest.raises(ContentError, match=f'"{name}" needs {fewest} contributing results'):
+        fitted(name, X[:fewest], U[:fewest], np.arange(fewest) > 0)
 
 
-@pytest.mark.parametrize("name", ["power-moderated-mean", "mandel-paule", "dersimonian-laird", "reml"])
+@pytest.mark.parametrize("name", ["power-moderated-mean", "mandel-paule", "dersimonian-laird", "reml", *NIST])
 def test_correlated_contributors_are_refused_by_name(name):
     V = np.zeros((6, 6))
     V[3, 1] = 0.05
     with pytest.raises(ContentError, match="cannot use the correlations among L001 and L003"):
         fitted(name, X, U, V=V)
     assert fitted(name, X, U, V=V, propagation="sir").reference == fitted(name, X, U).reference
+
+
+@pytest.mark.parametrize(("origin", "scale"), [(1000.529, 3e-5), (1e4, 1), (0, 1e-50), (0, 1e50), (-33.6, 1)])
+@pytest.mark.parametrize(
+    ("name", "settings"), [*((name, {}) for name in NIST), (NIST[0], {"effects": "laplace", "prior": "decision-tree"})]
+)
+def test_nists_estimators_at_any_size(name, settings, origin, scale):
+    def figures(origin, scale):
+        evaluation = fitted(name, origin + scale * X[:4], scale * U[:4], dof=[9, np.inf, np.inf, np.inf], **settings)
+        r = evaluation.reference
+        sizes = [r.u, r.tau or 0, *column(evaluation, "D"), *column(evaluation, "U"), *evaluation.pairs()[1][0]]
+        return np.append(np.array([r.value, *r.interval]) - origin, sizes) / scale
+
+    assert_allclose(figures(origin, scale), figures(0, 1), rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", NIST)
+def test_a_result_correlated_with_a_contributor_is_refused_unless_under_sir(name):
+    V, inside = np.zeros((6, 6)), [1, 1, 1, 1, 0, 0]
+    V[5, 4] = 0.9 * U[5] * U[4]
+    settings = {"tau_in_own_term": False} if name == NIST[0] else {}
+    apart, together = fitted(name, X, U, inside, **settings), fitted(name, X, U, inside, V=V, **settings)
+    assert column(together, "U").tolist() == column(apart, "U").tolist()
+    assert together.pairs()[1][4, 5] == pytest.approx(1.96 * np.sqrt(U[4] ** 2 + U[5] ** 2 - 2 * V[5, 4]), rel=1e-4)
+    V[5, 0] = 0.05
+    with pytest.raises(ContentError, match=r'cannot give a U to L005: .*propagation = "sir"'):
+        fitted(name, X, U, inside, V=V)
+    sir = fitted(name, X, U, inside, V=V, propagation="sir", **settings)
+    assert sir.pairs()[1][0, 5] == pytest.approx(1.96 * np.sqrt(U[0] ** 2 + U[5] ** 2 - 0.1), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", NIST)
+def test_pairs_follow_the_rows_that_are_shown(name):
+    """The sample is sorted by name, and holds contributors that are not shown."""
+    whole = fitted(name, X, U, dof=DOF).pairs()
+    inputs = inputs_of(X, U, shown=[1, 0, 1, 1, 1, 1], dof=DOF)
+    some = evaluate(replace(inputs, results=inputs.results[::-1]), method_of(name)).pairs()
+    assert_allclose(some, np.array(whole)[np.ix_([0, 1], [5, 4, 3, 2, 0], [5, 4, 3, 2, 0])], rtol=1e-12)
 
 
 def test_all_five_data_sets_of_the_reference_data(reference, project):

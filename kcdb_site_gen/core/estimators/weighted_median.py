@@ -1,0 +1,122 @@
+"""The weighted median, with the bootstrap of NIST's Decision Tree."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kcdb_site_gen.core.estimators.base import Draws, Estimate, Estimator, Sample, Seed
+from kcdb_site_gen.core.estimators.mixtures import Mixture, require_independent
+from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.settings import Settings
+
+NAME = "weighted-median"
+_RESAMPLED = 15
+"""The fewest distinct values that are resampled."""
+_BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cache
+
+
+class WeightedMedianSettings(Settings):
+    draws: Draws = 20_000
+    seed: Seed = 1
+
+
+def _of_sorted(x: Array, w: Array) -> Array:
+    """The first value of each row past half of its weight; the midpoint where exactly half lies on each side."""
+    below = np.cumsum(w, axis=1)
+    half = below[:, -1:] / 2
+    low, high = ((below > half * (1 + tie)).argmax(axis=1)[:, None] for tie in (-1e-12, 1e-12))
+    return (np.take_along_axis(x, low, 1) + np.take_along_axis(x, high, 1))[:, 0] / 2
+
+
+def _medians(x: Array, w: Array) -> Array:
+    order = np.argsort(x, axis=1)
+    return _of_sorted(np.take_along_axis(x, order, 1), np.take_along_axis(np.broadcast_to(w, x.shape), order, 1))
+
+
+def _batches(n: int, settings: WeightedMedianSettings) -> Iterator[tuple[tuple[int, int], int]]:
+    """The seed and the number of replicates of each."""
+    size = max(_BATCH // n, 1)
+    for batch, start in enumerate(range(0, settings.draws, size)):
+        yield (settings.seed, batch), min(size, settings.draws - start)
+
+
+@lru_cache(maxsize=512)
+def _counts(seed: tuple[int, int], draws: int, n: int) -> NDArray[np.uint8]:
+    """How often each result is drawn. Kept, since every comparison of the same size asks for the same."""
+    drawn = np.random.default_rng(seed).integers(n, size=(draws, n)) + n * np.arange(draws)[:, None]
+    return np.bincount(drawn.ravel(), minlength=draws * n).reshape(draws, n).astype(np.uint8)
+
+
+def _resampled(x: Array, u: Array, settings: WeightedMedianSettings) -> Array:
+    order = np.argsort(x, kind="stable")
+    x, w, n = x[None, order], u[order] ** -2, len(x)
+    return np.concatenate([_of_sorted(x, _counts(seed, draws, n) * w) for seed, draws in _batches(n, settings)])
+
+
+def _drawn(x: Array, u: Array, dof: Array, settings: WeightedMedianSettings) -> Array:
+    finite, medians = np.isfinite(dof), []
+    for seed, draws in _batches(len(x), settings):
+        rng = np.random.default_rng(seed)
+        b = np.tile(u / math.sqrt(2), (draws, 1))
+        b[:, finite] *= (2 * dof[finite] + 2) / rng.chisquare(2 * dof[finite] + 2, (draws, int(finite.sum())))
+        laplace = rng.standard_exponential(b.shape) - rng.standard_exponential(b.shape)
+        medians.append(_medians(x + b * laplace, b**-2))
+    return np.concatenate(medians)
+
+
+def _u(deviations: Array) -> float:
+    return float(np.quantile(abs(deviations), 0.6827))
+
+
+def _bootstrap(sample: Sample, value: float, settings: WeightedMedianSettings) -> tuple[Array, str]:
+    """The replicates less the value, and how they were made."""
+    (x, u), dof = sample.contributors, sample.dof[sample.contributes]
+    why = f"There are fewer than {_RESAMPLED} distinct values"
+    if len(np.unique(x)) >= _RESAMPLED:
+        deviations = _resampled(x, u, settings) - value
+        if _u(deviations):
+            return deviations, "Each resamples the results, with their uncertainties."
+        why = "Resampling the results would nearly always give the same median, and so no uncertainty"
+    how = f"{why}, so each replicate draws every contributor from a Laplace distribution about $x_j$, with the "
+    if np.isfinite(dof).any():
+        how += (
+            r"weight $1 / b_j^2$ and the scale $b_j = \sqrt{2} \, (\nu_j + 1) \, u_j / \chi^2$, where $\chi^2$ is "
+            r"drawn with $2 \nu_j + 2$ degrees of freedom. Without $\nu_j$, its standard deviation is $u_j$."
+        )
+    else:
+        how += "standard deviation $u_j$."
+    return _drawn(x - value, u, dof, settings), how
+
+
+def fit(sample: Sample, settings: WeightedMedianSettings) -> Estimate:
+    require_independent(sample, NAME)
+    x, u = sample.contributors
+    estimate = Estimate(value=float(_medians(x[None, :], u**-2)[0]), u=0.0, u_D=sample.u, statement="")
+    if sample.wanted == "value":
+        return estimate
+    deviations, how = _bootstrap(sample, estimate.value, settings)
+    estimate = replace(estimate, u=_u(deviations))
+    if sample.wanted == "reference":
+        return estimate
+    m, counts = np.unique(deviations, return_counts=True)
+    u_D, U = np.hypot(sample.u, deviations.std()), np.zeros(len(sample.x))
+    for i in sample.asked:
+        U[i] = Mixture(counts / settings.draws, m, sample.u[i] ** 2).half_width()
+    low, high = (estimate.value + np.quantile(deviations, [0.025, 0.975])).tolist()
+    statement = (
+        f"The reference value is the weighted median of {sample.n} results, with weights $1 / u_j^2$: in rising order, "
+        "the first value that brings the weight past half, or the midpoint of two values that have half on each side."
+        f"\n\nUncertainties come from a bootstrap of {settings.draws} replicates (seed {settings.seed}). {how} "
+        r"$u_\mathrm{R}$ is the half-width about $x_\mathrm{R}$ that holds 68.27 % of their medians $x_\mathrm{R}^*$, "
+        "and the 95 % interval runs between their 2.5 % and 97.5 % points. $U_i$ is the half-width of the interval "
+        r"about zero that holds 95 % of $x_\mathrm{R} - x_\mathrm{R}^* + e_i$, where $e_i$ is Gaussian with the "
+        r"standard deviation $u_i$, and independent of $x_\mathrm{R}^*$ for a contributor too."
+    )
+    return replace(estimate, u_D=u_D, U95=U, interval=(low, high), statement=statement)
+
+
+ESTIMATOR = Estimator(name=NAME, title="Weighted median", fit=fit, settings=WeightedMedianSettings, centred=True)
