@@ -30,3 +30,9 @@ class Guidance:
     symmetry: Test
     normality: Test
     recommended: Recommended
+    linked: bool
+    """Whether some other result is correlated with a contributor, which most of these models cannot take."""
+
+    @property
+    def tests(self) -> dict[str, Test]:
+        return {"homogeneity": self.homogeneity, "symmetry": self.symmetry, "normality": self.normality}

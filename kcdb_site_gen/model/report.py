@@ -1,6 +1,6 @@
 """A comparison as read, and all that is known about it once evaluated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -11,6 +11,7 @@ from kcdb_site_gen.model.charts import AdjustCharts
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Figure, FigureKey, Proposal, Step
 from kcdb_site_gen.model.fits import ArtefactValue, Link
+from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import Problem
 from kcdb_site_gen.model.results import Row
@@ -49,8 +50,10 @@ class Point:
     settings: Mapping[str, Any]
     """The estimator's own."""
     consistency: Consistency
+    guide: Callable[[], Guidance | str]
+    """Makes the tests, which takes a slow import that `check` can do without."""
     proposal: Proposal | None
-    """None for a stated value."""
+    """None for a value that is not computed from the results."""
     steps: tuple[Step, ...]
     inferred: frozenset[FigureKey]
     """The figures that rest on an inferred parameter."""
@@ -64,6 +67,11 @@ class Point:
     @property
     def name(self) -> str | None:
         return self.evaluation.inputs.point
+
+    @cached_property
+    def guidance(self) -> Guidance | str:
+        """A text says why the tests cannot be made."""
+        return self.guide()
 
 
 @dataclass(frozen=True)

@@ -156,6 +156,7 @@ def _check(
         evaluation=evaluation,
         settings=method.settings.model_dump(mode="json", exclude_none=True),
         consistency=diagnostics.consistency(inputs, method),
+        guide=partial(diagnostics.guidance, evaluation, method),
         proposal=diagnostics.propose(evaluation, method),
         steps=adjusted.steps,
         inferred=inferred,

@@ -8,7 +8,9 @@ from typing_extensions import TypedDict  # pydantic needs this one before Python
 
 from kcdb_site_gen.model.config import FORMAT
 from kcdb_site_gen.model.evaluation import Proposal, Reference
+from kcdb_site_gen.model.guidance import Guidance, Recommended
 from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.fit_data import (
     ArtefactData,
     ChiSquaredData,
@@ -21,13 +23,15 @@ from kcdb_site_gen.render.sheet import Sheet
 
 
 class ReferenceData(TypedDict):
-    """Under "individual" the value and u are null, and each result has its own."""
+    """Under "individual" the value and u are null, and each result has its own. Intervals hold 95 %."""
 
     estimator: str
     plugin: str | None
     value: float | None
     u: float | None
     tau: float | None
+    interval: list[float] | None
+    tau_interval: list[float] | None
     value_text: str
     u_text: str
 
@@ -48,6 +52,16 @@ class ConsistencyData(TypedDict):
     outside_largest_consistent_subset: list[str] | None
     proposed_outliers: list[Outlier]
     reference_without_outliers: ReferenceData | None
+
+
+class GuidanceData(TypedDict):
+    """The tests of the NIST Decision Tree, and where its rules lead. It is advice only."""
+
+    homogeneity_p: float
+    symmetry_p: float
+    normality_p: float
+    recommended: Recommended
+    advice: str
 
 
 class ResultData(TypedDict):
@@ -104,12 +118,16 @@ class FigureData(TypedDict):
 
 
 class PointData(TypedDict):
+    """`coverage` says what every U is: "k = 2", or "95 % coverage" for the half-width of a 95 % interval."""
+
     point: str | None
     unit: str
     display_unit: str
     relative_unit: str | None
+    coverage: str
     reference: ReferenceData
     consistency: ConsistencyData
+    guidance: GuidanceData | None
     artefacts: list[ArtefactData]
     stability: ChiSquaredData | None
     links: list[LinkData]
@@ -139,8 +157,22 @@ def _reference(reference: Reference, display: Display) -> ReferenceData:
         value=reference.value if common else None,
         u=reference.u if common else None,
         tau=reference.tau,
+        interval=list(reference.interval) if reference.interval else None,
+        tau_interval=list(reference.tau_interval) if reference.tau_interval else None,
         value_text=value,
         u_text=u,
+    )
+
+
+def _guidance(guidance: Guidance | str) -> GuidanceData | None:
+    if isinstance(guidance, str):
+        return None
+    return GuidanceData(
+        homogeneity_p=guidance.homogeneity.p,
+        symmetry_p=guidance.symmetry.p,
+        normality_p=guidance.normality.p,
+        recommended=guidance.recommended,
+        advice=advice(guidance).replace("`", ""),
     )
 
 
@@ -175,6 +207,7 @@ def point_data(sheet: Sheet) -> PointData:
         unit=sheet.config.unit,
         display_unit=display.unit,
         relative_unit=sheet.relative.unit if sheet.relative else None,
+        coverage=point.evaluation.coverage,
         reference=_reference(point.evaluation.reference, display),
         consistency=ConsistencyData(
             chi2=test.chi2,
@@ -186,6 +219,7 @@ def point_data(sheet: Sheet) -> PointData:
             proposed_outliers=[Outlier(lab=lab, normalized_error=error) for lab, error in proposal.outliers],
             reference_without_outliers=_reference(proposal.reference, display) if proposal.reference else None,
         ),
+        guidance=_guidance(point.guidance),
         artefacts=[artefact_data(value) for value in point.artefacts],
         stability=chi_squared_data(own.stability) if own else None,
         links=[link_data(link) for link in point.links],

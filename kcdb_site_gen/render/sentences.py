@@ -40,10 +40,23 @@ def subset_sentence(point: Point) -> str:
     return f"The largest consistent subset leaves out {listing(test.outside, 1000)}."
 
 
+def interval_texts(sheet: Sheet) -> dict[str, tuple[str, str]]:
+    """The ends of the 95 % intervals of "x_R" and "tau", where there are any, to the place of u_R and of τ."""
+    r = sheet.point.evaluation.reference
+    return {
+        name: (sheet.display.measure(ends[0], scale)[0], sheet.display.measure(ends[1], scale)[0])
+        for name, ends, scale in (("x_R", r.interval, r.u), ("tau", r.tau_interval, r.tau or 0))
+        if ends
+    }
+
+
 def proposal_sentence(sheet: Sheet) -> str:
     proposal, display = sheet.point.proposal, sheet.display
     if proposal is None:
-        return "The outlier rule does not apply to a stated value."
+        individual = sheet.point.evaluation.reference.individual
+        return (
+            f"The outlier rule does not apply to {'individual reference values' if individual else 'a stated value'}."
+        )
     if not proposal.reference:
         return f"The outlier rule (limit {proposal.limit:g}) proposes no exclusion."
     names = listing((f"{lab} (normalized error {fixed(error, 1)})" for lab, error in proposal.outliers), 1000)

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from kcdb_site_gen.model.fits import Measured
+from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import agreement_sentence, origin_phrase, stability_sentence
-from kcdb_site_gen.render.sentences import audit_summary, p_value, proposal_sentence, subset_sentence
+from kcdb_site_gen.render.sentences import audit_summary, interval_texts, p_value, proposal_sentence, subset_sentence
 from kcdb_site_gen.render.sheet import Sheet
-from kcdb_site_gen.render.typography import written
+from kcdb_site_gen.render.typography import over, written
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
@@ -30,11 +32,22 @@ def _artefacts(sheet: Sheet, unit: str) -> Iterator[str]:
         yield "; ".join(parts + [f"step on {date} {measured(size)}" for date, size in a.steps])
 
 
+def _p(p: float) -> str:
+    text = p_value(p)
+    return f"p {text}" if "<" in text else f"p = {text}"
+
+
+def _guidance(guidance: Guidance | str) -> Iterator[str]:
+    if isinstance(guidance, Guidance):
+        yield "Tests: " + ", ".join(f"{name} {_p(test.p)}" for name, test in guidance.tests.items()) + "."
+    yield advice(guidance).replace("`", "")
+
+
 def _sheet(sheet: Sheet) -> Iterator[str]:
     point, display = sheet.point, sheet.display
     reference, test = point.evaluation.reference, point.consistency
     unit = f" {written(display.unit)}".rstrip()
-    per, degree_per = (f" / {written(d.unit)}".rstrip(" /") for d in (display, sheet.degree_display))
+    per, degree_per = (over("", d.unit) for d in (display, sheet.degree_display))
     yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
     name = reference.estimator + f" (plugin {reference.plugin})" * bool(reference.plugin)
     yield f"Estimator: {name}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
@@ -43,6 +56,8 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
         yield "Reference value: each laboratory's own"
     else:
         yield f"Reference value{origin_phrase(point)}: {sheet.reference[0]}{unit}, u = {sheet.reference[1]}{unit}{tau}"
+    for name, (low, high) in interval_texts(sheet).items():
+        yield f"95 % interval of {'tau' if name == 'tau' else 'the reference value'}: {low}{unit} to {high}{unit}"
     yield from _artefacts(sheet, unit)
     yield ""
     rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{degree_per}", f"U{degree_per}", "En", ""]]
@@ -59,16 +74,16 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
     yield f"\nU is for {point.evaluation.coverage}." + f" D and U are {sheet.fractions}." * bool(sheet.relative)
     if test.chi2 is not None and test.p is not None and test.birge is not None:
         tau = "" if test.tau is None else f", Mandel-Paule tau = {display.measure(0, test.tau)[1]}{unit}"
-        p = p_value(test.p)
         yield (
             f"Chi-squared = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} of freedom, "
-            f"p {p if '<' in p else '= ' + p}, Birge ratio = {fixed(test.birge, 2)}{tau}."
+            f"{_p(test.p)}, Birge ratio = {fixed(test.birge, 2)}{tau}."
         )
     for circulation in point.evaluation.inputs.circulations:
         yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"
     yield from (f"Link of {link.group}: {agreement_sentence(link)}" for link in point.links)
     yield subset_sentence(point)
     yield proposal_sentence(sheet)
+    yield from _guidance(point.guidance)
     if point.audit:
         yield f"Audit: {audit_summary(point.audit)}"
 

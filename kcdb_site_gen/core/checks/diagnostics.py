@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from kcdb_site_gen.core.checks import subset
+from kcdb_site_gen.core.checks.guidance import guide
 from kcdb_site_gen.core.equivalence import Method, evaluate, leave_each_out, reference_of, sample_of
 from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Proposal, Reference
 from kcdb_site_gen.model.fits import ChiSquared
+from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import validate
@@ -51,6 +53,12 @@ def consistency(inputs: Inputs, method: Method) -> Consistency:
     kept = {contributors[i].key for i in members}
     outside = tuple(r.lab for r in inputs.results if r.in_reference and r.key not in kept)
     return replace(test, outside=outside, remark="" if kept else "No two results agree.")
+
+
+def guidance(evaluation: Evaluation, method: Method) -> Guidance | str:
+    if evaluation.reference.individual:
+        return "they choose among common reference values, and here each laboratory has its own"
+    return guide(sample_of(evaluation.inputs, method, centred=True)[1])
 
 
 def propose(evaluation: Evaluation, method: Method) -> Proposal | None:
@@ -99,7 +107,7 @@ def alternatives(
     for estimator in estimators:
         if estimator.name == method.estimator.name:
             references[estimator.title] = evaluation.reference
-        elif estimator.minimum:
+        elif estimator.minimum and estimator.compared:
             try:
                 own = replace(sample, x=sample.x if estimator.centred else sample.x + float(origin))
                 estimate = estimator.estimate(own, validate(estimator.settings, {}, ""))

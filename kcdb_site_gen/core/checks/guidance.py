@@ -90,9 +90,11 @@ def guide(sample: Sample) -> Guidance | str:
     x, u = sample.contributors
     if sample.n < 3:
         return f"they need 3 contributing results, and there {'is' if sample.n == 1 else 'are'} {sample.n}"
+    if sample.corrections is not None:
+        return "they need independent results, and the corrections for the artefacts correlate them"
     if sample.correlated is not None:
         return "they need independent results, and some contributors are correlated"
     if np.ptp(x) < 1e-9 * u.min():
         return "all the contributors have the same value"
     tests = _homogeneity(x, u), _symmetry(x), _normality(x, u)
-    return Guidance(sample.n, *tests, _recommended(*tests))
+    return Guidance(sample.n, *tests, _recommended(*tests), bool(sample.linked.any()))

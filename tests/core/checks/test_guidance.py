@@ -1,6 +1,7 @@
 """The guided choice against the NIST Decision Tree's figures, and against its definition."""
 
 import json
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -91,4 +92,4 @@ def test_it_says_why_the_tests_cannot_be_made():
     V = np.eye(4)
     V[0, 3] = V[3, 0] = 0.5
     assert "correlated" in guided([1, 2, 3, 5], V=V)
-    assert guided([1, 2, 4, 5], inside=[True, True, True, False], V=V) == guided([1, 2, 4])
+    assert guided([1, 2, 4, 5], inside=[True, True, True, False], V=V) == replace(guided([1, 2, 4]), linked=True)
