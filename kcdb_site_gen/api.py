@@ -2,12 +2,13 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
+from kcdb_site_gen.model.charts import Subject
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.problems import Log as _Log
@@ -17,6 +18,9 @@ from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.single import assess_path as _assess_path
 from kcdb_site_gen.render.document import Document
+
+if TYPE_CHECKING:
+    import altair
 
 __all__ = [
     "ContentError",
@@ -35,9 +39,11 @@ __all__ = [
     "Sample",
     "Settings",
     "Source",
+    "Subject",
     "Summary",
     "TableOptions",
     "UsageError",
+    "chart",
     "evaluate",
     "hookimpl",
     "linear",
@@ -50,3 +56,9 @@ def evaluate(path: str | os.PathLike[str], estimator: str | None = None) -> dict
     log = _Log()
     data = Document(_assess_path(Path(path), log, estimator)).data()
     return data | {"warnings": [str(problem) for problem in log.problems]}
+
+
+def chart(path: str | os.PathLike[str], estimator: str | None = None, point: str | None = None) -> "altair.LayerChart":
+    """The chart of graph.vl.json. With several points, it is the overview's unless one is named."""
+    graph = Document(_assess_path(Path(path), _Log(), estimator)).main_graph(point)
+    return graph.altair(standalone=True)  # type: ignore[no-any-return]

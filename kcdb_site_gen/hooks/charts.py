@@ -42,7 +42,13 @@ def _specification(name: object, chart: object) -> dict[str, Any]:
         raise ContentError(f"expected an Altair chart as {quoted(name)}, found {type(chart).__name__}")
     with alt.data_transformers.disable_max_rows():
         text = json.dumps(chart.to_dict(), allow_nan=False)
-    return dict(json.loads(text))
+
+    def inline(node: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(node.get("data"), dict) and "url" in node["data"]:
+            raise ContentError(f"the chart {quoted(name)} must hold its data, since a site loads nothing")
+        return node
+
+    return dict(json.loads(text, object_hook=inline))
 
 
 def _call(plugin: Plugin, makers: Makers, subject: Subject) -> dict[str, tuple[Any, dict[str, Any]]]:

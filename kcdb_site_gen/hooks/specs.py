@@ -1,12 +1,13 @@
 """The hooks that a plugin may implement. docs/plugins.md explains each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pluggy
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.estimators.base import Estimator
+from kcdb_site_gen.model.charts import Subject
 from kcdb_site_gen.model.extensions import Export, Page, Reader
 from kcdb_site_gen.model.results import Inputs
 
@@ -51,6 +52,11 @@ def register_exports() -> Iterable[Export]:  # type: ignore[empty-body]
 @hookspec
 def register_pages() -> Iterable[Page]:  # type: ignore[empty-body]
     """Further pages of the site."""
+
+
+@hookspec
+def adjust_charts(charts: Mapping[str, Any], subject: Subject) -> Mapping[str, Any] | None:
+    """Altair charts by name, each of which takes the place of one of `charts` or is added to them."""
 
 
 @hookspec

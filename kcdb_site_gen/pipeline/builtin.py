@@ -13,8 +13,8 @@ from kcdb_site_gen.hooks.specs import hookimpl
 from kcdb_site_gen.model.extensions import Export, Reader
 
 
-def _lazy(module: str, function: str) -> Callable[[Any], Any]:
-    return lambda argument: getattr(import_module(f"kcdb_site_gen.{module}"), function)(argument)
+def _lazy(module: str, function: str, *first: str) -> Callable[[Any], Any]:
+    return lambda argument: getattr(import_module(f"kcdb_site_gen.{module}"), function)(*first, argument)
 
 
 @hookimpl
@@ -34,6 +34,12 @@ def register_readers() -> Iterable[Reader]:
 @hookimpl
 def register_exports() -> Iterable[Export]:
     return [
-        Export(name, _lazy("render.exports.formats", f"{name}_files"), on_site=name in ("csv", "json", "svg", "latex"))
-        for name in ("csv", "json", "svg", "latex", "png", "pdf", "xlsx")
+        Export("csv", _lazy("render.exports.formats", "csv_files")),
+        Export("json", _lazy("render.exports.formats", "json_files")),
+        Export("svg", _lazy("render.exports.pictures", "files", "svg")),
+        Export("vega-lite", _lazy("render.exports.pictures", "files", "vega-lite")),
+        Export("latex", _lazy("render.exports.formats", "latex_files")),
+        Export("png", _lazy("render.exports.pictures", "files", "png"), on_site=False),
+        Export("pdf", _lazy("render.exports.pictures", "files", "pdf"), on_site=False),
+        Export("xlsx", _lazy("render.exports.workbook", "files"), on_site=False),
     ]

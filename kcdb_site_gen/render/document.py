@@ -1,20 +1,53 @@
 """An evaluated comparison as its pages and exports get it."""
 
 import json
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.problems import UsageError, quoted, suggest
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.render.data import as_json
-from kcdb_site_gen.render.sheet import sheets_of
+from kcdb_site_gen.render.points import Points
+from kcdb_site_gen.render.sheet import Sheet, sheets_of
+
+if TYPE_CHECKING:
+    from kcdb_site_gen.render.charts.graph import Graph
 
 
 class Document:
-    """`id`, `draft` and `data()` are public."""
+    """`id`, `draft` and `data()` are public. The charts are imported late, since `evaluate` needs none."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, every_chart: bool = False) -> None:
+        """Without `every_chart`, the exports have the main graphs alone."""
         self.report, self.id, self.draft = report, report.config.id, report.config.draft
-        self.sheets = sheets_of(report)
+        self.sheets, self.every_chart = sheets_of(report, self._graphs_of), every_chart
 
     def data(self) -> dict[str, Any]:
         """The content of data.json."""
         return dict(json.loads("".join(as_json(self.sheets))))
+
+    @cached_property
+    def points(self) -> Points:
+        return Points(self.sheets)
+
+    def _graphs_of(self, sheet: Sheet) -> "dict[str, Graph]":
+        from kcdb_site_gen.render.charts import catalogue
+
+        return catalogue.of_point(sheet, self.data)
+
+    @cached_property
+    def graphs(self) -> "dict[str, Graph]":
+        """Those across its points, if it has any."""
+        from kcdb_site_gen.render.charts import catalogue
+
+        return catalogue.across(self.points, self.data) if self.report.has_points else {}
+
+    def main_graph(self, point: str | None) -> "Graph":
+        if point is None and self.report.has_points:
+            return self.graphs["overview"]
+        for sheet in self.sheets:
+            if point_key(sheet.point.name) == point_key(point and str(point)):
+                return self._graphs_of(sheet)["equivalence"]
+        names = [sheet.point.name for sheet in self.sheets if sheet.point.name]
+        raise UsageError(f"{self.id} has no point {quoted(point)}{suggest(str(point), names)}")

@@ -1,9 +1,9 @@
 """One evaluated point with what its pages and exports share, each made once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.names import distinct_slugs
@@ -13,11 +13,11 @@ from kcdb_site_gen.model.rounding import text
 from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.typography import with_unit
 
-if TYPE_CHECKING:
-    from kcdb_site_gen.render.charts.layout import Chart
-
+DRAFT = "DRAFT: confidential"
 MATRIX_LIMIT = 100
 """With more laboratories, the pairs are a download only."""
+
+GraphsOf = Callable[["Sheet"], Mapping[str, Any]]
 
 
 class Pair(NamedTuple):
@@ -46,8 +46,9 @@ class Sheet:
     `display` prints values, and `degree_display` prints D and U, which may be relative.
     """
 
-    def __init__(self, report: Report, point: Point, folder: str) -> None:
-        self.report, self.point, self.folder = report, point, folder
+    def __init__(self, report: Report, point: Point, folder: str, graphs_of: GraphsOf) -> None:
+        self.report, self.point, self.folder, self._graphs_of = report, point, folder, graphs_of
+        self.title = f"{report.config.id} at {point.name}" if point.name else report.config.id
         self.config = point.config
         try:
             self.nominal = self.config.display.nominal(self.config.unit)
@@ -91,15 +92,14 @@ class Sheet:
         return self._each_pair() if self._pairs is None else iter(self._pairs)
 
     @cached_property
-    def graphs(self) -> "dict[str, Chart]":
-        from kcdb_site_gen.render.charts.kinds import of_point  # which `evaluate` never needs
+    def graphs(self) -> Mapping[str, Any]:
+        """Each `Graph` by name."""
+        return self._graphs_of(self)
 
-        return of_point(self.report, self.point)
 
-
-def sheets_of(report: Report) -> list[Sheet]:
+def sheets_of(report: Report, graphs_of: GraphsOf) -> list[Sheet]:
     names = distinct_slugs(point.name or "" for point in report.points)
     return [
-        Sheet(report, point, f"points/{name}/" if point.name else "")
+        Sheet(report, point, f"points/{name}/" if point.name else "", graphs_of)
         for point, name in zip(report.points, names, strict=True)
     ]

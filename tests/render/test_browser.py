@@ -45,19 +45,23 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
+def watched(context):
+    """A tab that notes every console error and every request."""
+    page = context.new_page()
+    page.errors, page.requests = [], []
+    page.on("console", lambda message: message.type in ("error", "warning") and page.errors.append(message.text))
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.on("request", lambda request: page.requests.append(request.url))
+    return page
+
+
 @pytest.fixture
 def tab(browser):
-    """Opens a tab, which notes every console error and every request."""
     contexts = []
 
     def open_tab(**options):
         contexts.append(browser.new_context(**options))
-        page = contexts[-1].new_page()
-        page.errors, page.requests = [], []
-        page.on("console", lambda message: message.type in ("error", "warning") and page.errors.append(message.text))
-        page.on("pageerror", lambda error: page.errors.append(str(error)))
-        page.on("request", lambda request: page.requests.append(request.url))
-        return page
+        return watched(contexts[-1])
 
     yield open_tab
     for context in contexts:
@@ -94,30 +98,48 @@ def visit(page, url):
 
 
 def tooltip(page, index):
-    page.locator(".live .mark-symbol path").nth(index).hover()
+    page.locator(".live .mark-symbol.role-mark path").nth(index).hover()
     return page.locator("#vg-tooltip-element.visible")
 
 
-@pytest.mark.parametrize("scheme", ["file", "http"])
-def test_every_kind_of_page_loads_cleanly_and_only_from_the_site(tab, bipm, hosted, scheme):
-    page, base = tab(), bipm.site.as_uri() + "/" if scheme == "file" else hosted
-    for name in KINDS:
-        visit(page, base + name)
-    visit(page, f"{base}{AM}/index.html")
-    expect(tooltip(page, 3)).to_have_text(re.compile(r"MKEH.*−18\sMBq.*11\sMBq"))
+def assert_accessible(page):
+    results = Axe().run(page, options={"resultTypes": ["violations"], "preload": False})
+    assert results.violations_count == 0, results.generate_report()
+
+
+@pytest.fixture(scope="module", params=["hosted, light and wide", "from a folder, dark and narrow"])
+def window(request, browser, bipm, hosted):
+    """One tab for all the pages, with the address of the site and its width."""
+    wide = request.param.startswith("hosted")
+    context = browser.new_context(color_scheme="light" if wide else "dark")
+    yield watched(context), hosted if wide else bipm.site.as_uri() + "/", 1280 if wide else 375
+    context.close()
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_page_loads_cleanly_from_the_site_alone_is_accessible_and_fits_screen_and_paper(window, name):
+    page, base, width = window
+    page.errors.clear(), page.requests.clear()
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": width, "height": 800})
+    visit(page, base + name)
+    assert page.locator("figure.chart").count() == page.locator(".live svg").count()
+    if name == f"{AM}/index.html":
+        expect(tooltip(page, 3)).to_have_text(re.compile(r"MKEH.*−18\sMBq.*11\sMBq"))
+        page.mouse.move(0, 0)
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    assert_accessible(page)
+    assert page.evaluate(
+        "[...document.querySelectorAll('html, .chart .scroll')].every(e => e.scrollWidth <= e.clientWidth)"
+    )
+    if width > 375:
+        paper = int((277 if name == f"{AM}/matrix.html" else 182) * 96 / 25.4)
+        page.set_viewport_size({"width": paper, "height": 1000})
+        page.emulate_media(media="print")
+        right = "Math.max(0, ...[...document.querySelectorAll('table, svg')].map(e => e.getBoundingClientRect().right))"
+        assert page.evaluate(right) <= paper + 1
     assert page.errors == []
     assert [url for url in page.requests if not url.startswith(base)] == []
-
-
-@pytest.mark.parametrize(("colours", "width"), [("light", 1280), ("dark", 375)])
-@pytest.mark.parametrize("name", KINDS)
-def test_axe_finds_nothing_and_nothing_overflows(tab, bipm, name, colours, width):
-    page = tab(color_scheme=colours, viewport={"width": width, "height": 800})
-    visit(page, (bipm.site / name).as_uri())
-    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-    results = Axe().run(page)
-    assert results.violations_count == 0, results.generate_report()
-    assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
 
 
 def test_without_javascript_and_in_the_dark(tab, bipm):
@@ -126,6 +148,8 @@ def test_without_javascript_and_in_the_dark(tab, bipm):
     label = page.locator("figure svg text", has_text="CENTIS-DMR")
     expect(label).to_be_visible()
     expect(label).to_have_css("fill", "rgb(227, 230, 234)")
+    page.goto((bipm.site / AM / "matrix.html").as_uri())
+    expect(page.locator("figure.chart")).to_be_hidden()
     page.goto((bipm.site / "index.html").as_uri())
     expect(page.locator("#filters")).to_be_hidden()
     expect(page.locator("#comparisons tbody tr")).to_have_count(6)
@@ -136,7 +160,7 @@ def test_a_label_on_a_graph_leads_to_the_laboratory(tab, bipm, hosted, scripts):
     page = tab(java_script_enabled=scripts)
     for base, name, label, acronym in (
         (bipm.site.as_uri() + "/", f"{AM}/index.html", "MKEH", "BKFH"),
-        (hosted, f"{GA}/diagnostics.html", "OMH", "BKFH"),
+        (hosted, f"{GA}/{'diagnostics' if scripts else 'index'}.html", "OMH", "BKFH"),
         (hosted, "comparisons/example-l-k1/points/10-mm/index.html", "LAB-C", "LAB-C"),
     ):
         page.goto(base + name)
@@ -150,25 +174,14 @@ def test_a_label_on_a_graph_leads_to_the_laboratory(tab, bipm, hosted, scripts):
 def test_axe_finds_nothing_in_a_graph_as_it_is_served(tab, bipm):
     page = tab()
     page.route("**/site.js", lambda route: route.fulfill(body=""))
-    page.goto((bipm.site / AM / "diagnostics.html").as_uri())
+    page.goto((bipm.site / AM / "index.html").as_uri())
     assert page.locator("figure svg a").count() == 23
-    results = Axe().run(page)
-    assert results.violations_count == 0, results.generate_report()
-
-
-@pytest.mark.parametrize("name", KINDS)
-def test_every_table_and_graph_fits_a4(tab, bipm, name):
-    millimetres = 277 if name == f"{AM}/matrix.html" else 182
-    page = tab(viewport={"width": int(millimetres * 96 / 25.4), "height": 1000})
-    visit(page, (bipm.site / name).as_uri())
-    page.emulate_media(media="print")
-    right = "Math.max(0, ...[...document.querySelectorAll('table, svg')].map(e => e.getBoundingClientRect().right))"
-    assert page.evaluate(right) <= page.viewport_size["width"] + 1
+    assert_accessible(page)
 
 
 def test_the_matrix(tab, bipm):
     page = tab(viewport={"width": 900, "height": 600})
-    page.goto((bipm.site / AM / "matrix.html").as_uri() + "#smu--belgim")
+    visit(page, (bipm.site / AM / "matrix.html").as_uri() + "#smu--belgim")
     expect(page.locator("#reading")).to_contain_text("SMU against BelGIM: D = 18 MBq, U = 69 MBq")
     for cell in ("#smu--belgim", "thead th:has-text('BelGIM')", "tbody th:has-text('SMU')"):
         expect(page.locator(cell)).to_be_in_viewport()
@@ -178,6 +191,9 @@ def test_the_matrix(tab, bipm):
     expect(page).to_have_url(re.compile("#centis-dmr--belgim$"))
     page.locator("#ptb--nist + td").click()
     expect(page).to_have_url(re.compile("#ptb--nist$"))
+    page.locator(".live .mark-rect.role-mark path").nth(1).click()
+    expect(page.locator("#reading")).to_contain_text("VNIIM against NPL: D = −4 MBq")
+    expect(page.locator("#vniim--npl")).to_be_in_viewport()
     assert page.errors == []
 
 

@@ -2,87 +2,42 @@
 
 import csv
 import hashlib
-import json
-import re
 import xml.etree.ElementTree as ET
 
 import openpyxl
 import pytest
-import vl_convert
+from drawings import Drawing, specification
 from helpers import ROOT, Html, ok, refused, snapshot
 
-ODD = ["=1+1", "A&B_1", "</script><b>x", "ВНИИМ", "{{ x_R }}", "CON"]
-ODD_RESULTS = "lab,value,u\n" + "".join(f"{lab},{100 + i},1\n" for i, lab in enumerate(ODD))
+ODD = ["=1+1", "A&B_1", "</script><b>x", "ВНИИМ", "{{ x_R }}", "CON", "constructor", "__proto__", "a'b\\"]
+ODD_RESULTS = "lab,value,u,in_reference\n" + "".join(f"{lab},{100 + i},1,{i < 6}\n" for i, lab in enumerate(ODD))
 
 
-def drawn(page):
-    """The first graph's SVG elements by tag."""
-    svg = ET.fromstring(re.search(r"<svg.*?</svg>", page.source, re.DOTALL)[0])
-    return {tag: list(svg.iter(f"{{http://www.w3.org/2000/svg}}{tag}")) for tag in ("line", "path", "text")}
-
-
-def place(element):
-    return [float(n) for n in re.match(r"translate\(([^,]+),([^)]+)\)", element.get("transform")).groups()]
-
-
-def test_the_graph_puts_each_result_where_its_axes_say(bipm):
-    graph = drawn(bipm.page(comparison="bipm-ri-ii-k1-co-56"))
-    left = {t.text: place(t)[1] - 4 for t in graph["text"] if place(t)[0] == -7}
-    scale = (left["0"] - left["50"]) / 50
-    assert [(left["0"] - place(p)[1]) / scale for p in graph["path"]] == pytest.approx(
-        [10.5, -2.5, 28.5, -36.5], abs=0.02
-    )
-    bars = [-float(line.get("y2")) / scale / 2 for line in graph["line"] if line.get("stroke") == "#b2182b"]
-    assert bars[0] == pytest.approx(49.845, rel=1e-3)
-    one_per_cent = next(place(t)[1] - 4 for t in graph["text"] if t.text == "1.0" and place(t)[0] > 0)
-    assert (left["0"] - one_per_cent) / scale == pytest.approx(50.655, rel=1e-3)
-
-
-@pytest.mark.parametrize("name", ["index.html", "diagnostics.html"])
-@pytest.mark.parametrize("nuclide", ["am-241", "i-123"])
-def test_a_graph_is_what_vega_draws_from_its_data(bipm, nuclide, name):
-    page = bipm.page(name, f"bipm-ri-ii-k1-{nuclide}")
-    feed = json.loads(re.search(r'<script type="application/json">(.*?)</script>', page.source)[1])
-    spec = json.loads((bipm.site / "assets/chart.js").read_text(encoding="utf-8").partition("=")[2].rstrip(";\n"))
-    for data in spec["data"]:
-        data["values"] = [row | {"href": None} for row in feed["data"][data["name"]]]
-    whole = drawn(Html(vl_convert.vega_to_svg(spec | {"width": feed["width"]})))
-
-    def geometry(element):
-        return [*place(element), float(element.get("x2", 0)), float(element.get("y2", 0))]
-
-    def look(element):
-        others = {k: v for k, v in element.items() if not re.match("transform|x2|y2|font-", k)}
-        return element.text, element.get("transform").partition(")")[2], others
-
-    for tag, ours in drawn(page).items():
-        theirs = [element for element in whole[tag] if element.get("transform")]
-        assert ours and list(map(look, ours)) == list(map(look, theirs))
-        assert list(map(geometry, ours)) == [pytest.approx(geometry(e), rel=1e-5) for e in theirs]
-
-
-def test_groups_and_old_results_have_their_own_markers(bipm):
-    markers = drawn(bipm.page(comparison="bipm-ri-ii-k1-am-241"))["path"][:23]
-    assert [m.get("fill") for m in markers] == ["#b2182b"] * 5 + ["#2166ac"] * 16 + ["#1b7837"] * 2
-    assert len({m.get("d") for m in markers}) == 3
-    markers = drawn(bipm.page(comparison="bipm-ri-ii-k1-i-123"))["path"][:5]
-    assert [m.get("fill") == "#000000" for m in markers] == [True, True, False, False, True]
-
-
-def test_the_relative_axis_needs_a_value_away_from_zero(project):
-    project.add(results="lab,value,u\nAA,-9,7\nBB,15,9\nCC,-5,9\n")
-    project.add(results="lab,value,u\nAA,1000.530188,0.00003\nBB,1000.530231,0.00004\n", name="k2")
-    project.add(
-        results="lab,value,u\nAA,1.23e-12,2e-14\nBB,1.26e-12,3e-14\n",
-        name="k3",
-        unit="A",
-        more='[display]\nunit = "pA"',
-    )
+def test_the_headline_keeps_every_digit(project):
+    project.add(results="lab,value,u\nAA,1000.530188,0.00003\nBB,1000.530231,0.00004\n")
+    tiny = "lab,value,u\nAA,1.23e-12,2e-14\nBB,1.26e-12,3e-14\n"
+    project.add('[display]\nunit = "pA"', tiny, "k2", unit="A")
     project.build()
-    assert "relative value" not in project.page().text
-    assert "Approximate relative value / 10⁻⁹" in project.page(comparison="k2").text
-    assert "xR = 1000.530210 g" in project.page(comparison="k2").text
-    assert "xR = 1.245 pA" in project.page(comparison="k3").text
+    assert "xR = 1000.530210 g" in project.page().text and "xR = 1.245 pA" in project.page(comparison="k2").text
+
+
+def test_the_headline_tells_of_a_failed_test_and_of_tau(project):
+    # χ² = (1 + 0 + 1)/0.1² = 200, and τ² = 1 − 0.1² by the method of Mandel and Paule.
+    scattered = "lab,value,u\nAA,99,0.1\nBB,100,0.1\nCC,101,0.1\n"
+    project.add("", scattered, "weighted", "weighted-mean")
+    project.add("", scattered, "random", "mandel-paule")
+    project.add("tau_in_own_term = false", scattered, "apart", "mandel-paule")
+    project.add(name="calm", estimator="mandel-paule")
+    project.build("--strict")
+    weighted, random, apart, calm = (
+        project.page(comparison=name).text.partition("Degree of equivalence")[0]
+        for name in ("weighted", "random", "apart", "calm")
+    )
+    assert "not consistent" in weighted and "χ² = 200.0 with 2 degrees of freedom, p < 0.0001" in weighted
+    assert "does not allow for this scatter" in weighted and "does not allow" not in random
+    assert "τ = 0.99 g" in random and "9.9 times the contributors’ median u. Each U includes it" in random
+    assert "9.9 times" in apart and "includes it" not in apart
+    assert "consistent" not in calm and "τ" not in calm
 
 
 def test_the_matrix_marks_pairs_that_disagree(bipm):
@@ -233,7 +188,7 @@ def test_a_laboratory_page_joins_its_names(bipm):
         ["BIPM.RI(II)-K1.Am-241", "−18", "11"],
         ["BIPM.RI(II)-K1.Ga-67", "−0.8", "1.2"],
     ]
-    assert len(drawn(page)["path"]) == 2
+    assert len(Drawing(specification(page, "D/U")).markers) == 2
     assert '<a href="../../laboratories/nist.html">NBS</a>' in bipm.page(comparison="bipm-ri-ii-k1-ga-67").source
 
 
@@ -247,11 +202,11 @@ def test_names_stay_text_everywhere(project):
     project.add(results=ODD_RESULTS)
     project.build("--strict")
     page = project.page()
-    assert set(ODD) <= {row[0] for row in page.rows} and set(ODD) <= {t.text for t in drawn(page)["text"]}
+    assert set(ODD) <= {row[0] for row in page.rows} and set(ODD) <= set(Drawing(page).texts)
     assert not any(b"<b>x" in data for name, data in snapshot(project.site).items() if name.endswith((".html", ".svg")))
     assert not (project.site / "laboratories/con.html").exists()
 
-    ok("export", project.root)
+    ok("export", project.root, "--comparison", "k1")
     folder = project.root / "export/k1"
     rows = list(csv.DictReader((folder / "degrees.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert (rows[0]["lab"], rows[0]["D"], rows[0]["D_text"]) == ("'=1+1", "-2.5", "-2.5")

@@ -14,29 +14,45 @@
     });
   }
 
-  // Draws a graph again with Vega, to fit the screen and with tooltips. render/charts.py makes the feed.
+  // Draws a graph with Vega, to fit the screen and with tooltips. render/charts/graph.py writes its script.
   async function enliven(figure) {
     const frame = figure.querySelector(".scroll");
-    const feed = JSON.parse(figure.querySelector("script").textContent);
-    const room = () => frame.clientWidth - feed.padding.left - feed.padding.right;
-    const width = () => Math.max(feed.least, Math.min(feed.width, room()));
-    const spec = structuredClone(window.kcdbChart);
-    Object.assign(spec, { width: width(), height: feed.height, padding: feed.padding });
-    for (const data of spec.data) data.values = feed.data[data.name];
+    const spec = JSON.parse(figure.querySelector("script").textContent);
+    const links = new Map(Object.entries(spec.usermeta.links));
     const holder = Object.assign(document.createElement("div"), { className: "live" });
-    const options = { mode: "vega", renderer: "svg", actions: false, defaultStyle: false };
-    const { view } = await window.vegaEmbed(holder, spec, options);
-    holder.querySelector("svg").setAttribute("aria-hidden", "true");
+    const { view } = await window.vegaEmbed(holder, spec, { renderer: "svg", actions: false, defaultStyle: false });
+    const svg = holder.querySelector("svg");
+    const address = (label) => label.closest(".role-axis-label") && links.get(label.__data__?.datum?.value);
+
+    // The axes take what they need, which depends on the width in turn.
+    async function fit() {
+      for (let round = 0; round < 3 && typeof spec.width === "number"; round++) {
+        const room = view.width() + frame.clientWidth - svg.getAttribute("width");
+        const width = Math.min(spec.width, Math.max(spec.usermeta.least, room));
+        if (width === view.width()) break;
+        await view.width(width).resize().runAsync();
+      }
+      for (const label of all("text", svg)) label.classList.toggle("link", Boolean(address(label)));
+    }
+
+    await fit();
+    svg.setAttribute("aria-hidden", "true");
+    svg.addEventListener("click", ({ target }) => address(target) && location.assign(address(target)));
     holder.setAttribute("role", "img");
-    holder.setAttribute("aria-label", frame.querySelector("svg").getAttribute("aria-label"));
+    holder.removeAttribute("aria-roledescription");
+    holder.setAttribute("aria-label", frame.getAttribute("aria-label"));
     frame.replaceChildren(holder);
-    addEventListener("resize", () => view.width(width()).runAsync());
+    addEventListener("resize", fit);
   }
 
   async function graphs(figures) {
-    await Promise.all([load("vega.js"), load("chart.js")]);
-    for (const figure of figures) await enliven(figure);
-    document.documentElement.classList.add("graphs-live");
+    try {
+      await load("vega.js");
+      for (const figure of figures) await enliven(figure);
+    } finally {
+      document.documentElement.classList.add("graphs-live");
+      dispatchEvent(new Event("graphs"));
+    }
   }
 
   function matrix(frame) {
@@ -46,6 +62,7 @@
     const reading = document.getElementById("reading");
     const column = (cell) => Math.ceil(cell.cellIndex / 2);
     const chosen = () => frame.querySelector("td:target");
+    let picked; // in the table itself, where it is in view already
 
     function light(cell) {
       for (const lit of all(".lit", table)) lit.classList.remove("lit");
@@ -69,9 +86,18 @@
       );
     }
 
+    // The browser has put the cell at the top of the window, with the column's name above it.
+    function reveal() {
+      read();
+      if (!chosen()) return;
+      chosen().scrollIntoView({ block: "center", inline: "center" });
+      (reading || frame).scrollIntoView();
+    }
+
     function choose(cell) {
       if (!cell || !cell.id) return;
       const [x, y, left, top] = [scrollX, scrollY, frame.scrollLeft, frame.scrollTop];
+      picked = cell;
       location.replace("#" + cell.id);
       scrollTo(x, y);
       frame.scrollTo(left, top);
@@ -93,14 +119,9 @@
       const cell = chosen() ? next(chosen()) : rows[0].cells[1];
       choose(cell?.matches(".self") ? next(cell) : cell);
     });
-    addEventListener("hashchange", read);
-    addEventListener("load", () => {
-      read();
-      if (!chosen()) return;
-      // The browser has put the cell at the top of the window, with the column's name above it.
-      chosen().scrollIntoView({ block: "center", inline: "center" });
-      (reading || frame).scrollIntoView();
-    });
+    addEventListener("hashchange", () => (chosen() === picked ? read() : reveal()));
+    addEventListener("load", reveal);
+    addEventListener("graphs", reveal); // the heat map may have moved the matrix
     frame.classList.add("scripted");
     if (reading) reading.hidden = false;
   }

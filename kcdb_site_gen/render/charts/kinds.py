@@ -1,241 +1,117 @@
-"""The graphs of a comparison and of a laboratory."""
+"""Each kind of chart, as an Altair chart of the data set "rows".
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
+A kind is built once for each combination of its arguments, and graph.py then fills in the rows, the
+`given` values and the parameters that its expressions name.
+"""
 
-from kcdb_site_gen.model.evaluation import Degree, Reference
-from kcdb_site_gen.model.report import Point, Report
-from kcdb_site_gen.model.rounding import Display, fixed
-from kcdb_site_gen.model.summary import Standing, Summary
-from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render.charts import svg
-from kcdb_site_gen.render.charts.layout import LONGEST, Chart, Mark, Style
-from kcdb_site_gen.render.typography import minus, over, with_unit
+from typing import Any, Literal
 
-# assets/style.css has a lighter twin of each colour, for dark screens.
-_COLOURS = ("#b2182b", "#2166ac", "#1b7837", "#762a83", "#b35806")
-_SHAPES = ("diamond", "circle", "triangle-up", "triangle-down", "cross", "triangle-left", "triangle-right")
-_OLD, _OTHER = Style("#000000", "square"), Style("#6e7781", "circle")
+import altair as alt
+
+from kcdb_site_gen.render.charts.palette import BAND, DIVERGING, INK, style
+from kcdb_site_gen.render.charts.parts import Plot, decade_axis, expr, finished, given, name_axis, number_axis
+
+Axis = Literal["names", "linear", "log"]
+_DEGREE = {"title": "title", "D": "D_text", "U": "U_text"}
+_MEASURED = {"title": "title", "value": "value_text", "u": "u_text"}
 
 
-def _style(index: int) -> Style:
-    return Style(_COLOURS[index % len(_COLOURS)], _SHAPES[index % len(_SHAPES)])
+def degrees(*, legend: bool, relative_axis: bool, cut: bool, turned: bool) -> Any:
+    """D ± U of each laboratory, in groups."""
+    plot = Plot("D", "U", _DEGREE, "lab:N", turned, cut)
+    layers = [plot.level(), plot.bars(), plot.markers(plot.names()), *plot.arrows()]
+    layers += [plot.dividers()] if legend else []
+    return finished(*layers, beside=plot.second_axis() if relative_axis else None, legend=legend)
 
 
-def _groups(report: Report, degrees: Iterable[Degree | None]) -> list[str]:
-    return list(dict.fromkeys([report.config.id, *(d.result.group for d in degrees if d)]))
+def values(*, legend: bool, cut: bool, turned: bool) -> Any:
+    """Values ± u, against a line with a band."""
+    plot = Plot("value", "u", _MEASURED, turned=turned, cut=cut)
+    layers = [plot.band(), plot.level(), plot.bars(), plot.markers(plot.names()), *plot.arrows(), plot.dividers()]
+    return finished(*layers, legend=legend)
 
 
-def _of(report: Report, point: Point) -> str:
-    return f"{report.config.id} at {point.name}" if point.name else report.config.id
+def shifts(*, turned: bool) -> Any:
+    """How far the reference value moves without each laboratory."""
+    plot = Plot("change", None, {"title": "title", "change": "change_text"}, turned=turned)
+    return finished(plot.band(), plot.level(), plot.markers(plot.names()), legend=False)
 
 
-def _in(display: Display, number: float) -> float:
-    return float(display.scaled(number))
+def ratios(*, cut: bool) -> Any:
+    """D/U of one laboratory in each comparison."""
+    plot = Plot("En", None, _DEGREE | {"D/U": "En_text"}, cut=cut)
+    names = plot.names(labelOverlap="greedy", labelExpr="truncate(datum.label, 26, 'left')")
+    return finished(plot.band(), plot.level(), plot.markers(names), *plot.arrows(), legend=False)
 
 
-def _tip(title: str, names: Sequence[str], texts: Sequence[str], unit: str) -> dict[str, str]:
-    return {"title": title} | {name: with_unit(text, unit) for name, text in zip(names, texts, strict=True)}
-
-
-def _degree_mark(x: int, d: Degree, style: Style, title: str, display: Display) -> Mark:
-    tip = _tip(title, "DU", display.degree(d.D, d.U), display.unit)
-    return Mark(x, _in(display, d.D), _in(display, d.U), style, tip)
-
-
-def _equivalence(report: Report, point: Point) -> Chart:
-    display, evaluation = point.config.shown, point.evaluation
-    groups = _groups(report, evaluation.degrees)
-    degrees = sorted(evaluation.degrees, key=lambda d: groups.index(d.result.group))
-    styles = [_OLD if d.result.lab in point.old else _style(groups.index(d.result.group)) for d in degrees]
-    before = f"before {point.config.display.old_before}"
-
-    def side(index: int) -> str:
-        """A black square does not show its group, so the legend says where that stands."""
-        if len(groups) < 2:
-            return ""
-        return {0: " (left)", len(groups) - 1: " (right)"}.get(index, " (middle)")
-
-    present = {(d.result.group, style) for d, style in zip(degrees, styles, strict=True)}
-    legend = [
-        (style, f"{group}{side(i)}, {before}" if style is _OLD else group)
-        for i, group in enumerate(groups)
-        for style in (_style(i), _OLD)
-        if (group, style) in present
-    ]
-    # A fraction of the reference value means nothing where the results come near zero.
-    value = evaluation.reference.value
-    reach = max(evaluation.reference.u, sorted(abs(d.D) + d.U for d in degrees)[len(degrees) // 2])
-    return Chart(
-        title=f"Degrees of equivalence in {_of(report, point)}",
-        labels=[d.result.lab for d in degrees],
-        labs=[d.result.lab for d in degrees],
-        marks=[_degree_mark(x, d, styles[x], d.result.label, display) for x, d in enumerate(degrees)],
-        y_title=over("Degree of equivalence", display.unit),
-        dividers=[x for x in range(1, len(degrees)) if degrees[x].result.group != degrees[x - 1].result.group],
-        legend=legend if len(legend) > 1 or point.old else [],
-        relative_to=_in(display, value) if abs(value) > 5 * reach else None,
-    )
-
-
-def _results(report: Report, point: Point) -> Chart:
-    display, reference, counted = point.config.shown, point.evaluation.reference, point.evaluation.counted
-    marks = [
-        Mark(
-            x,
-            _in(display, d.result.value),
-            _in(display, d.result.u),
-            _style(0) if d.in_reference else _OTHER,
-            _tip(d.result.label, "xu", display.measure(d.result.value, d.result.u), display.unit),
+def over_points(*, axis: Axis, value: Literal["D", "En"], bars: bool, lines: bool, legend: bool, cut: bool) -> Any:
+    """D or D/U of one or more laboratories, against the point."""
+    position = "point:N" if axis == "names" else "at:Q"
+    plot = Plot(value, "U" if bars else None, _DEGREE | {"D/U": "En_text"}, position, cut=cut, dodged=True)
+    if axis == "names":
+        points = plot.names(labelOverlap="greedy")
+        points = points.scale(type="band", domain=given("points"), paddingInner=0, paddingOuter=0.1)
+    else:
+        ticks = (
+            decade_axis() if axis == "log" else number_axis("at_power", labelOverlap=True, tickMinStep=given("step"))
         )
-        for x, d in enumerate(counted)
-    ]
-    times = Counter(d.result.lab for d in counted)
-    legend = [(_style(0), "In the reference value"), (_OTHER, "Not in the reference value")]
-    return Chart(
-        title=f"Results and reference value of {_of(report, point)}",
-        labels=[d.result.label if times[d.result.lab] > 1 else d.result.lab for d in counted],
-        labs=[d.result.lab for d in counted],
-        marks=marks,
-        y_title=over("Result", display.unit),
-        level=_in(display, reference.value),
-        band=(_in(display, reference.value - reference.u), _in(display, reference.value + reference.u)),
-        legend=legend if len({m.style for m in marks}) > 1 else [],
-        height=240,
+        scale = alt.Scale(type=axis, domain=given("span"), nice=False, padding=given("margin"))
+        points = plot.along(scale=scale, axis=ticks, title=given("at_title"))
+    layers = [plot.band()] * (value == "En") + [plot.level()] + [plot.lines()] * lines + [plot.bars()] * bars
+    return finished(*layers, plot.markers(points), *plot.arrows(), legend=legend)
+
+
+def pairs() -> Any:
+    """D_ij/U_ij as a heat map. A cell may have a figure, which is bold if the pair disagrees."""
+    order = alt.Scale(domain=given("labs"), paddingInner=0, paddingOuter=0)
+    cells = alt.Chart().encode(
+        alt.X("j:N", scale=order, axis=name_axis("x", orient="top"), title=None),
+        alt.Y("i:N", scale=order, axis=name_axis("y"), title=None),
+        href="link:N",
+        tooltip=[alt.Tooltip(f"{name}:N") for name in ("i", "j", "D", "U")],
+    )
+    steps = alt.Scale(type="threshold", domain=[-2, -1, -0.5, 0.5, 1, 2], range=list(DIVERGING))
+    key = alt.Legend(format="~f", gradientLength=250, gradientThickness=10, labelOverlap=False, titleOrient="left")
+    colours = cells.mark_rect(stroke="#ffffff", strokeWidth=0.5).encode(
+        alt.Fill("ratio:Q", scale=steps, legend=key, title="D / U")
+    )
+    marks = cells.transform_filter("isValid(datum.figure)").mark_text(
+        color=expr(f"abs(datum.ratio) >= 2 ? '#fefefe' : '{INK}'"),
+        fontWeight=expr("abs(datum.ratio) > 1 ? 'bold' : 'normal'"),
+        fontSize=expr("min(12, bandwidth('x') / letters)"),
+    )
+    return finished(colours, marks.encode(text="figure:N")).configure_view(stroke=None)
+
+
+def artefact(*, legend: bool, labels: bool) -> Any:
+    """The measurements of a travelling standard against date, with its fitted line and band."""
+    plot = Plot("value", "u", _MEASURED, "date:T")
+    iso = {"year": "%Y", "quarter": "%Y-%m", "month": "%Y-%m", "week": "%Y-%m-%d", "date": "%Y-%m-%d", "hours": " "}
+    axis = alt.Axis(format=iso, labelOverlap=True, labelFlush=False, labelSeparation=8, tickCount=7)
+    dates = plot.along(scale=alt.Scale(type="utc", padding=24), axis=axis, title=None)
+    course = alt.Chart(alt.NamedData("course")).encode(plot.along(), alt.Detail("stretch:N"))
+    band = course.transform_calculate(low="datum.value - datum.u", high="datum.value + datum.u")
+    names = alt.Chart().transform_calculate(high="datum.value + datum.u").encode(plot.along(), plot.across("high"))
+    return finished(
+        band.mark_area(color=BAND, opacity=0.75).encode(plot.across("low"), alt.Y2("high")),
+        course.mark_line(color=INK, strokeWidth=1).encode(plot.across("value")),
+        plot.bars(),
+        plot.markers(dates),
+        *[names.mark_text(angle=270, align="left", dx=4, fontSize=10, color=INK).encode(text="lab:N")] * labels,
+        legend=legend,
     )
 
 
-def _estimators(report: Report, point: Point, references: Sequence[Reference]) -> Chart:
-    display, used = point.config.shown, point.evaluation.reference
-    return Chart(
-        title=f"The reference value of {_of(report, point)} by each estimator",
-        labels=[r.title for r in references],
-        marks=[
-            Mark(
-                x,
-                _in(display, r.value),
-                _in(display, r.u),
-                _style(0) if r is used else _OTHER,
-                _tip(r.title, ["value", "u"], display.measure(r.value, r.u), display.unit),
-            )
-            for x, r in enumerate(references)
-        ],
-        y_title=over("Reference value", display.unit),
-        level=_in(display, used.value),
-        height=200,
-    )
-
-
-def _shifts(report: Report, point: Point, moves: Sequence[tuple[str, float]]) -> Chart:
-    display, u = point.config.shown, point.evaluation.reference.u
-    return Chart(
-        title=f"Change of the reference value of {_of(report, point)} without each laboratory",
-        labels=[lab for lab, _ in moves],
-        labs=[lab for lab, _ in moves],
-        marks=[
-            Mark(
-                x,
-                _in(display, shift),
-                0,
-                _style(0),
-                _tip(f"Without {lab}", ["change"], display.measure(shift, u)[:1], display.unit),
-            )
-            for x, (lab, shift) in enumerate(moves)
-        ],
-        y_title=over("Change", display.unit),
-        band=(-_in(display, u), _in(display, u)),
-        height=200,
-    )
-
-
-def _history(report: Report, point: Point) -> Chart | None:
-    display, reference = point.config.shown, point.evaluation.reference
-    releases = [(r, r.reference) for r in report.config.releases_at(point.name) if r.reference]
-    if len(releases) < 2:
-        return None
-    marks = []
-    for x, (release, printed) in enumerate(releases):
-        unit = point.config.display_in(release.unit).unit
-        value, u = (float(Decimal(p).scaleb(power_between(unit, display.unit) or 0)) for p in printed)
-        marks.append(Mark(x, value, u, _style(1), _tip(f"Published: {release.label}", ["value", "u"], printed, unit)))
-    tip = _tip("Computed", ["value", "u"], display.measure(reference.value, reference.u), display.unit)
-    marks.append(Mark(len(marks), _in(display, reference.value), _in(display, reference.u), _style(0), tip))
-    return Chart(
-        title=f"History of the reference value of {_of(report, point)}",
-        labels=[*(release.label for release, _ in releases), "Computed"],
-        marks=marks,
-        y_title=over("Reference value", display.unit),
-        level=None,
-        dividers=[len(releases)],
-        legend=[(_style(1), "As published"), (_style(0), "Computed from the inputs")],
-        height=220,
-    )
-
-
-def of_point(report: Report, point: Point) -> dict[str, Chart]:
-    """By name: the degrees of equivalence and, where they were computed, the diagnostics."""
-    charts = {"equivalence": _equivalence(report, point)}
-    if others := point.alternatives:
-        charts["results"] = _results(report, point)
-        references = [r for r in others.estimators.values() if isinstance(r, Reference)]
-        charts["estimators"] = _estimators(report, point, references)
-        if not isinstance(others.shifts, str):
-            charts["shifts"] = _shifts(report, point, [(r.lab, shift) for r, shift in others.shifts])
-        if history := _history(report, point):
-            charts["history"] = history
-    svg.prepare(chart.feed for chart in charts.values())
-    return charts
-
-
-def profile(
-    report: Report,
-    display: Display,
-    lab: str,
-    names: Sequence[str],
-    degrees: Sequence[Degree | None],
-    span: tuple[float, float],
-) -> Chart:
-    groups = _groups(report, degrees)
-    return Chart(
-        legend=[(_style(i), group) for i, group in enumerate(groups) if i],
-        title=f"Degrees of equivalence of {lab} at each point",
-        labels=names,
-        marks=[
-            _degree_mark(x, d, _style(groups.index(d.result.group)), f"{lab} at {names[x]}", display)
-            for x, d in enumerate(degrees)
-            if d
-        ],
-        y_title=over("D", display.unit),
-        span=(_in(display, span[0]), _in(display, span[1])),
-        joined=True,
-        crowded=True,
-        height=150,
-        width=420,
-    )
-
-
-def laboratory(acronym: str, standings: Sequence[tuple[Summary, Standing]]) -> Chart | None:
-    shown = [(c, s, s.En) for c, s in standings if s.En is not None]
-    labels = [f"{c.id}, {s.point}" if s.point else c.id for c, s, _ in shown]
-    marks = [
-        Mark(
-            x,
-            En,
-            0,
-            _style(0) if abs(En) > 1 else _style(1),
-            _tip(labels[x], "DU", (s.D, s.U), s.unit) | {"D/U": minus(fixed(En, 2))},
-        )
-        for x, (c, s, En) in enumerate(shown)
-    ]
-    if not marks:
-        return None
-    return Chart(
-        title=f"D/U of {acronym} in each comparison",
-        labels=[label if len(label) <= LONGEST else "…" + label[1 - LONGEST :] for label in labels],
-        marks=marks,
-        y_title="D / U",
-        band=(-1, 1),
-        crowded=True,
-        height=220,
+def density() -> Any:
+    """A posterior density, with its 95 % interval shaded and a line at the estimate."""
+    scale = alt.Scale(domain=given("domain"), nice=False, zero=False)
+    x = alt.X("value:Q", scale=scale, axis=number_axis(labelOverlap=True, grid=False), title=given("title"))
+    y = alt.Y("density:Q", axis=alt.Axis(labels=False, ticks=False, grid=False), title="Probability density")
+    curve = alt.Chart().encode(x, y)
+    estimate = alt.Chart(alt.NamedData("estimate")).mark_rule(color=INK)
+    return finished(
+        curve.transform_filter("inrange(datum.value, band)").mark_area(color=BAND),
+        curve.mark_line(color=style(1).colour, strokeWidth=1.5),
+        estimate.encode(alt.X("value:Q"), tooltip=["title:N", alt.Tooltip("interval:N", title="95 % interval")]),
+        legend=False,
     )

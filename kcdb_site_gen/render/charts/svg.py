@@ -1,65 +1,56 @@
-"""The SVG of a graph, the same as Vega would draw from the chart specification and the graph's data.
+"""Vega's SVG as a file, and as part of a page."""
 
-Graphs differ far more in where things stand than in how they look. So Vega draws each marker and text
-once, at the origin, and copies are moved into place. A rule is nothing but its place, and needs no drawing.
-"""
+import xml.etree.ElementTree as ET
+from collections.abc import Mapping
 
-import json
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from operator import itemgetter
-from typing import Any
-
-from kcdb_site_gen.render.charts.vega import vega_spec
-
-Feed = Mapping[str, Any]
-Look = tuple[Any, ...]
-
-_FIELDS = {"markers": ("colour", "shape", "size"), "texts": ("text", "align", "angle")}
-_ELEMENT = re.compile(r'(<(?:path|text)[^>]* transform="translate\()0,0(\)[^>]*)(/>|>[^<]*</text>)')
-_FONT = re.compile(r' font-(?:family|size)="[^"]*"')
-
-_drawn: dict[tuple[str, Look], tuple[str, str]] = {}
-"""By data set and look: the element, cut where its position goes."""
+_SVG = "{http://www.w3.org/2000/svg}"
+_NOT_XML = dict.fromkeys({*range(32), 0xFFFE, 0xFFFF} - {9, 10, 13}, " ")
+_REFERRING = ("clip-path", "fill", "stroke")
 
 
-def _looks(feed: Feed) -> Iterator[tuple[tuple[str, Look], Mapping[str, Any]]]:
-    for name, fields in _FIELDS.items():
-        look = itemgetter(*fields)
-        yield from (((name, look(row)), row) for row in feed["data"][name])
+def _parse(drawn: str, title: str, prefix: str) -> ET.Element:
+    """Vega numbers its ids by all that the process has drawn, so they are numbered afresh."""
+    root = ET.fromstring(drawn if drawn.isprintable() else drawn.translate(_NOT_XML))
+    addresses = {}
+    for number, element in enumerate(root.iterfind(".//*[@id]")):
+        addresses[f"url(#{element.get('id')})"] = f"url(#{prefix}{number})"
+        element.set("id", f"{prefix}{number}")
+    for element in root.iter():
+        element.tag = element.tag.removeprefix(_SVG)
+        if "aria-roledescription" in element.attrib and "aria-label" not in element.attrib:
+            del element.attrib["aria-roledescription"], element.attrib["role"]  # a reader has nothing to say of it
+        if element.tag == "a":  # a cell's link means nothing away from its page
+            element.tag, element.attrib = "g", {k: v for k, v in element.items() if k == "transform"}
+        for name in _REFERRING if addresses else ():
+            if element.get(name) in addresses:
+                element.set(name, addresses[element.attrib[name]])
+    root.attrib |= {"xmlns": _SVG.strip("{}"), "role": "img", "aria-label": title}
+    return root
 
 
-def _draw(keys: set[tuple[str, Look]]) -> None:
-    import vl_convert
-
-    # Text of size zero is not measured, which would take half a millisecond for each label.
-    spec = json.loads(vega_spec()) | {"signals": [{"name": "font", "value": 0}]}
-    order = []
-    for data in spec["data"]:
-        own = [key for key in keys if key[0] == data["name"]]
-        data["values"] = [dict(zip(_FIELDS[name], look, strict=True), x=0, dx=0, y=0) for name, look in own]
-        order += own
-    found = _ELEMENT.findall(vl_convert.vega_to_svg(json.dumps(spec)))
-    for key, (start, attributes, end) in zip(order, found, strict=True):
-        _drawn[key] = start, _FONT.sub("", attributes) + end
+def as_file(drawn: str, title: str) -> str:
+    root, named = _parse(drawn, title, "id"), ET.Element("title")
+    named.text = title
+    root.insert(0, named)
+    return ET.tostring(root, "unicode") + "\n"
 
 
-def prepare(feeds: Iterable[Feed]) -> None:
-    """Draw the looks that are new. One run of Vega serves all the feeds, since its start is most of its cost."""
-    if new := {key for feed in feeds for key, _ in _looks(feed) if key not in _drawn}:
-        _draw(new)
+def _address(label: str, links: Mapping[str, str]) -> str | None:
+    if label in links or not label.endswith("…"):
+        return links.get(label)
+    found = {address for name, address in links.items() if name.startswith(label[:-1])}
+    return found.pop() if len(found) == 1 else None
 
 
-def elements(feed: Feed) -> Iterator[str]:
-    """Its rules, markers and texts, in that order."""
-    prepare([feed])
-
-    def x(row: Mapping[str, Any]) -> float:
-        return float(row["x"] * feed["width"] + row["dx"])
-
-    for r in feed["data"]["rules"]:
-        reach = f'x2="{r["x2"] * feed["width"] - x(r):g}" y2="{r["y2"] - r["y"]:g}"'
-        stroke = f'stroke="{r["colour"]}" stroke-width="{r["width"]:g}"'
-        yield f'<line transform="translate({x(r):g},{r["y"]:g})" {reach} {stroke}/>'
-    for key, row in _looks(feed):
-        yield f"{x(row):g},{row['y']:g}".join(_drawn[key])
+def in_page(drawn: str, title: str, prefix: str, links: Mapping[str, str]) -> tuple[str, float]:
+    """With its width. `links` has an address for each label of one axis, and `prefix` starts its ids."""
+    root = _parse(drawn, title, prefix)
+    for labels in root.findall(".//g[@class='mark-text role-axis-label']") if links else ():
+        addresses = [_address(label.text or "", links) for label in labels]
+        if all(addresses):
+            for i, address in enumerate(addresses):  # the keyboard finds the same links in a table
+                link = ET.Element("a", {"href": address or "", "tabindex": "-1", "pointer-events": "auto"})
+                link.append(labels[i])
+                labels[i] = link
+            root.set("role", "group")
+    return ET.tostring(root, "unicode"), float(root.attrib["width"])

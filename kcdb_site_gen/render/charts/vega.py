@@ -1,71 +1,129 @@
-"""The one Altair chart from which every graph is drawn: rules, markers and texts, fed with data later.
+"""Each kind of chart is built in Altair and compiled to Vega once, and then filled with each graph's data.
 
-It has no scales or axes of its own. Vega spends most of its time on them, and its labels
-would be binary floats; charts.py gives ticks as data, with exact decimal labels.
+Building and compiling take longer than drawing. A process that adopts another's work need not even import Altair.
 """
 
 import json
-from typing import Any
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from itertools import product
+from typing import Any, NamedTuple
 
-INK, GRID, BAND = "#24292f", "#e1e4e8", "#d6e4f0"
-FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.render.charts.engine import require_address_space
+
+Spec = dict[str, Any]
+_EXPRESSION = re.compile(r'"(?:expr|labelExpr|calculate|filter)": "([^"]*)"')
+_NAME = re.compile(r"(?<![\w.'])[a-z_]+")
+
+_made: dict[str, str] = {}
+"""Specifications as JSON, by their language and kind."""
 
 
-_compiled: list[str] = []
+class Kind(NamedTuple):
+    """A function of kinds.py, with its arguments."""
+
+    name: str
+    options: tuple[tuple[str, object], ...]
 
 
-def adopt(spec: str) -> None:
-    """Take the specification that another process has compiled, if there is one."""
-    if spec and not _compiled:
-        _compiled.append(spec)
+def kind(name: str, **options: object) -> Kind:
+    return Kind(name, tuple(sorted(options.items())))
+
+
+class Filling(NamedTuple):
+    """What one graph puts into its kind."""
+
+    data: Mapping[str, Iterable[dict[str, Any]]]
+    values: Mapping[str, Any]
+    width: int
+    height: int
+
+
+def _template(of: Kind) -> str:
+    if (key := f"Vega-Lite {of}") not in _made:
+        import altair as alt
+
+        from kcdb_site_gen.render.charts import kinds
+
+        # The schema has no place for some of the `given` values. The tests check the filled charts against it.
+        with alt.utils.schemapi.debug_mode(False), alt.theme.enable("none"), alt.data_transformers.enable("default"):
+            chart = getattr(kinds, of.name)(**dict(of.options)).properties(width=1, height=1)
+            _made[key] = json.dumps(chart.to_dict(validate=False), ensure_ascii=False)
+    return _made[key]
+
+
+def _engine() -> Any:
+    import vl_convert
+
+    require_address_space()
+    return vl_convert
+
+
+def _compiled(of: Kind) -> str:
+    if (key := f"Vega {of}") not in _made:
+        _made[key] = json.dumps(_engine().vegalite_to_vega(_template(of)), sort_keys=True)
+    return _made[key]
 
 
 def vega_spec() -> str:
-    """Compiled once, which spares each graph Altair's and Vega-Lite's work."""
-    if not _compiled:
-        _compiled.append(_compile())
-    return _compiled[0]
+    """The usual kinds, for other processes and later builds to adopt. Any other is made where it is needed."""
+    usual = {"cut": False, "turned": False}
+    for legend, relative_axis in product([False, True], repeat=2):
+        _compiled(kind("degrees", legend=legend, relative_axis=relative_axis, **usual))
+    for flag in (False, True):
+        for of in (kind("values", legend=flag, **usual), kind("ratios", cut=flag)):
+            _template(of)
+    _template(kind("pairs"))
+    _template(kind("shifts", turned=False))
+    return json.dumps(_made)
 
 
-def _compile() -> str:
-    """y is in pixels. x is a fraction of the width, which a browser fits to the screen, plus dx pixels."""
-    import altair as alt
-    import vl_convert
+def adopt(made: str) -> None:
+    if made and not _made:
+        _made.update(json.loads(made))
 
-    def expr(text: str) -> Any:
-        return alt.ExprRef(text)
 
-    x, y = expr("datum.x * width + datum.dx"), alt.Y("y:Q", scale=None, axis=None)
-    rules = (
-        alt.Chart(alt.NamedData("rules"))
-        .mark_rule()
-        .encode(x=alt.value(x), x2=alt.value(expr("datum.x2 * width")))
-        .encode(y, alt.Y2("y2:Q"), alt.Stroke("colour:N", scale=None), alt.StrokeWidth("width:Q", scale=None))
-    )
-    markers = (
-        alt.Chart(alt.NamedData("markers"))
-        .mark_point(x=x, filled=True, opacity=1, tooltip=expr("datum.tip"))
-        .encode(y, alt.Fill("colour:N", scale=None), alt.Shape("shape:N", scale=None), alt.Size("size:Q", scale=None))
-    )
-    texts = (
-        alt.Chart(alt.NamedData("texts"))
-        .mark_text(
-            x=x,
-            color=INK,
-            fontSize=expr("font"),
-            baseline="alphabetic",
-            align=expr("datum.align"),
-            href=expr("datum.href"),
-            cursor=expr("datum.href ? 'pointer' : null"),
-        )
-        .encode(y, alt.Text("text:N"), alt.Angle("angle:Q", scale=None))
-    )
-    chart = (
-        alt.layer(rules, markers, texts)
-        .add_params(alt.param(name="font", value=12))
-        .properties(width=600, height=300, autosize="none", background="transparent")
-        .configure(font=FONT, aria=False)
-        .configure_mark(invalid=None)
-        .configure_view(stroke=None)
-    )
-    return json.dumps(vl_convert.vegalite_to_vega(chart.to_dict()), sort_keys=True)
+@cache
+def _named(template: str) -> set[str]:
+    """The names within its expressions."""
+    return set(_NAME.findall(" ".join(e for e in _EXPRESSION.findall(template) if not e.isidentifier())))
+
+
+def _filled(template: str, filling: Filling) -> Spec:
+    """With the given values written out, in Vega-Lite or in Vega."""
+
+    def filled(node: Spec) -> Any:
+        if len(node) != 1:
+            return node
+        ((key, name),) = node.items()
+        if key == "name" and name in filling.data:
+            return node | {"values": list(filling.data[name])}
+        return filling.values.get(name, node) if key in ("expr", "signal") else node
+
+    return dict(json.loads(template, object_hook=filled), width=filling.width, height=filling.height)
+
+
+def _parameters(of: Kind, filling: Filling) -> list[Spec]:
+    return [{"name": name, "value": value} for name, value in filling.values.items() if name in _named(_template(of))]
+
+
+def vega_lite(of: Kind, filling: Filling) -> Spec:
+    return _filled(_template(of), filling) | {"params": _parameters(of, filling)}
+
+
+def draw(of: Kind, filling: Filling) -> str:
+    """The SVG that `draw_any` would give for `vega_lite`."""
+    spec = _filled(_compiled(of), filling)
+    spec["signals"] = _parameters(of, filling) + spec.get("signals", [])
+    return str(_engine().vega_to_svg(json.dumps(spec)))
+
+
+def draw_any(spec: Spec) -> str:
+    """A site needs nothing from elsewhere, so a chart may load no data."""
+    try:
+        return str(_engine().vegalite_to_svg(json.dumps(spec), allowed_base_urls=[]))
+    except ValueError as error:
+        cause = [line for line in str(error).splitlines() if line.strip() and not line.startswith(" ")]
+        raise ContentError(f"Vega cannot draw it: {cause[-1]}") from None

@@ -7,14 +7,11 @@ from itertools import chain, islice
 
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import spreadsheet_text
-from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.render.data import as_json
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.sheet import DRAFT, Sheet
 
 Rows = Iterator[Sequence[object]]
-_DRAFT = "DRAFT: confidential"
-_SHEET_ROWS = 1_048_576
 
 
 class Figure(str):
@@ -56,10 +53,10 @@ def pair_rows(document: Document) -> Rows:
             yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, *texts]
 
 
-def _marked(rows: Rows, document: Document) -> Rows:
+def marked(rows: Rows, document: Document) -> Rows:
     if not document.draft:
         return rows
-    return ([*row, _DRAFT if number else "status"] for number, row in enumerate(rows))
+    return ([*row, DRAFT if number else "status"] for number, row in enumerate(rows))
 
 
 def as_csv(rows: Iterable[Sequence[object]]) -> Iterator[str]:
@@ -74,7 +71,7 @@ def as_csv(rows: Iterable[Sequence[object]]) -> Iterator[str]:
 def csv_files(document: Document) -> Mapping[str, Content]:
     """With a byte-order mark, without which Excel takes UTF-8 for its own code page."""
     tables = {"degrees.csv": degree_rows(document), "pairs.csv": pair_rows(document)}
-    return {name: chain(["\ufeff"], as_csv(_marked(rows, document))) for name, rows in tables.items()}
+    return {name: chain(["\ufeff"], as_csv(marked(rows, document))) for name, rows in tables.items()}
 
 
 def json_files(document: Document) -> Mapping[str, Content]:
@@ -85,46 +82,3 @@ def latex_files(document: Document) -> Mapping[str, Content]:
     from kcdb_site_gen.render.exports.latex import tables
 
     return {"tables.tex": tables(document)}
-
-
-def svg_files(document: Document) -> Mapping[str, str]:
-    return {
-        f"{s.folder}graph.svg": s.graphs["equivalence"].standalone(_DRAFT * document.draft) for s in document.sheets
-    }
-
-
-def png_files(document: Document) -> Mapping[str, Content]:
-    from vl_convert import svg_to_png
-
-    return {name[:-3] + "png": svg_to_png(svg, ppi=300) for name, svg in svg_files(document).items()}
-
-
-def pdf_files(document: Document) -> Mapping[str, Content]:
-    from vl_convert import svg_to_pdf
-
-    return {name[:-3] + "pdf": svg_to_pdf(svg) for name, svg in svg_files(document).items()}
-
-
-def xlsx_files(document: Document) -> Mapping[str, Content]:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    if sum(len(s.labs) * (len(s.labs) - 1) // 2 for s in document.sheets) >= _SHEET_ROWS:
-        raise ContentError(f"{document.id} has more pairs than a worksheet has rows; export it as csv")
-    book = Workbook(write_only=True)
-    for title, rows in (("Degrees of equivalence", degree_rows(document)), ("Pairs", pair_rows(document))):
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for letter in "ABCDEFGHIJKLMNOP":
-            sheet.column_dimensions[letter].width = 15
-        for row in _marked(rows, document):
-            cells = [WriteOnlyCell(sheet, float(v) if isinstance(v, Figure) else v) for v in row]  # type: ignore[arg-type]
-            for cell, value in zip(cells, row, strict=True):
-                if isinstance(value, Figure):
-                    cell.number_format = ("0." + "0" * len(value.partition(".")[2])).rstrip(".")
-                elif isinstance(value, str):
-                    cell.data_type = "s"  # never a formula
-            sheet.append(cells)
-    file = io.BytesIO()
-    book.save(file)
-    return {"tables.xlsx": file.getvalue()}

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 from pydantic import BaseModel, TypeAdapter
 
@@ -11,9 +12,14 @@ from kcdb_site_gen.render.data import Data
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 
+@cache
+def _schema(model: type) -> str:
+    return json.dumps(TypeAdapter(model).json_schema())
+
+
 def files(estimators: Mapping[str, type[BaseModel]]) -> Iterator[tuple[str, str]]:
     """`estimators` has the settings of each."""
-    comparison = ComparisonConfig.model_json_schema()
+    comparison = json.loads(_schema(ComparisonConfig))
     reference = comparison["$defs"]["ReferenceConfig"]
     reference["allOf"] = [
         {
@@ -26,5 +32,5 @@ def files(estimators: Mapping[str, type[BaseModel]]) -> Iterator[tuple[str, str]
         for name, settings in estimators.items()
         if "$defs" not in (own := settings.model_json_schema())
     ]
-    for name, schema in (("comparison", comparison), ("data", TypeAdapter(Data).json_schema())):
+    for name, schema in (("comparison", comparison), ("data", json.loads(_schema(Data)))):
         yield f"schemas/{name}.json", json.dumps(_DIALECT | schema, indent=1, ensure_ascii=False) + "\n"

@@ -1,6 +1,5 @@
 """The pages and downloads of one comparison, and its summary for the site-wide pages."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,30 +8,19 @@ from typing import Any
 from kcdb_site_gen.model.extensions import Content, Export
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
-from kcdb_site_gen.model.summary import Standing, Summary
+from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
+from kcdb_site_gen.render.pages.cautions import caution
 from kcdb_site_gen.render.pages.overview import Overview
+from kcdb_site_gen.render.pages.summary import labs_of, measurands, summary
 from kcdb_site_gen.render.pages.theme import Theme
-from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.prose.inserts import Prose
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import diagnostics, results
 from kcdb_site_gen.render.tables.matrix import matrix
 
 _PROFILES_A_PAGE = 30
-# The metrology areas, by the codes in the ids of the CIPM MRA's comparisons.
-_AREAS = {
-    "AUV": "Acoustics, ultrasound and vibration",
-    "EM": "Electricity and magnetism",
-    "L": "Length",
-    "M": "Mass and related quantities",
-    "PR": "Photometry and radiometry",
-    "QM": "Chemistry and biology",
-    "RI": "Ionizing radiation",
-    "T": "Thermometry",
-    "TF": "Time and frequency",
-}
 
 
 @dataclass(frozen=True)
@@ -43,21 +31,13 @@ class Provenance:
     """Name, origin, and the SHA-256 of its source if it is the project's own."""
 
 
-def _labs(report: Report) -> list[str]:
-    labs = [r.lab for point in report.points for r in point.evaluation.inputs.results]
-    return list(dict.fromkeys([*labs, *filter(None, [report.config.pilot])]))
-
-
 class ComparisonPages:
     """Making one reads the prose, which is all that can be wrong by now."""
 
     def __init__(self, report: Report, laboratories: Laboratories, attach: Callable[[str], str | None]) -> None:
         self._report, self._document, self._laboratories = report, Document(report), laboratories
-        self._linker = Linker(laboratories, _labs(report), "../../")
-        self._measurands = {
-            source: markdown.render_inline(source, markdown.Services(), report.comparison.place)
-            for source in dict.fromkeys([report.config.measurand, *(point.config.measurand for point in report.points)])
-        }
+        self._linker = Linker(laboratories, labs_of(report), "../../")
+        self._measurands = measurands(report)
         prose = Prose(self._document, laboratories, self._linker, attach)
         self._prose, self._report_tables = prose.full()
         self._introduction = prose.introduction()
@@ -79,6 +59,7 @@ class ComparisonPages:
             "index.html",
             page(
                 "comparison.html",
+                caution=caution(point),
                 degrees=degrees,
                 results=results.results(sheet, linker),
                 steps=steps,
@@ -134,41 +115,10 @@ class ComparisonPages:
             return
         overview = Overview(document, self._linker, self._measurands)
         yield from self._overview(overview, page)
-        linker = Linker(self._laboratories, _labs(report), "../../../../")
+        linker = Linker(self._laboratories, labs_of(report), "../../../../")
         for i, sheet in enumerate(overview.sheets):
             near = partial(page, neighbours=overview.sheets[max(i - 4, 0) : i + 5])
             yield from ((sheet.folder + name, html) for name, html in self._point(sheet, linker, near))
 
     def summary(self) -> Summary:
-        report, config, sheets = self._report, self._report.config, self._document.sheets
-        unlinked = {source: re.sub(r"</?(?:a|img)\b[^>]*>", "", html) for source, html in self._measurands.items()}
-        standings = [
-            Standing(
-                *(r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference),
-                *(D, U, d.En, s.degree_display.unit, str(unlinked[s.config.measurand])),
-            )
-            for s in sheets
-            for d, (D, U) in zip(s.degrees, s.texts, strict=True)
-            for r in [d.result]
-        ]
-        results = [r for point in report.points for r in point.evaluation.inputs.results]
-        release = config.current_release(report.points[0].name)
-        years = [year for r in results if r.date and (year := r.date.year)]
-        code = re.match(r"(?:CC|[A-Z]+\.)(AUV|EM|L|M|PR|QM|RI|TF|T)\b", config.id)
-        regions = {self._laboratories.describe(r.lab).region for r in results} | {config.region}
-        return Summary(
-            id=config.id,
-            slug=report.slug,
-            measurand=str(unlinked[config.measurand]),
-            unit=report.display.unit,
-            draft=config.draft,
-            area=config.area or (_AREAS[code[1]] if code else ""),
-            regions=sorted(regions - {""}),
-            year=config.year or (release and release.year) or max(years, default=None),
-            points=len(sheets),
-            reference=None if report.has_points else sheets[0].reference,
-            stated=not report.points[0].evaluation.reference.n or config.reference.estimator == "stated",
-            groups=list(dict.fromkeys(r.group for r in results if r.group != config.id)),
-            labs=_labs(report),
-            standings=standings,
-        )
+        return summary(self._document, self._laboratories)

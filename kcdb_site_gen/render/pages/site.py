@@ -11,7 +11,7 @@ from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories, Laboratory
 from kcdb_site_gen.model.summary import Standing, Summary
-from kcdb_site_gen.render.charts import kinds
+from kcdb_site_gen.render.charts import of_laboratory
 from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.tables.html import Cell, Number, table
@@ -53,8 +53,9 @@ def _comparison_link(summary: Summary, root: str, folder: str = "") -> Markup:
     return Markup(f'<a href="{address}">{escape(summary.id)}</a>{tag}')
 
 
-def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | None = None) -> str:
+def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | None) -> str:
     lab = participant.laboratory
+    graphs = of_laboratory.graphs(lab.acronym, participant.standings, adjust)
     rows: list[list[Cell]] = [
         [
             _comparison_link(c, "../", s.address),
@@ -77,7 +78,8 @@ def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | No
         "laboratory.html",
         "../",
         laboratory=lab,
-        graph=kinds.laboratory(lab.acronym, participant.standings),
+        graph=graphs.get("laboratory"),
+        graphs=graphs,
         degrees=table("Degrees of equivalence", heads, rows) if rows else "",
         others=[_comparison_link(c, "../") for c in participant.others],
     )

@@ -2,10 +2,12 @@
 
 import traceback
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import resources
-from typing import Any
+from typing import Any, ClassVar
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from kcdb_site_gen import __version__
 from kcdb_site_gen.model.extensions import Content
@@ -13,13 +15,25 @@ from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
 from kcdb_site_gen.render import sentences, typography
-from kcdb_site_gen.render.charts.vega import vega_spec
 from kcdb_site_gen.render.prose import markdown
 
 
+@cache
 def _bundled(folder: str) -> dict[str, bytes]:
     found = resources.files("kcdb_site_gen.render").joinpath(folder).iterdir()
     return {file.name: file.read_bytes() for file in found if file.is_file()}
+
+
+class _Compiled(jinja2.BytecodeCache):
+    """In memory, for the next build of this process. Jinja checks that the source is the same."""
+
+    _code: ClassVar[dict[str, bytes]] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._code.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
 
 
 class Theme:
@@ -39,6 +53,7 @@ class Theme:
 
         self._environment = jinja2.Environment(
             loader=jinja2.FunctionLoader(load),
+            bytecode_cache=_Compiled(),
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
@@ -88,5 +103,5 @@ class Theme:
 
     def assets(self) -> dict[str, Content]:
         own = {name: data for name, data in self._own.items() if not name.endswith(".html")}
-        files: dict[str, Content] = {**_bundled("assets"), "chart.js": f"window.kcdbChart = {vega_spec()};\n", **own}
+        files: dict[str, Content] = {**_bundled("assets"), **own}
         return {f"assets/{name}": data for name, data in files.items()}

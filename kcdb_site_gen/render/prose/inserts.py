@@ -10,6 +10,7 @@ from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, quoted, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.render.charts.graph import Graph
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.prose import markdown
@@ -136,7 +137,7 @@ class Prose:
         if name == "table":
             return self._table(argument, point)
         if name == "graph":
-            graph = self._sheet(point).graphs["equivalence"]
+            graph: Graph = self._sheet(point).graphs["equivalence"]
             return graph.html(graph.title + ".", self._linker)
         if name == "cite":
             keys = [citation.key for citation in self._report.config.citations]

@@ -28,6 +28,7 @@ def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
             d.result,
             [
                 linker.lab(d.result.lab),
+                *map(Number, display.measure(d.result.value, d.result.u)),
                 "" if d.weight is None else Number(fixed(d.weight, 3)),
                 "" if d.En is None else Number(fixed(d.En, 2), d.outside),
                 Number(fixed(abs(d.D) / d.u_D, 1)) if d.u_D else "",
@@ -43,7 +44,8 @@ def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
         )
         for d in evaluation.counted
     )
-    heads = ["Laboratory", Markup("Weight ") + symbol("w_i"), symbol("E_n"), "Normalized error"]
+    heads = ["Laboratory", symbol("x_i", display.unit), symbol("u_i", display.unit)]
+    heads += [Markup("Weight ") + symbol("w_i"), symbol("E_n"), "Normalized error"]
     heads += [Markup("Change without it") + symbol("", display.unit), "Remarks"]
     note = Markup("{} = {D}/{}. The normalized error is |{D}|/<i>u</i>({D}).")
     note = note.format(symbol("E_n"), symbol("U_i"), D=symbol("D_i"))

@@ -4,6 +4,7 @@ import json
 import tomllib
 
 import jsonschema
+import openpyxl
 import pytest
 from helpers import ok, refused, snapshot
 
@@ -11,7 +12,9 @@ from helpers import ok, refused, snapshot
 def test_export_of_one_comparison_and_format(project):
     project.add(), project.add(name="k2")
     ok("export", project.root, "--comparison", "k2", "--format", "svg")
-    assert list(snapshot(project.root / "export")) == ["k2/graph.svg"]
+    names = ["graph-estimators", "graph-pairs", "graph-results", "graph-shifts", "graph"]
+    assert list(snapshot(project.root / "export")) == [f"k2/{name}.svg" for name in names]
+    assert b"href" not in (project.root / "export/k2/graph-pairs.svg").read_bytes()
     assert 'did you mean "xlsx"' in refused("export", project.root, "--format", "xls", status=2)
     assert "no comparison" in refused("export", project.root, "--comparison", "k3", status=2)
 
@@ -30,3 +33,46 @@ def test_the_schemas_hold_for_the_content_and_refuse_mistakes(bipm):
     ):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(wrong, schema)
+
+
+POINTS = "point,lab,value,u\n2 m,AA,198,2\n2 m,BB,202,2\n1 m,AA,99.7,0.03\n1 m,BB,100.3,0.03\n"
+
+
+def test_every_chart_of_a_draft_is_exported_and_marked(project):
+    project.add(results=POINTS, top="draft = true")
+    ok("export", project.root, "--drafts", "--format", "vega-lite")
+    files = snapshot(project.root / "export")
+    wanted = ["k1/graph", "k1/graph-profile-aa", "k1/points/1-m/graph", "k1/points/2-m/graph-pairs"]
+    assert {f"{name}.vl.json" for name in [*wanted, "laboratories/bb/graph"]} <= files.keys()
+    assert {json.loads(file)["title"]["subtitle"] for file in files.values()} == {"DRAFT: confidential"}
+
+
+def test_the_workbook_has_tables_for_a_report(project):
+    project.add('[points."2 m"]\ndisplay = { relative = "%" }', POINTS, estimator="weighted-mean")
+    ok("export", project.root, "--format", "xlsx")
+    book = openpyxl.load_workbook(project.root / "export/k1/tables.xlsx")
+
+    def shown(title):
+        def text(cell):
+            decimals = len(cell.number_format.partition(".")[2])
+            return cell.value if isinstance(cell.value, str | None) else f"{cell.value:.{decimals}f}"
+
+        return [" | ".join(text(cell) or "" for cell in row).strip(" |") for row in book[title]]
+
+    assert book.sheetnames[:2] == ["Degrees of equivalence", "Pairs"] and book["Pairs"]["G1"].value == "D_text"
+    assert shown("Results table")[:3] == [
+        "Results in K1 at 1 m",
+        "Laboratory | xi / g | ui / g | In reference value",
+        "AA | 99.7 | 0.03 | yes",
+    ]
+    degrees = shown("Degrees table")
+    assert degrees[1:3] == ["Laboratory | Di / g | Ui / g | En", "AA | -0.300 | 0.042 | -7.07"]
+    assert degrees[7:9] == ["Laboratory | Di / % | Ui / % | En", "AA | -1.0 | 1.4 | -0.71"]
+    assert "100.000\xa0g" in degrees[4] and "fractions of the reference value" in degrees[10]
+    assert book["Degrees table"]["B3"].font.b and not book["Degrees table"]["B9"].font.b
+    assert shown("Matrix table")[1:5] == [
+        "Laboratory j → | AA |  | BB",
+        "Laboratory i ↓ | Dij / g | Uij / g | Dij / g | Uij / g",
+        "AA |  |  | -0.600 | 0.085",
+        "BB | 0.600 | 0.085",
+    ]

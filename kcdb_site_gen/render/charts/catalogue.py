@@ -1,0 +1,37 @@
+"""All the charts of a comparison by name, as its plugins leave them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from kcdb_site_gen.model.charts import Subject
+from kcdb_site_gen.render.charts import of_degrees, of_diagnostics, of_points
+from kcdb_site_gen.render.charts.graph import Graph, adjusted
+from kcdb_site_gen.render.points import Points
+from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet
+
+Data = Callable[[], dict[str, Any]]
+
+
+def _finished(graphs: Mapping[str, Graph], sheets: Sequence[Sheet], subject: Subject) -> dict[str, Graph]:
+    """A file must say by itself that it is a draft, and where U is not the usual k = 2."""
+    report, coverages = sheets[0].report, dict.fromkeys(s.point.evaluation.coverage for s in sheets)
+    draft = [DRAFT] * report.config.draft
+    coverage = [f"U is for {' or '.join(coverages)}"] * (list(coverages) != ["k = 2"])
+    return {
+        name: replace(graph, heading=". ".join(draft + coverage * graph.expanded))
+        for name, graph in adjusted(graphs, report.adjust_charts, subject).items()
+    }
+
+
+def of_point(sheet: Sheet, data: Data) -> dict[str, Graph]:
+    graphs = {"equivalence": of_degrees.equivalence(sheet)}
+    if 1 < len(sheet.labs) <= MATRIX_LIMIT:
+        graphs["pairs"] = of_degrees.pairs(sheet)
+    graphs |= of_diagnostics.graphs(sheet)
+    return _finished(graphs, [sheet], Subject(comparison=sheet.config.id, point=sheet.point.name, data=data))
+
+
+def across(points: Points, data: Data) -> dict[str, Graph]:
+    graphs = {"overview": of_points.together(points), **of_points.profiles(points)}
+    return _finished(graphs, points.sheets, Subject(comparison=points.sheets[0].config.id, data=data))

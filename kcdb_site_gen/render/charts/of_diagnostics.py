@@ -1,0 +1,139 @@
+"""The charts of a point's diagnostics page."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from kcdb_site_gen.model.evaluation import Reference
+from kcdb_site_gen.model.results import Result
+from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.model.units import power_between
+from kcdb_site_gen.render.charts import scales
+from kcdb_site_gen.render.charts.graph import Graph
+from kcdb_site_gen.render.charts.palette import OTHER, Style, style
+from kcdb_site_gen.render.charts.vega import Filling, kind
+from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.typography import minus, with_unit
+
+Row = dict[str, Any]
+
+
+def _printed(texts: Sequence[str], unit: str) -> Row:
+    value, u = texts
+    return {"value_text": with_unit(value, unit), "u_text": with_unit(u, unit), "figure": f"{minus(value)} ± {u}"}
+
+
+def measured(label: str, title: str, series: str, value: float, u: float, display: Display) -> Row:
+    numbers = {"value": float(display.scaled(value)), "u": float(display.scaled(u))}
+    return {
+        "label": label,
+        "title": title,
+        "series": series,
+        **numbers,
+        **_printed(display.measure(value, u), display.unit),
+    }
+
+
+def values(
+    title: str,
+    rows: Sequence[Row],
+    series: Mapping[str, Style],
+    axis: tuple[str, Display],
+    line: tuple[float, float],
+    height: int = 220,
+    bulk: bool = False,
+) -> Graph:
+    """`axis` has the quantity's name and unit, and `line` a value with the half-width of its band."""
+    level, u = (float(axis[1].scaled(number)) for number in line)
+    labels = scales.distinct(row["label"] for row in rows)
+    rows = [row | {"label": label} for row, label in zip(rows, labels, strict=True)]
+    bars, present = [(row["value"], row["u"]) for row in rows], {row["series"] for row in rows}
+    limits = (scales.bulk if bulk else scales.whole)(bars, level - u, level + u)
+    given = scales.value_axis(axis[0], axis[1].unit, limits) | {"level": level, "band": [level - u, level + u]}
+    given |= scales.styled(
+        {name: s for name, s in series.items() if name in present}, labels, 60 if len(rows) > 16 else 80
+    )
+    width, height, least = scales.size(len(rows), height)
+    cut = scales.is_cut(bars, limits)
+    of = kind("values", legend=len(present) > 1, cut=cut, turned=len(rows) > scales.MOST_ACROSS)
+    labs = {row["label"]: row["lab"] for row in rows if "lab" in row}
+    filling = Filling({"rows": rows}, given, width, height)
+    return Graph(title, (of, filling), labs=labs, least=least, remark=scales.BEYOND * cut)
+
+
+def _results(sheet: Sheet) -> Graph:
+    reference, counted = sheet.point.evaluation.reference, sheet.point.evaluation.counted
+    series = {"In the reference value": style(0), "Not in the reference value": OTHER}
+    times, (inside, outside) = Counter(d.result.lab for d in counted), series
+    rows = [
+        measured(label, r.label, inside if d.in_reference else outside, r.value, r.u, sheet.display) | {"lab": r.lab}
+        for d in counted
+        for r in [d.result]
+        for label in [r.label if times[r.lab] > 1 else r.lab]
+    ]
+    title = f"Results and reference value of {sheet.title}"
+    return values(title, rows, series, ("Result", sheet.display), (reference.value, reference.u), 240, bulk=True)
+
+
+def _estimators(sheet: Sheet, references: Sequence[Reference]) -> Graph:
+    used, series = sheet.point.evaluation.reference, {"Used here": style(0), "Other estimators": OTHER}
+    rows = [measured(r.title, r.title, list(series)[r is not used], r.value, r.u, sheet.display) for r in references]
+    title = f"The reference value of {sheet.title} by each estimator"
+    return values(title, rows, series, ("Reference value", sheet.display), (used.value, 0), 200)
+
+
+def _shifts(sheet: Sheet, moves: Sequence[tuple[Result, float]]) -> Graph:
+    display, u = sheet.display, sheet.point.evaluation.reference.u
+    labels = scales.distinct(r.lab for r, _ in moves)
+    rows: list[Row] = [
+        {
+            "label": label,
+            "title": f"Without {r.lab}",
+            "series": "Change",
+            "change": float(display.scaled(shift)),
+            "change_text": with_unit(display.measure(shift, u)[0], display.unit),
+        }
+        for label, (r, shift) in zip(labels, moves, strict=True)
+    ]
+    band = [-float(display.scaled(u)), float(display.scaled(u))]
+    given = scales.value_axis("Change", display.unit, scales.whole([(row["change"], 0) for row in rows], *band))
+    given |= {"level": 0, "band": band} | scales.styled({"Change": style(0)}, labels, 60)
+    width, height, least = scales.size(len(rows), 200)
+    return Graph(
+        f"Change of the reference value of {sheet.title} without each laboratory",
+        (kind("shifts", turned=len(rows) > scales.MOST_ACROSS), Filling({"rows": rows}, given, width, height)),
+        labs={label: r.lab for label, (r, _) in zip(labels, moves, strict=True)},
+        least=least,
+    )
+
+
+def _history(sheet: Sheet) -> Graph | None:
+    display, reference = sheet.display, sheet.point.evaluation.reference
+    series = {"As published": style(1), "Computed from the inputs": style(0)}
+    (published, computed), rows = series, []
+    for release in sheet.config.releases_at(sheet.point.name):
+        if release.reference:
+            unit = sheet.config.display_in(release.unit).unit
+            value, u = (float(Decimal(p).scaleb(power_between(unit, display.unit) or 0)) for p in release.reference)
+            row = measured(release.label, f"Published: {release.label}", published, value, u, replace(display, power=0))
+            rows.append(row | _printed(release.reference, unit))
+    if len(rows) < 2:
+        return None
+    rows.append(
+        measured("Computed", "Computed", computed, reference.value, reference.u, display) | {"starts_group": True}
+    )
+    title = f"History of the reference value of {sheet.title}"
+    return replace(values(title, rows, series, ("Reference value", display), (reference.value, 0)), drawn=True)
+
+
+def graphs(sheet: Sheet) -> Iterator[tuple[str, Graph]]:
+    if not (others := sheet.point.alternatives):
+        return
+    yield "results", _results(sheet)
+    yield "estimators", _estimators(sheet, [r for r in others.estimators.values() if isinstance(r, Reference)])
+    if not isinstance(others.shifts, str):
+        yield "shifts", _shifts(sheet, others.shifts)
+    if history := _history(sheet):
+        yield "history", history

@@ -1,0 +1,23 @@
+"""Colours and markers. assets/style.css has a twin of each colour, for dark screens."""
+
+from typing import NamedTuple
+
+INK, GRID, BAND = "#24292f", "#e1e4e8", "#d6e4f0"
+# vl-convert carries the first of these, so a drawing does not depend on the machine. The next two have its widths.
+FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
+DIVERGING = ("#2f6fb0", "#86b6da", "#dfeaf3", "#f4f4f2", "#f9e4da", "#ec9a7c", "#bf3a3b")
+
+_COLOURS = ("#b2182b", "#2166ac", "#1b7837", "#762a83", "#b35806", "#01808a", "#c51b7d", "#7a6a00")
+_SHAPES = ("diamond", "circle", "triangle-up", "triangle-down", "cross", "triangle-left", "triangle-right")
+
+
+class Style(NamedTuple):
+    colour: str
+    shape: str
+
+
+def style(index: int) -> Style:
+    return Style(_COLOURS[index % len(_COLOURS)], _SHAPES[index % len(_SHAPES)])
+
+
+OLD, OTHER = Style("#000000", "square"), Style("#6e7781", "circle")

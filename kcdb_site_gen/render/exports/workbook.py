@@ -1,0 +1,174 @@
+"""tables.xlsx: two sheets of unrounded data, and three of tables to paste into a report."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
+
+from kcdb_site_gen.model.extensions import Content
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.exports.formats import Figure, degree_rows, marked, pair_rows
+from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.tables.results import figures, yes_no
+from kcdb_site_gen.render.typography import over, with_unit
+
+_SHEET_ROWS, _DIGITS = 1_048_576, 15
+_RULE, _BOLD = Side("thin"), Font(name="Calibri", size=11, bold=True)
+_RIGHT = Alignment(horizontal="right")
+
+
+class _Outside(Figure):
+    """A D that exceeds its U."""
+
+
+class _Table(NamedTuple):
+    heads: Sequence[Sequence[object]]
+    rows: Sequence[Sequence[object]]
+    note: str
+
+
+def _symbol(letter: str, index: str, unit: str = "") -> CellRichText:
+    def part(text: str, **style: Any) -> TextBlock:
+        return TextBlock(InlineFont(rFont="Calibri", sz=11, b=True, **style), text)
+
+    parts = [part(letter, i=True), part(index, i=index.startswith("i"), vertAlign="subscript")]
+    return CellRichText([*parts, *[part(per := ILLEGAL_CHARACTERS_RE.sub("", over("", unit)))] * bool(per)])
+
+
+def _cell(worksheet: Any, value: object) -> Any:
+    """A figure is a number in the format of its printed place, unless a spreadsheet would lose digits of it."""
+    if isinstance(value, Figure) and len(value.replace(".", "").strip("-0")) <= _DIGITS:
+        cell = WriteOnlyCell(worksheet, float(value))
+        cell.number_format = ("0." + "0" * len(value.partition(".")[2])).rstrip(".")
+        return cell
+    cell = WriteOnlyCell(worksheet, ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else value)  # type: ignore[arg-type]
+    if isinstance(value, str):
+        cell.data_type = "s"  # never a formula
+    return cell
+
+
+def _degree(texts: Sequence[str], outside: bool) -> list[Figure]:
+    return [(_Outside if outside else Figure)(texts[0]), Figure(texts[1])]
+
+
+def _meaning(sheet: Sheet) -> str:
+    fractions = f" D and U are {sheet.fractions}." if sheet.relative else ""
+    return f"U is for {sheet.point.evaluation.coverage}.{fractions} D is in bold where |D| > U."
+
+
+def _linked(sheet: Sheet, group: str) -> str:
+    return "" if group == sheet.config.id else group
+
+
+def _results(sheet: Sheet) -> _Table:
+    evaluation, unit = sheet.point.evaluation, sheet.config.unit
+    contributing = {d.result.key for d in evaluation.counted if d.in_reference}
+    rows = [
+        [
+            r.lab,
+            r.date and r.date.text,
+            *map(Figure, figures(r)),
+            yes_no(r.key in contributing),
+            _linked(sheet, r.group),
+        ]
+        for r in evaluation.inputs.results
+    ]
+    heads = [
+        "Laboratory",
+        "Date",
+        _symbol("x", "i", unit),
+        _symbol("u", "i", unit),
+        "In reference value",
+        "Linked from",
+    ]
+    return _Table([heads], rows, "u is the standard uncertainty.")
+
+
+def _degrees(sheet: Sheet) -> _Table:
+    rows = [
+        [d.result.lab, *_degree(texts, d.outside), En, _linked(sheet, d.result.group)]
+        for d, texts in zip(sheet.degrees, sheet.texts, strict=True)
+        for En in [None if d.En is None else Figure(fixed(d.En, 2))]
+    ]
+    unit, (value, u) = sheet.degree_display.unit, (with_unit(text, sheet.display.unit) for text in sheet.reference)
+    heads = ["Laboratory", _symbol("D", "i", unit), _symbol("U", "i", unit), _symbol("E", "n"), "Linked from"]
+    return _Table(
+        [heads], rows, f"The reference value is {value}, with a standard uncertainty of {u}. {_meaning(sheet)}"
+    )
+
+
+def _matrix(sheet: Sheet) -> _Table:
+    labs, unit = sheet.labs, sheet.degree_display.unit
+    if len(labs) > MATRIX_LIMIT:
+        return _Table([], [], f'With {len(labs)} laboratories the matrix is too large; see the sheet "Pairs".')
+    cells: dict[tuple[int, int], Sequence[object]] = {(i, i): [None, None] for i in range(len(labs))}
+    for p in sheet.pairs():
+        cells[p.i, p.j] = _degree([p.D_text, p.U_text], p.outside)
+        cells[p.j, p.i] = _degree([p.reverse_text, p.U_text], p.outside)
+    names = ["Laboratory j →", *(name for lab in labs for name in (lab, None))]
+    heads = ["Laboratory i ↓", *[_symbol("D", "ij", unit), _symbol("U", "ij", unit)] * len(labs)]
+    rows = [[lab, *(cell for j in range(len(labs)) for cell in cells[i, j])] for i, lab in enumerate(labs)]
+    return _Table([names, heads], rows, f"D is laboratory i minus laboratory j. {_meaning(sheet)}")
+
+
+def _set(worksheet: Any, table: _Table) -> Iterator[list[Any]]:
+    """With rules above and below the heads and at the end. A column of text that is empty throughout is left out."""
+    lines, first = [*table.heads, *table.rows], len(table.heads)
+    columns = [i for i in range(len(lines[0]) if lines else 0) if first > 1 or any(row[i] for row in table.rows)]
+    numeric = {i for i in columns if any(isinstance(row[i], Figure) for row in table.rows)}
+    for number, line in enumerate(lines):
+        cells = {i: _cell(worksheet, line[i]) for i in columns}
+        border = Border(top=None if number else _RULE, bottom=_RULE if number in (first - 1, len(lines) - 1) else None)
+        for i, cell in cells.items():
+            cell.border = border
+            if number < first or isinstance(line[i], _Outside):
+                cell.font = _BOLD
+            if i in numeric:
+                cell.alignment = Alignment(horizontal="centerContinuous") if number < first - 1 else _RIGHT
+        yield list(cells.values())
+
+
+def _add(book: Workbook, title: str, width: int, columns: int) -> Any:
+    worksheet = book.create_sheet(title)
+    for number in range(1, columns + 1):
+        worksheet.column_dimensions[get_column_letter(number)].width = width if number > 1 else max(width, 18)
+    return worksheet
+
+
+def _add_tables(book: Workbook, title: str, caption: str, width: int, tables: Iterable[tuple[Sheet, _Table]]) -> None:
+    worksheet = _add(book, title, width, 2 * MATRIX_LIMIT + 1)
+    worksheet.sheet_view.showGridLines = False
+    for sheet, table in tables:
+        heading = _cell(worksheet, f"{caption} in {sheet.title}" + f" [{DRAFT}]" * sheet.config.draft)
+        heading.font = _BOLD
+        for cells in ([heading], *_set(worksheet, table), [_cell(worksheet, table.note)], []):
+            worksheet.append(cells)
+
+
+def files(document: Document) -> Mapping[str, Content]:
+    if sum(len(s.labs) * (len(s.labs) - 1) // 2 for s in document.sheets) >= _SHEET_ROWS:
+        raise ContentError(f"{document.id} has more pairs than a worksheet has rows; export it as csv")
+    book = Workbook(write_only=True)
+    for title, rows in (("Degrees of equivalence", degree_rows(document)), ("Pairs", pair_rows(document))):
+        worksheet = _add(book, title, 15, 20)
+        worksheet.freeze_panes = "A2"
+        for row in marked(rows, document):
+            worksheet.append([_cell(worksheet, value) for value in row])
+    for title, caption, width, make in (
+        ("Results table", "Results", 18, _results),
+        ("Degrees table", "Degrees of equivalence", 15, _degrees),
+        ("Matrix table", "Matrix of equivalence", 13, _matrix),
+    ):
+        _add_tables(book, title, caption, width, ((sheet, make(sheet)) for sheet in document.points.sheets))
+    file = io.BytesIO()
+    book.save(file)
+    return {"tables.xlsx": file.getvalue()}
