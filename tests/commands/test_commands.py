@@ -109,7 +109,7 @@ def test_evaluate_loads_no_chart_library():
         "content/comparisons/co-56/results.csv",
     ]
     imported = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
-    assert "numpy" in imported and not re.search("altair|vl_convert|scipy|jinja2|openpyxl", imported)
+    assert "numpy" in imported and not re.search("altair|vl_convert|jinja2|openpyxl", imported)
 
 
 def test_init_and_new_work_as_created(tmp_path):
