@@ -16,6 +16,7 @@ from kcdb_site_gen.model.settings import Settings
 NAME = "weighted-median"
 _RESAMPLED = 15
 """The fewest distinct values that are resampled."""
+_HALVES = (0.5 - 1e-12, 0.5 + 1e-12)  # binary noise must not decide a tie
 _BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cache
 
 
@@ -24,17 +25,19 @@ class WeightedMedianSettings(Settings):
     seed: Seed = 1
 
 
-def _of_sorted(x: Array, w: Array) -> Array:
-    """The first value of each row past half of its weight; the midpoint where exactly half lies on each side."""
-    below = np.cumsum(w, axis=1)
-    half = below[:, -1:] / 2
-    low, high = ((below > half * (1 + tie)).argmax(axis=1)[:, None] for tie in (-1e-12, 1e-12))
-    return (np.take_along_axis(x, low, 1) + np.take_along_axis(x, high, 1))[:, 0] / 2
+def _middle(w: Array) -> NDArray[np.intp]:
+    """For each column of weights, the places that reach half of them and that pass it. They differ in a tie."""
+    below = w.copy()
+    for row in range(1, len(w)):  # several times as quick as cumsum
+        below[row] += below[row - 1]
+    return np.array([(below < below[-1] * half).sum(axis=0, dtype=np.int16) for half in _HALVES], dtype=np.intp)
 
 
 def _medians(x: Array, w: Array) -> Array:
-    order = np.argsort(x, axis=1)
-    return _of_sorted(np.take_along_axis(x, order, 1), np.take_along_axis(np.broadcast_to(w, x.shape), order, 1))
+    """Of each row. `w` has the same shape, or one weight for each column."""
+    order, rows = np.argsort(x, axis=1), np.arange(len(x))
+    ordered = w[order.T] if w.ndim == 1 else w[rows, order.T]
+    return np.asarray(x[rows, order[rows, _middle(ordered)]].mean(axis=0))
 
 
 def _batches(n: int, settings: WeightedMedianSettings) -> Iterator[tuple[tuple[int, int], int]]:
@@ -47,24 +50,30 @@ def _batches(n: int, settings: WeightedMedianSettings) -> Iterator[tuple[tuple[i
 @lru_cache(maxsize=512)
 def _counts(seed: tuple[int, int], draws: int, n: int) -> NDArray[np.uint8]:
     """How often each result is drawn. Kept, since every comparison of the same size asks for the same."""
-    drawn = np.random.default_rng(seed).integers(n, size=(draws, n)) + n * np.arange(draws)[:, None]
-    return np.bincount(drawn.ravel(), minlength=draws * n).reshape(draws, n).astype(np.uint8)
+    drawn = draws * np.random.default_rng(seed).integers(n, size=(n, draws)) + np.arange(draws)
+    return np.bincount(drawn.ravel(), minlength=n * draws).reshape(n, draws).astype(np.uint8)
+
+
+@lru_cache(maxsize=64)
+def _laplace(seed: tuple[int, int], draws: int, n: int) -> Array:
+    return np.random.default_rng(seed).laplace(size=(draws, n))
 
 
 def _resampled(x: Array, u: Array, settings: WeightedMedianSettings) -> Array:
     order = np.argsort(x, kind="stable")
-    x, w, n = x[None, order], u[order] ** -2, len(x)
-    return np.concatenate([_of_sorted(x, _counts(seed, draws, n) * w) for seed, draws in _batches(n, settings)])
+    w, n = u[order, None] ** -2, len(x)
+    places = np.hstack([_middle(_counts(seed, draws, n) * w) for seed, draws in _batches(n, settings)])
+    return np.asarray(x[order][places].mean(axis=0))
 
 
 def _drawn(x: Array, u: Array, dof: Array, settings: WeightedMedianSettings) -> Array:
     finite, medians = np.isfinite(dof), []
     for seed, draws in _batches(len(x), settings):
-        rng = np.random.default_rng(seed)
-        b = np.tile(u / math.sqrt(2), (draws, 1))
-        b[:, finite] *= (2 * dof[finite] + 2) / rng.chisquare(2 * dof[finite] + 2, (draws, int(finite.sum())))
-        laplace = rng.standard_exponential(b.shape) - rng.standard_exponential(b.shape)
-        medians.append(_medians(x + b * laplace, b**-2))
+        b = u / math.sqrt(2)
+        if finite.any():
+            b, nu = np.tile(b, (draws, 1)), 2 * dof[finite] + 2
+            b[:, finite] *= nu / np.random.default_rng([*seed, 1]).chisquare(nu, (draws, len(nu)))
+        medians.append(_medians(x + b * _laplace(seed, draws, len(x)), b**-2))
     return np.concatenate(medians)
 
 
