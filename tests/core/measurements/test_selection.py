@@ -65,7 +65,7 @@ def test_each_point_is_evaluated_on_its_own(project):
     rows = project.page().rows
     assert ["Laboratory", "-1 mm", "1 mm", "10 mm"] in rows
     assert ["CC", "", "0.35", "1.22"] in rows
-    assert len(project.page().all("svg")) == 3
+    assert sum("chart" in figure["class"].split() for figure in project.page().all("figure")) == 4
     assert project.page("points/minus-1-mm/matrix.html").rows[2][0] == "AA"
 
 
