@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from kcdb_site_gen.commands.console import reporting
-from kcdb_site_gen.commands.options import Estimator, Set, Unit, table_options
+from kcdb_site_gen.commands.console import reporting, stdout_kept_clear
+from kcdb_site_gen.commands.options import Estimator, Set, Unit, show_accounts, table_options
 from kcdb_site_gen.pipeline.single import assess_path
 from kcdb_site_gen.render import data, terminal
 from kcdb_site_gen.render.document import Document
@@ -28,7 +28,10 @@ def evaluate(
 ) -> None:
     """Evaluate one comparison and print it."""
     with reporting() as log:
-        document = Document(assess_path(path, log, estimator, unit, table_options(settings) if settings else None))
+        with stdout_kept_clear():
+            report = assess_path(path, log, estimator, unit, table_options(settings) if settings else None)
+            document = Document(report)
+        show_accounts(report.accounts)
         if format is Format.table:
             sys.stdout.write(terminal.as_text(document))
         else:

@@ -1,4 +1,5 @@
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,7 +10,7 @@ import tomlkit
 import typer
 
 from kcdb_site_gen.commands.console import reporting
-from kcdb_site_gen.commands.options import HERE, Estimator, InProject, Set, Unit, table_options
+from kcdb_site_gen.commands.options import HERE, Estimator, InProject, Set, Unit, show_accounts, table_options
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.extensions import Imported
 from kcdb_site_gen.model.names import slug
@@ -129,6 +130,14 @@ def _warn_of_joins(folders: Iterable[Path], before: Laboratories, project: Proje
             )
 
 
+def _is_draft(folder: Path, project: Project) -> bool:
+    """Judged by its line alone, since the file that is to be replaced may be faulty."""
+    found = project.files.exists(folder / CONFIG)
+    return found and bool(
+        re.search(rb"(?im)^\W*draft\W*=\W*true", re.sub(rb"#.*|\0", b"", (folder / CONFIG).read_bytes()))
+    )
+
+
 def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) -> list[Path]:
     """Every file is read and evaluated before any is written."""
     if missing := [str(path) for path in paths if not path.is_file()]:
@@ -156,7 +165,8 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
             if not assess(project.afresh(path.parent), comparison, own):
                 continue
             folder = existing.get(slug(config.id), files.root / "content" / "comparisons" / slug(config.id))
-            content = _content(imported, path.name)
+            stays_draft = {"draft": True} if _is_draft(folder, project) else {}
+            content = _content(replace(imported, config={**imported.config, **stays_draft}), path.name)
             if folder in planned:
                 raise ContentError(f"another of these files is {config.id} too")
             if entries(folder) and not request.force:
@@ -164,6 +174,7 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
             if other := [p.name for p in entries(folder) if p.stem.lower() == "results" and p.name not in content]:
                 raise ContentError(f"{files.name(folder)} has {other[0]}, which results.csv would not replace; move it")
             planned[folder] = content
+            show_accounts({source.name: imported.account})
     log.raise_errors()
 
     if list(project.laboratories) != list(known):

@@ -1,10 +1,13 @@
 """The arguments and options that several commands share."""
 
+import csv
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from kcdb_site_gen.commands.console import say
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.table import TableOptions
@@ -21,6 +24,22 @@ Set = Annotated[
 HERE = Path()
 
 
+def _typed(key: str, text: str) -> object:
+    """A shell may have taken the quotes out of a list."""
+    if key in ("sheet", "columns.point") and text.startswith("[") and text.endswith("]"):
+        return [name.strip("' ") for name in next(csv.reader([text[1:-1]], skipinitialspace=True), [])]
+    if key == "transposed":
+        return {"true": True, "false": False}.get(text.lower(), text)
+    return float(text) if key == "k" and text.replace(".", "", 1).isdecimal() else text
+
+
+def show_accounts(accounts: Mapping[str, Sequence[str]]) -> None:
+    """On standard error, so that what a command prints can be piped."""
+    for name, lines in accounts.items():
+        if lines:
+            say("\n  ".join([f"How {name} was read:", *(getattr(line, "in_full", line) for line in lines)]))
+
+
 def table_options(assignments: list[str] | None) -> TableOptions:
     data: dict[str, Any] = {}
     for assignment in assignments or []:
@@ -29,9 +48,9 @@ def table_options(assignments: list[str] | None) -> TableOptions:
         if not sign or key == "columns":
             raise UsageError(f'--set takes KEY=VALUE, such as date_order=dmy or columns.value=A; found "{assignment}"')
         if key.startswith("columns."):
-            data.setdefault("columns", {})[key.removeprefix("columns.")] = value
+            data.setdefault("columns", {})[key.removeprefix("columns.")] = _typed(key, value)
         else:
-            data[key] = float(value) if key == "k" and value.replace(".", "", 1).isdecimal() else value
+            data[key] = _typed(key, value)
     try:
         return validate(TableOptions, data, "--set")
     except ContentError as error:

@@ -33,6 +33,12 @@ class Source:
         self.log.warn(self.name, message, code)
 
 
+class Private(str):
+    """A sentence of an account that says more on the terminal than on a page."""
+
+    in_full: str
+
+
 @dataclass(frozen=True)
 class Imported:
     """What a reader found."""

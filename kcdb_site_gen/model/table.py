@@ -1,7 +1,7 @@
 """The settings that say how to read a table. docs/tables.md explains each."""
 
 import codecs
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
@@ -17,7 +17,9 @@ Role = Literal[
 class TableOptions(Settings):
     """What a table file does not say about itself."""
 
-    sheet: Label | None = None
+    sheet: Label | Annotated[list[Label], Field(min_length=1)] | None = None
+    transposed: bool | None = None
+    across: Literal["point", "lab", "artefact", "nothing"] | None = None
     encoding: str | None = None
     delimiter: Literal[",", ";", "\t", "|", " "] | None = None
     decimal: Literal[".", ","] | None = None
@@ -25,7 +27,7 @@ class TableOptions(Settings):
     uncertainty: Literal["standard", "expanded"] | None = None
     k: Positive | None = None
     relative: Literal["%", "ppm", "1"] | None = None
-    columns: dict[Role, str] = Field(default_factory=dict)
+    columns: dict[Role, str | list[str]] = Field(default_factory=dict)
 
     @field_validator("encoding")
     @classmethod
@@ -35,3 +37,10 @@ class TableOptions(Settings):
         except (LookupError, ValueError):
             raise ValueError(f'unknown encoding {quoted(name)}; try "cp1252" or "utf-8"') from None
         return name
+
+    @field_validator("columns")
+    @classmethod
+    def _one_heading(cls, columns: dict[Role, str | list[str]]) -> dict[Role, str | list[str]]:
+        for role in (role for role, names in columns.items() if role != "point" and isinstance(names, list)):
+            raise ValueError(f'only a point can be made of several columns; give one heading for "{role}"')
+        return columns

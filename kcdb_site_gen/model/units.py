@@ -16,10 +16,18 @@ _SYMBOLS = {
     "Ohm", "ohm", "S", "Wb", "T", "H", "lm", "lx", "Bq", "Gy", "Sv", "kat", "L", "l", "eV", "bar",
     "Ci", "Da", "VA", "Wh", "var",
 }  # fmt: skip
+_UNPREFIXED = {
+    "%", "‰", "ppm", "ppb", "ppt", "°C", "°F", "°", "′", "′′", "'", '"', "deg", "arcsec", "arcmin", "dB", "dBm", "Np",
+    "min", "h", "d", "t", "Å", "Torr", "mmHg", "psi", "atm", "inch", "ft", "lb", "Gal", "mGal", "μGal", "rpm",
+    "counts", "cps", "cpm", "dpm", "IU", "pH", "HRC", "HRB", "HV", "HBW", "sccm",
+}  # fmt: skip
+_FRACTIONS = {"%": -2, "percent": -2, "per cent": -2, "‰": -3, "per mille": -3, "ppm": -6, "ppb": -9}
+_TEN = re.compile(r"(?:10\^\(?([-+]?\d\d?)\)?\^?|10(-\d\d?)|1[eE]([-+]?\d\d?))(?![\d.])[ ·⋅*]*")
 _TOKEN = re.compile(r"(?:([/(])|([^\W\d_]+|\))\^?(-?\d)?\^?)[\s·⋅*.]*")
 
 
 def _plain(unit: str) -> str:
+    unit = re.sub("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])", "^", unit)
     return " ".join(unicodedata.normalize("NFKC", unit).replace("−", "-").split())
 
 
@@ -64,6 +72,26 @@ def is_si(unit: str) -> bool:
     return bool(parsed and parsed[0] and all(base in _SYMBOLS for base, _ in parsed[0]))
 
 
+def _scale(unit: str) -> tuple[int, str]:
+    """The power of ten with which a unit such as 10^-6 V starts, and the rest."""
+    match = _TEN.match(unit)
+    return (int(match[1] or match[2] or match[3]), unit[match.end() :]) if match else (0, unit)
+
+
+def is_unit(unit: str) -> bool:
+    """An SI unit, another that is in common use, or a power of ten."""
+    power, rest = _scale(_plain(unit))
+    factors = (_parse(rest) or ([], 0))[0]
+    known = factors and all(base in _SYMBOLS or base in _UNPREFIXED for base, _ in factors)
+    return bool(known or rest in _UNPREFIXED or rest in _FRACTIONS or (power and not rest))
+
+
+def fraction_power(unit: str) -> int | None:
+    """The power of ten of %, ppm, 10^-6 and the like; None for any other unit."""
+    power, rest = _scale(_plain(unit))
+    return power if power < 0 and not rest else _FRACTIONS.get(unit.lower())
+
+
 def ratio_power(unit: str) -> int | None:
     """The power of ten of a unit such as µV/V, whose symbols cancel; None for any other."""
     factors, power = _parse(_plain(unit)) or ([], 0)
@@ -74,10 +102,11 @@ def ratio_power(unit: str) -> int | None:
 def power_between(source: str, target: str) -> int | None:
     """p such that 1 source = 10^p target, or None if they differ by more than prefixes."""
     source, target = _plain(source), _plain(target)
-    if source == target:
-        return 0
-    a, b = _parse(source), _parse(target)
-    return a[1] - b[1] if a and b and sorted(a[0]) == sorted(b[0]) else None
+    (p, source), (q, target) = _scale(source), _scale(target)
+    if source == target and (source or bool(p) == bool(q)):
+        return p - q
+    a, b = (_parse(source), _parse(target)) if source and target else (None, None)
+    return a[1] + p - b[1] - q if a and b and sorted(a[0]) == sorted(b[0]) else None
 
 
 def exact(number: float) -> Decimal:

@@ -71,7 +71,9 @@ def assess_path(
                 validate(ComparisonConfig, imported.config, source.name), estimator, project.registry
             )
             project.laboratories = Laboratories(imported.laboratories)
-            comparison = Comparison(config, source.name, imported.rows, project.files.root)
+            comparison = Comparison(
+                config, source.name, imported.rows, project.files.root, accounts={source.name: imported.account}
+            )
         report = assess(project, comparison, own)
     log.raise_errors()
     assert report is not None

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from kcdb_site_gen.model.config import FORMAT, ComparisonConfig
 from kcdb_site_gen.model.extensions import Imported, Source
+from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Row
@@ -54,14 +56,29 @@ def _scaled(row: Row, power: int) -> Row:
 
 
 def rows_in(imported: Imported, source: Source) -> Sequence[Row]:
-    """The rows, in the unit that the source asks for."""
-    unit = imported.config.get("unit", "")
-    power = power_between(unit, source.unit) if unit and source.unit else 0
-    if power is None:
-        raise ContentError(f"expected results in {quoted(source.unit)}, found {quoted(unit)}", source.name)
-    if not power:
-        return imported.rows
-    return [_scaled(row, power) for row in imported.rows]
+    """The rows, in the units that the source asks for."""
+    own = {point_key(name): point.get("unit") for name, point in imported.config.get("points", {}).items()}
+
+    @cache
+    def power(point: str | None) -> int:
+        unit, wanted = own.get(key := point_key(point)), source.point_units.get(key, source.unit)
+        unit = imported.config.get("unit", "") if unit is None else unit
+        if (found := power_between(unit, wanted) if unit and wanted else 0) is None:
+            raise ContentError(f"expected results in {quoted(wanted)}, found {quoted(unit)}", source.name)
+        return found
+
+    return [_scaled(row, p) if (p := power(row.point)) else row for row in imported.rows]
+
+
+def _require_declared(imported: Imported, source: Source) -> None:
+    """A file may give a point its own unit, but the pages have only the units of the settings."""
+    for name, point in imported.config.get("points", {}).items():
+        if point.get("unit") and point_key(name) not in source.point_units and not source.unit:
+            raise ContentError(
+                f"the point {quoted(name)} is in {point['unit']}, unlike the others; "
+                f"give its unit under [points.{quoted(name)}] in {CONFIG}",
+                source.name,
+            )
 
 
 def _results_path(folder: Path, config: ComparisonConfig, files: Files) -> Path:
@@ -80,17 +97,19 @@ def read_comparison(folder: Path, config: ComparisonConfig, files: Files, read: 
         return Source(files.name(path), files.bytes(path), config.unit, options, log, config.point_units, config.needs)
 
     rows: Sequence[Row] = []
-    prose, details = "", []
+    prose, details, accounts = "", [], {}
     with log.catch(place):
         results = source(_results_path(folder, config, files), config.table)
-        rows = rows_in(read(results), results)
+        rows = rows_in(imported := read(results), results)
+        accounts[results.name] = imported.account
+        _require_declared(imported, results)
     if files.exists(folder / "report.md"):
         with log.catch():
             prose = files.text(folder / "report.md")
     for number, table in enumerate(config.details, 1):
         with log.catch(place, f'key "details[{number}]": '):
             details.append(read_details(source(files.locate(folder, table.file), table.table), table))
-    return Comparison(config, place, rows, folder, prose, details)
+    return Comparison(config, place, rows, folder, prose, details, accounts)
 
 
 def config_data(imported: Imported, source: Source) -> dict[str, Any]:

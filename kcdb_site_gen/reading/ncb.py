@@ -9,7 +9,7 @@ from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.encodings import decode
-from kcdb_site_gen.reading.tables.results import laboratory_name
+from kcdb_site_gen.reading.tables.fields import laboratory_name
 
 
 def read(source: Source) -> Imported:

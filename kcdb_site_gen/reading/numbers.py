@@ -8,10 +8,7 @@ from decimal import Decimal
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.problems import ContentError, quoted
-
-
-class Native(str):
-    """A workbook's numeric cell, written with a decimal point whatever the table's text cells use."""
+from kcdb_site_gen.reading.cells import Native, require_sound
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,7 +139,7 @@ def parse(cell: str, mark: str | None, strict: bool = False, wanted: str = "a nu
         raise ContentError(f"{quoted(cell)} looks like the end of a number that was split at a comma or a space")
     if _PLAIN.fullmatch(cell) and not (strict and mark == ","):
         return Quantity(Decimal(cell))
-    quantity = _parse(_normal(cell), mark, strict) if len(cell) < 200 else None
+    quantity = _parse(_normal(require_sound(cell)), mark, strict) if len(cell) < 200 else None
     if quantity is None:
         raise ContentError(f"expected {wanted}, found {quoted(cell) if cell else 'an empty cell'}")
     return quantity

@@ -6,13 +6,15 @@ import io
 import random
 import zipfile
 from decimal import Decimal
+from itertools import product, zip_longest
 
 import pytest
 from bipm_files import NCB, SAMPLE
 from helpers import RESULTS, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from workbooks import FORMATS
+from tables import figures
+from workbooks import FORMATS, Cell
 
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.reading.tables import results
@@ -73,6 +75,60 @@ def test_any_text_form_reads_back(table, rng):
 def test_any_workbook_reads_back(table, suffix):
     lines = [["lab", "value", "u", "date", "KCRV"], *([lab, float(x), float(u), *rest] for lab, x, u, *rest in table)]
     assert read_back(FORMATS[suffix]({"Results": lines})) == table
+
+
+def _sheets(layout, labs, points, table, rng):
+    """A comparison in a layout: its sheets as rows of cells. `table` has value and u by point and laboratory."""
+    head = [rng.choice(["x / kBq", "Result (kBq)"]), rng.choice(["u", "u / kBq", "Standard uncertainty"])]
+    lab, merged = rng.choice(["lab", "Laboratory", "NMI"]), rng.random() < 0.5
+
+    def across(corner, labels, names, pair):
+        top = [cell for label in labels for cell in (Cell(label, across=1 + merged), None)]
+        body = ([name, *(x for label in labels for x in pair(label, name) or (None, None))] for name in names)
+        return [[Cell(corner, down=1 + merged), *top], [None, *head * len(labels)], *body]
+
+    def block(point):
+        return [[lab, *head], *([name, *table[point, name]] for name in labs if (point, name) in table)]
+
+    tidy = [["point", lab, *head], *([*key, *pair] for key, pair in table.items())]
+    if layout == "sheets":
+        return {point: block(point) for point in points}
+    if layout == "blocks":
+        blocks = [[[point], *block(point)] for point in points]
+        return {
+            "S": [[c for part in row for c in [*part, *[None] * 4][:4]] for row in zip_longest(*blocks, fillvalue=[])]
+        }
+    rows = {
+        "rows": tidy,
+        "transposed": [list(column) for column in zip(*tidy, strict=True)],
+        "points across": across(lab, points, labs, lambda point, name: table.get((point, name))),
+        "labs across": across("Point", labs, points, lambda name, point: table.get((point, name))),
+    }[layout]
+    return {"S": [["Made-up results"], []] * rng.randrange(2) + rows + [[], ["Note: not real"]] * rng.randrange(2)}
+
+
+LAYOUTS = ["rows", "transposed", "points across", "labs across", "blocks"]
+
+
+@pytest.mark.parametrize(("layout", "suffix"), [*product(LAYOUTS, [*FORMATS, "csv"]), *product(["sheets"], FORMATS)])
+def test_any_layout_in_any_format_reads_back(layout, suffix):
+    rng = random.Random(layout + suffix)
+    for _ in range(8):
+        labs = rng.sample(["NPL", "LNE-LNHB", "ČMI", "A", "U", "K", "Lab 7", "NUCLEAR MALAYSIA"], rng.randint(2, 6))
+        points = rng.sample(rng.choice([["1 mm", "2.5 mm", "100 mm"], ["Cd", "Pb", "Mg"]]), rng.randint(2, 3))
+        table = {
+            (point, lab): (rng.randrange(-(10**6), 10**6) / 100, rng.randrange(1, 10**4) / 100)
+            for point in points
+            for lab in labs
+            if lab == labs[0] or point == points[0] or rng.random() < 0.7
+        }
+        sheets = _sheets(layout, labs, points, table, rng)
+        if suffix == "csv":
+            lines = ([getattr(cell, "value", cell) for cell in row] for row in sheets["S"])
+            csv.writer(file := io.StringIO(), delimiter=rng.choice(",;\t")).writerows(lines)
+        data = file.getvalue() if suffix == "csv" else FORMATS[suffix](sheets)
+        found = figures(data, unit="kBq", sheet="*" if layout == "sheets" else None)
+        assert sorted(found) == sorted((*key, *pair) for key, pair in table.items())
 
 
 ROWS = [line.split(",") for line in RESULTS.split()]

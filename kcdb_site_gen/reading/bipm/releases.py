@@ -11,7 +11,7 @@ from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.bipm import dsi
-from kcdb_site_gen.reading.tables.results import laboratory_name
+from kcdb_site_gen.reading.tables.fields import laboratory_name
 
 
 def _unit_that_fits(kcrv: dsi.Real, unit: str, typical: Decimal) -> str:

@@ -16,7 +16,7 @@ from kcdb_site_gen.model.site import Laboratory
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.bipm import details, dsi, releases
 from kcdb_site_gen.reading.tables import dates
-from kcdb_site_gen.reading.tables.results import laboratory_name
+from kcdb_site_gen.reading.tables.fields import laboratory_name
 
 _FLAGS = {"in_reference": ("inKCRV", "eligibleForKCRV"), "in_equivalence": ("doeValid", "eligibleForDoE")}
 

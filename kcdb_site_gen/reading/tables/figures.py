@@ -1,126 +1,118 @@
 """The value and the standard uncertainty of a row, in the unit that is wanted."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from kcdb_site_gen.model.extensions import Source
-from kcdb_site_gen.model.problems import ContentError, quoted
-from kcdb_site_gen.model.units import exact, is_si, power_between, ratio_power
+from kcdb_site_gen.model.problems import ContentError, listing, quoted
+from kcdb_site_gen.model.units import exact, fraction_power, is_unit, power_between, ratio_power
 from kcdb_site_gen.reading import numbers
-from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, missing
-from kcdb_site_gen.reading.tables.grid import Grid
-from kcdb_site_gen.reading.tables.layout import BLANK
+from kcdb_site_gen.reading.cells import BLANK
+from kcdb_site_gen.reading.tables import units
+from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column
+from kcdb_site_gen.reading.tables.coverage import is_expanded
+from kcdb_site_gen.reading.tables.fields import blame
+from kcdb_site_gen.reading.tables.tables import Table
+from kcdb_site_gen.reading.tables.units import relative_power
 
-_RELATIVE = {"%": -2, "percent": -2, "‰": -3, "ppm": -6, "ppb": -9}
 _POSITIVE = "a positive number"
-FURTHER = ("u_shared", "reference_value", "reference_u")
 
 
-def _relative_power(unit: str) -> int | None:
-    match = re.fullmatch(r"(?:10\^?|1e)[-−]0?(\d\d?)\^?", unit, re.IGNORECASE)
-    return -int(match[1]) if match else _RELATIVE.get(unit, ratio_power(unit))
+@dataclass
+class Taken:
+    """How the figures of a file were taken, in the order first met."""
+
+    values: dict[tuple[str, str], None] = field(default_factory=dict)
+    """The unit as written, and the one converted to."""
+    uncertainties: dict[tuple[bool, str], None] = field(default_factory=dict)
+    """Whether relative, and the unit."""
+    factors: dict[Decimal, None] = field(default_factory=dict)
 
 
-@contextmanager
-def blame(column: Column) -> Iterator[None]:
-    try:
-        yield
-    except ContentError as error:
-        raise ContentError(f"column {quoted(column.heading.text)}: {error}") from None
+def _times_ten(text: str) -> int | None:
+    """The power of a relative uncertainty's factor, which means the same in `u_r × 10^6` and `u_r (×10^-6)`."""
+    bare = text.strip("×x·⋅* ")
+    power = len(bare) - 1 if re.fullmatch("10+", bare) else power_between(f"{bare} m", "m")
+    return -abs(power) if power and not is_unit(bare.lstrip("0123456789^-−⁻⁰¹²³⁴⁵⁶⁷⁸⁹eE ") or "?") else None
 
 
 class Figures:
-    """Settles what holds for the whole table, and raises ContentError where the table does not say."""
+    """Settles what holds for a table's rows in one unit, and raises ContentError where the table does not say."""
 
-    def __init__(self, source: Source, grid: Grid, columns: Mapping[str, Column], rows: list[list[str]]) -> None:
-        self._options, self._columns, self._value = source.options, columns, columns["value"]
-        self._uncertainties = [columns[role] for role in UNCERTAINTIES if role in columns]
+    def __init__(self, source: Source, table: Table, marks: Mapping[str, str | None], unit: str, taken: Taken) -> None:
+        self._options, self._table, self._marks, self.unit, self._taken = source.options, table, marks, unit, taken
+        self._columns, self._value = table.columns, table.columns["value"]
+        self._uncertainties = [self._columns[role] for role in UNCERTAINTIES if role in self._columns]
         self._strict = source.options.decimal is not None
-        numeric = [columns[role] for role in ("value", "k", "dof", *UNCERTAINTIES) if role in columns]
-        numeric += [columns[role] for role in FURTHER if role in columns and role in source.needs]
-        marks = numbers.decimal_marks(
-            [[c.of(cells) for cells in rows] for c in numeric], grid.delimiter, source.options.decimal
-        )
-        self._marks = {c.index: mark for c, mark in zip(numeric, marks, strict=True)}
-        if not self._uncertainties and not any(re.search(r"[(±]|\+/?-", self._value.of(r)) for r in rows):
-            raise ContentError(missing("u", grid.header[1]) + ' (or "U" and "k" for expanded uncertainties)')
+        self._expanded: dict[int, bool] = {}
 
-        own = self._value.heading.unit or self._unit_cell(rows[0])
-        in_cell = self._value.of(rows[0]).rpartition(" ")[2]
-        of_u = [c.heading.unit for c in self._uncertainties if not c.heading.relative]
-        of_u = [unit for unit in of_u if unit and _relative_power(unit) is None]
-        self.unit = source.unit or own or (in_cell if is_si(in_cell) or in_cell == "%" else "") or next(iter(of_u), "")
+    def check(self, cells: Sequence[str], point: str | None) -> None:
+        """The headings, given the first row."""
+        if not self._uncertainties and not any(
+            re.search(r"[(±]|\+/?-", self._value.of(r)) for _, r in self._table.lines
+        ):
+            figures = [c.heading.text for c in self._table.ignored if numbers.looks_numeric(c.of(cells))]
+            other = f"; if {listing(map(quoted, figures), 4)} holds them, name it in columns.u or columns.U"
+            raise ContentError(
+                'no column "u", and a result needs an uncertainty: add the standard ones as a column "u", '
+                f'or expanded ones as "U" and "k"{other * any(figures)}'
+            )
+        own = units.unit_cell(self._columns, cells)
         with blame(self._value):
-            self._power(self._value.heading.unit)
+            units.power(self._value.heading.unit * (not own), self.unit, point=point)
+        own = own or units.stated({"value": self._value}, cells)
         for column in self._uncertainties:
             with blame(column):
-                if column.heading.unit in of_u and self._power(column.heading.unit, True) and not own:
+                absolute = column.heading.unit in units.units_of_uncertainties(self._columns)
+                if absolute and not self._is_relative(column) and self._power(column.heading.unit, True) and not own:
                     raise ContentError("the values have no unit in their heading; give them one too")
+        for column in (self._value, *self._uncertainties[:1]):
+            with blame(column):
+                self._check_factor(column)
         if self._uncertainties:
             with blame(self._uncertainties[0]):
-                self._is_expanded(self._uncertainties[0], rows)
-        self._expanded: dict[int, bool] = {}
-        self._rows = rows
+                is_expanded(self._uncertainties[0], self._table, self._options)
 
-    @property
-    def decimal(self) -> str | None:
-        return self._marks[self._value.index]
+    def _is_relative(self, column: Column) -> bool:
+        return column.heading.relative or bool(self._options.relative)
 
-    def _unit_cell(self, cells: Sequence[str]) -> str:
-        return self._columns["unit"].of(cells) if "unit" in self._columns else ""
+    def _check_factor(self, column: Column) -> None:
+        heading, others = column.heading, [self._value, *self._uncertainties[:1]]
+        if column is not self._value and re.search(r"^u_?c?(\^2|²)|varian", heading.name, re.IGNORECASE):
+            raise ContentError("expected uncertainties, but the heading says that these are their squares")
+        if not heading.factor or (column is not self._value and self._is_relative(column)):
+            return
+        alike = all(
+            c.heading.factor == heading.factor or (c is not self._value and self._is_relative(c)) for c in others
+        )
+        # With `x × 10^6` and results wanted in µV/V, the numbers can only be meant as they stand.
+        if not alike or heading.unit or _times_ten(heading.factor) != (relative_power(self.unit) or 0):
+            raise ContentError(
+                f"{quoted(heading.factor)} may mean that the numbers have been multiplied so, or that they are to be; "
+                'give the unit that the numbers are in after a solidus, as in "x / 10^-6 V"'
+            )
 
     def _power(self, unit: str, difference: bool = False) -> int:
-        """A difference of temperatures, such as an uncertainty, is the same in K as in °C."""
-        source, target = (re.sub("°C|℃", "K", u) if difference else u for u in (unit, self.unit))
-        power = power_between(source, target) if unit else 0
-        if power is None:
-            wanted = f"{quoted(self.unit)} or that with another SI prefix" if self.unit else "no unit"
-            raise ContentError(f"expected {wanted}, found the unit {quoted(unit)}")
-        return power
+        return units.power(unit, self.unit, difference)
+
+    def _parse(self, column: Column, cell: str, wanted: str = "a number") -> numbers.Quantity:
+        return numbers.parse(
+            cell, self._marks.get(str(column.heading.role), self._marks["value"]), self._strict, wanted
+        )
 
     def positive(self, column: Column, cells: Sequence[str]) -> Decimal:
         with blame(column):
-            number = numbers.plain(column.of(cells), self._marks[column.index], self._strict, _POSITIVE)
+            number = numbers.plain(column.of(cells), self._marks[str(column.heading.role)], self._strict, _POSITIVE)
             if number <= 0:
                 raise ContentError(f"expected {_POSITIVE}, found {quoted(column.of(cells))}")
         return number
 
-    def _is_expanded(self, column: Column, rows: list[list[str]]) -> bool:
-        heading, options, k_column = column.heading, self._options, self._columns.get("k")
-        has_k = bool(heading.k or options.k or (k_column and any(k_column.of(r) for r in rows)))
-        if options.uncertainty and len(self._uncertainties) < 2:
-            expanded = options.uncertainty == "expanded"
-        elif heading.k or heading.expanded or heading.role == "U":
-            expanded = True
-        elif heading.standard or (heading.role == "u" and "U" in self._columns):
-            expanded = False
-        elif heading.role == "u":
-            ones = not options.k and k_column and {k_column.of(r) for r in rows} <= {"", "1", "1.0", "1,0"}
-            if has_k and not ones:
-                raise ContentError(
-                    'a small u is a standard uncertainty, but there is a k; set uncertainty = "standard" or "expanded"'
-                )
-            expanded = False
-        elif heading.role == "uncertainty" and not has_k:
-            raise ContentError(
-                'the heading does not say which uncertainty this is; set uncertainty = "standard", '
-                "or k = 2 if it is expanded with that factor"
-            )
-        else:
-            expanded = has_k
-        if expanded and not has_k:
-            raise ContentError(
-                'an expanded uncertainty needs its coverage factor: add a column "k", or set k = 2; '
-                'if it is a standard one, call it "u" or set uncertainty = "standard"'
-            )
-        return expanded
-
     def _k(self, column: Column, cells: Sequence[str]) -> Decimal:
         if column.index not in self._expanded:
             with blame(column):
-                self._expanded[column.index] = self._is_expanded(column, self._rows)
+                self._expanded[column.index] = is_expanded(column, self._table, self._options)
         if not self._expanded[column.index]:
             return Decimal(1)
         fallback = column.heading.k or (exact(self._options.k).normalize() if self._options.k else None)
@@ -130,26 +122,30 @@ class Figures:
             raise ContentError(f'column "k": expected a coverage factor such as 2, found "{k}"')
         return k
 
-    def _absolute(self, column: Column, cells: Sequence[str], value: Decimal, value_unit: str) -> Decimal:
+    def _absolute(
+        self, column: Column, cells: Sequence[str], value: Decimal, value_unit: str
+    ) -> tuple[Decimal, bool, str]:
+        """With whether it was relative, and the unit that it had."""
         cell, heading = column.of(cells), column.heading
-        bare = cell.lstrip("± ") if "±" in cell else cell
-        quantity = numbers.parse(bare, self._marks.get(column.index, self.decimal), self._strict, _POSITIVE)
+        quantity = self._parse(column, cell.lstrip("± ") if "±" in cell else cell, _POSITIVE)
         if quantity.value <= 0 or quantity.u is not None:
             raise ContentError(f"expected {_POSITIVE}, found {quoted(cell)}")
         unit, setting = quantity.unit or heading.unit, self._options.relative
-        power = _relative_power(unit)
+        power = relative_power(unit)
+        if power is None and self._is_relative(column) and (power := _times_ten(unit or heading.factor)):
+            unit = f"10^{power}"
         if setting and power is None:
-            power = _RELATIVE.get(setting, 0)
+            unit, power = setting, fraction_power(setting) or 0
         elif heading.relative and power is None:
             raise ContentError('the heading does not say if this is in per cent; set relative = "%", "ppm" or "1"')
         elif power is None:
-            return quantity.value.scaleb(self._power(unit or value_unit, difference=True))
+            return quantity.value.scaleb(self._power(unit or value_unit, difference=True)), False, unit or value_unit
         elif not (setting or heading.relative or value_unit or self.unit) and ratio_power(unit) is not None:
             raise ContentError(f"{quoted(unit)} may be relative or absolute; put the values' unit in their heading")
-        elif not setting and not heading.relative and _relative_power(own := value_unit or self.unit) is not None:
+        elif not setting and not heading.relative and relative_power(own := value_unit or self.unit) is not None:
             # The values are fractions themselves, so such a unit need not mean a relative uncertainty.
             if power_between(unit, own) is not None:
-                return quantity.value.scaleb(self._power(unit))
+                return quantity.value.scaleb(self._power(unit)), False, unit
             if unit != "%":
                 raise ContentError(
                     f"{quoted(unit)} may be relative or absolute here; if absolute, write {quoted(own)}, "
@@ -157,46 +153,47 @@ class Figures:
                 )
         if not value:
             raise ContentError("a value of zero can have no relative uncertainty")
-        return (abs(value) * quantity.value.scaleb(power)).normalize()
+        return (abs(value) * quantity.value.scaleb(power)).normalize(), True, unit
 
-    def further(self, role: str, cells: Sequence[str], value: Decimal) -> Decimal:
+    def _value_unit(self, quantity: numbers.Quantity, cells: Sequence[str]) -> str:
+        return quantity.unit or units.unit_cell(self._columns, cells) or self._value.heading.unit
+
+    def further(self, column: Column, cells: Sequence[str], value: Decimal) -> Decimal:
         """A figure beside the result, in the same unit. A relative uncertainty is a fraction of `value`."""
-        column = self._columns[role]
-        cell, heading, mark = column.of(cells), column.heading, self._marks.get(column.index, self.decimal)
-        own = numbers.parse(self._value.of(cells), self.decimal, self._strict).unit
-        own = own or self._unit_cell(cells) or self._value.heading.unit
-        quantity = numbers.parse(cell, mark, self._strict)
+        cell, heading = column.of(cells), column.heading
+        own = self._value_unit(self._parse(self._value, self._value.of(cells)), cells)
+        quantity = self._parse(column, cell)
         unit = quantity.unit or heading.unit
-        if role == "reference_value":
+        if heading.role == "reference_value":
             return numbers.require_in_range(quantity.value.scaleb(self._power(unit or own)))
         if quantity.value < 0:
             raise ContentError(f"expected a positive number or zero, found {quoted(cell)}")
         if self._options.relative and not unit:
             raise ContentError('the other uncertainties are relative; put "/ %" or the values\' unit in this heading')
         if heading.expanded and not heading.k:
-            raise ContentError('expected a standard uncertainty; call it "u_...", or add its "(k = 2)" to the heading')
-        if quantity.u is None and (not quantity.value or (self._options.relative and _relative_power(unit) is None)):
+            raise ContentError('this is an expanded uncertainty; put its coverage factor in the heading, as "(k = 2)"')
+        if quantity.u is None and (not quantity.value or (self._options.relative and relative_power(unit) is None)):
             u = quantity.value.scaleb(self._power(unit, difference=True) if quantity.value else 0)
         else:
-            u = self._absolute(column, cells, value, own)
+            u = self._absolute(column, cells, value, own)[0]
         return numbers.require_in_range(u / heading.k if heading.k else u)
 
-    def read(self, cells: Sequence[str]) -> tuple[Decimal, Decimal]:
+    def read(self, cells: Sequence[str], point: str | None) -> tuple[Decimal, Decimal]:
         given = next((c for c in self._uncertainties if c.of(cells).casefold() not in BLANK), None)
         with blame(self._value):
-            quantity = numbers.parse(self._value.of(cells), self._marks[self._value.index], self._strict)
-            unit = quantity.unit or self._unit_cell(cells) or self._value.heading.unit
-            value = numbers.require_in_range(quantity.value.scaleb(self._power(unit)))
+            quantity = self._parse(self._value, self._value.of(cells))
+            unit = self._value_unit(quantity, cells)
+            value = numbers.require_in_range(quantity.value.scaleb(units.power(unit, self.unit, point=point)))
             if quantity.u is None and not self._uncertainties:
                 raise ContentError(f"{quoted(self._value.of(cells))} has no uncertainty")
             if quantity.u is not None and quantity.u <= 0:
                 raise ContentError(f"expected a positive uncertainty, found {quoted(self._value.of(cells))}")
         if quantity.u is not None and given is None:
-            column, u = self._value, quantity.u.scaleb(self._power(unit))
+            column, u, relative, u_unit = self._value, quantity.u.scaleb(self._power(unit)), False, unit
         else:
             column = given or self._uncertainties[0]
             with blame(column):
-                u = self._absolute(column, cells, value, unit)
+                u, relative, u_unit = self._absolute(column, cells, value, unit)
         if (k := self._k(column, cells)) != 1:
             u /= k
         if given and quantity.u is not None:
@@ -206,4 +203,6 @@ class Figures:
                     f"the uncertainty in {quoted(self._value.of(cells))} is not that in the column "
                     f'{quoted(column.heading.text)}; to ignore the column, set columns.U = ""'
                 )
+        taken = self._taken
+        taken.values[unit, self.unit] = taken.uncertainties[relative, u_unit] = taken.factors[k] = None
         return value, u

@@ -1,50 +1,70 @@
-"""A table file as rows of text, whatever its format."""
+"""A table file as sheets of text, whatever its format, and a table within a sheet."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
+from kcdb_site_gen.reading.cells import Line, clean, letters
 from kcdb_site_gen.reading.encodings import decode
-from kcdb_site_gen.reading.tables import headings
+from kcdb_site_gen.reading.tables import text
+from kcdb_site_gen.reading.tables.text import Score
+from kcdb_site_gen.reading.workbooks.sheets import is_workbook, read_worksheets
 
-Line = tuple[int, list[str]]
-Score = Callable[[Sequence[str]], int]
-"""How much a row looks like the header; 2 or more is good enough."""
-
-_TITLE_ROWS = 100
-_WITH_UNCERTAINTY = re.compile(r"\d ?(?:\( ?\d|±|\+/-)")
-_GAP = re.compile(r"[ \t]{2,}|\t")
-_SPACE = re.compile(r"(?<![ ±])(?<! and)(?<!\+/-) +(?![ ±(%]|and |\+/-|\d\d?:\d\d)")
+TITLE_ROWS = 100
+WITH_UNCERTAINTY = re.compile(r"\d ?(?:\( ?\d|±|\+/-)")
+_NO_TABLE = {
+    r"(?is)<(.*<)?(html|table|workbook)\b": "this is HTML or XML, whatever its name; open it and save it as xlsx",
+    r'\[?\s*\{\s*"|\[\s*\[\s*["\d]': "this is JSON, which is not read; give the results as CSV or a workbook",
+}
 
 
 @dataclass(frozen=True)
 class Grid:
+    """Headings, and the rows that they head."""
+
     name: str
     header: Line
     body: list[Line]
     """The rows below the header that are not empty."""
     delimiter: str = ""
     """Empty for a workbook."""
-    above: Sequence[str] = ()
-    """The row right above the header."""
+    above: Sequence[Line] = ()
+    transposed: bool = False
+    """Its rows are the sheet's columns."""
+    origins: Sequence[int] = ()
+    """Where in the sheet each column comes from, if it was moved; -1 for one that holds a label."""
+    roles: Mapping[int, str] = field(default_factory=dict)
+    """The columns whose role follows from the layout."""
+    label: str = ""
+    """What tells it from the other tables of its sheet."""
 
     def place(self, line: int) -> str:
-        return f"{self.name}:{line}"
+        return f"{self.name}, column {letters(line - 1)}" if self.transposed else f"{self.name}:{line}"
+
+    def origin(self, index: int) -> int:
+        return self.origins[index] if index < len(self.origins) else index
 
 
-def _clean(cell: str) -> str:
-    if type(cell) is not str:  # a workbook's number
-        return cell
-    text = " ".join(cell.split())
-    if not text.isascii():
-        text = re.sub("[\u200b\u200e\u200f\u2060\xad]", "", text).strip()
-    return text[1:] if text.startswith("'") and text.lstrip("'").startswith(("=", "+", "-", "@")) else text
+@dataclass
+class Sheet:
+    """A worksheet or a text file. Only its top is read until more is asked for."""
+
+    name: str
+    top: list[Line]
+    rest: Iterator[Line]
+    delimiter: str = ""
+    title: str = ""
+    hidden: bool = False
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return [*self.top, *self.rest]
 
 
 def _filled(lines: Iterable[Line], name: str) -> Iterator[Line]:
@@ -52,52 +72,20 @@ def _filled(lines: Iterable[Line], name: str) -> Iterator[Line]:
     for number, raw in lines:
         if len(raw) > limits.COLUMNS and any(raw[limits.COLUMNS :]):
             raise ContentError(f"more than {limits.COLUMNS} columns, which is the limit", f"{name}:{number}")
-        if any(raw) and any(row := [_clean(cell) for cell in raw[: limits.COLUMNS]]):
+        if any(raw) and any(row := [clean(cell) for cell in raw[: limits.COLUMNS]]):
             rows, cells = rows + 1, cells + len(row)
-            if rows > limits.ROWS + _TITLE_ROWS:
+            if rows > limits.ROWS + TITLE_ROWS:
                 raise ContentError(f"more than {limits.ROWS} rows, which is the limit", name)
             if cells > limits.CELLS:
                 raise ContentError(f"more than {limits.CELLS} cells, which is the limit", name)
             yield number, row
 
 
-def _delimited(text: str, delimiter: str, name: str) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    mark = re.escape(delimiter)
-    swallowed = re.compile(rf"\n[^\n]{{0,400}}{mark} *[-−]?\d[^\n]{{0,400}}{mark} *\d")
-    line = 1
-    try:
-        for cells in reader:
-            if reader.line_num > line and any(swallowed.search(cell) for cell in cells):
-                raise ContentError("a quotation mark opens here and takes in the next rows", f"{name}:{line}")
-            if delimiter != "|" or set("".join(cells)) - set("-: "):  # not Markdown's rule
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise ContentError("a cell is too long; is a quotation mark not closed?", f"{name}:{line}") from None
-
-
-def _spaced(text: str, score: Score) -> Iterator[Line]:
-    """Text pasted from a report, where only spaces part the columns."""
-    width = 0
-    for number, line in enumerate(text.split("\n"), 1):
-        cells = _GAP.split(line.strip())
-        if not width:
-            words = headings.split_words(line) if len(line) < 500 else cells
-            cells = max(cells, words, key=score)
-            width = len(cells) if score(cells) >= 2 else 0
-        elif len(cells) == 1 and re.search(r"\s[-−+]?\d|^\s*[(\[]\S+ [(\[]", line):
-            cells = _SPACE.split(re.sub(r"(?<!\d)\s|\s(?!\d)", " ", line).strip())
-            while len(cells) > width and cells[1][:1].isalpha():  # a name of several words
-                cells[:2] = [" ".join(cells[:2])]
-        yield number, cells
-
-
-def _header(lines: Iterable[Line], score: Score) -> tuple[int, Line]:
+def best_header(lines: Iterable[Line], score: Score) -> tuple[int, Line]:
     """The first row that is good enough, or else the best of the top rows; with its score."""
     best: tuple[int, Line] = (-1, (1, []))
-    for line in islice(lines, _TITLE_ROWS):
-        if best[0] == 2 and any(_WITH_UNCERTAINTY.search(cell) for cell in line[1]):
+    for line in islice(lines, TITLE_ROWS):
+        if best[0] == 2 and any(WITH_UNCERTAINTY.search(cell) for cell in line[1]):
             return 3, best[1]  # that header needs no column of uncertainties
         if (points := score(line[1])) > best[0]:
             best = points, line
@@ -106,69 +94,77 @@ def _header(lines: Iterable[Line], score: Score) -> tuple[int, Line]:
     return best
 
 
-def _grid(name: str, header: Line, lines: list[Line], delimiter: str = "") -> Grid:
-    above = next((cells for number, cells in lines[:_TITLE_ROWS] if number == header[0] - 1), [])
-    return Grid(name, header, [line for line in lines if line[0] > header[0]], delimiter, above)
-
-
-def _text_grid(source: Source, score: Score) -> Grid:
-    text = decode(source)
-    if re.search(r"<(?:html|table|workbook)\b", text[:1000], re.IGNORECASE) and text.lstrip().startswith("<"):
-        raise ContentError("this is HTML or XML, whatever its name; open it and save it as xlsx or CSV", source.name)
+def _text_sheet(source: Source, score: Score, rate: Callable[[Sheet], int]) -> Sheet:
+    if source.data.startswith(b"%PDF"):
+        raise ContentError("this is a PDF, which is not read; copy its table into a text file", source.name)
+    content = decode(source)
+    for pattern, cause in _NO_TABLE.items():
+        if re.match(pattern, content[:1000].lstrip()):
+            raise ContentError(cause, source.name)
 
     def lines(delimiter: str) -> Iterator[Line]:
-        found = _spaced(text, score) if delimiter == " " else _delimited(text, delimiter, source.name)
-        return _filled(found, source.name)
-
-    def rows_until_error(delimiter: str) -> Iterator[Line]:
-        try:
-            yield from lines(delimiter)
-        except ContentError:
-            return
+        return _filled(text.lines(content, delimiter, source.name, score), source.name)
 
     candidates = [source.options.delimiter] if source.options.delimiter else ["\t", ";", ",", "|", " "]
-    headers: dict[str, tuple[int, Line]] = {}
-    for candidate in [d for d in candidates if d in text] or candidates[:1]:
-        headers[candidate] = _header(rows_until_error(candidate), score)
-        if headers[candidate][0] >= 3:
+    rates: dict[str, int] = {}
+    for candidate in [d for d in candidates if d in content] or candidates[:1]:
+        top: list[Line] = []
+        with suppress(ContentError):
+            top.extend(islice(lines(candidate), TITLE_ROWS))
+        rates[candidate] = rate(Sheet(source.name, top, iter(()), candidate))
+        if rates[candidate] >= 3:
             break
-    delimiter = max(headers, key=lambda d: headers[d][0])
-    header = headers[delimiter][1]
-    return _grid(source.name, header, list(lines(delimiter)), delimiter)
+    rows = lines(delimiter := max(rates, key=rates.__getitem__))
+    return Sheet(source.name, list(islice(rows, TITLE_ROWS)), rows, delimiter)
 
 
-def _workbook_grid(source: Source, score: Score) -> Grid:
-    from kcdb_site_gen.reading.workbooks.sheets import read_sheets
-
-    wanted = source.options.sheet
-    names, grids = [], {}
-    for name, lines in read_sheets(source):
-        names.append(name)
-        if wanted in (None, name):
-            place = f"{source.name}[{name}]"
-            rows = _filled(lines, place)
+def read_sheets(source: Source, score: Score, rate: Callable[[Sheet], int]) -> tuple[list[Sheet], list[str]]:
+    """The sheets that the setting `sheet` allows, and the titles of all. `rate` decides the delimiter of text."""
+    if not is_workbook(source.data):
+        return [_text_sheet(source, score, rate)], []
+    setting = source.options.sheet
+    wanted = [] if setting in (None, "*") else [setting] if isinstance(setting, str) else setting or []
+    titles, sheets = [], []
+    for title, hidden, lines in read_worksheets(source):
+        titles.append(title)
+        if not wanted or " ".join(title.split()) in wanted:
+            rows = _filled(lines, name := f"{source.name}[{title}]")
             try:
-                top = list(islice(rows, _TITLE_ROWS))
+                sheets.append(Sheet(name, list(islice(rows, TITLE_ROWS)), rows, "", " ".join(title.split()), hidden))
             except ContentError as error:
                 advice = "" if wanted else '; if the results are elsewhere, set sheet = "its name"'
                 raise ContentError(error.problems[0].message + advice, error.problems[0].place) from None
-            points, header = _header(top, score)
-            grids[name] = (points, _grid(place, header, [*top, *(rows if points >= 2 else ())]))
-    if not grids:
-        raise ContentError(f"there is no sheet {quoted(wanted or '')}{suggest(wanted or '', names)}", source.name)
-    best = min(max(points for points, _ in grids.values()), 3)
-    if best >= 2 and len(found := [name for name, (points, _) in grids.items() if points >= best]) > 1:
+    for name in set(wanted) - {sheet.title for sheet in sheets}:
+        raise ContentError(f"there is no sheet {quoted(name)}{suggest(name, titles)}", source.name)
+    if not sheets:
+        raise ContentError("the file holds no table", source.name)
+    return sorted(sheets, key=lambda sheet: wanted.index(sheet.title) if wanted else 0), titles
+
+
+def best_sheet(source: Source, rated: Sequence[tuple[int, Sheet]], advice: str = "") -> Sheet:
+    """The one with the highest rate. Of equals, one that is hidden gives way."""
+    best = max((rate, not sheet.hidden) for rate, sheet in rated)
+    found = [sheet for rate, sheet in rated if (rate, not sheet.hidden) == best]
+    if best[0] >= 2 and len(found) > 1:
+        titles = listing(quoted(sheet.title) for sheet in found)
         raise ContentError(
-            f'the sheets {listing(map(quoted, found))} all hold tables; set sheet = "{found[0]}" or another',
-            source.name,
+            f'the sheets {titles} all hold tables; set sheet = "{found[0].title}" or another{advice}', source.name
         )
-    return max(grids.values(), key=lambda entry: entry[0])[1]
+    if not found[0].top:
+        raise ContentError("the file holds no table", source.name)
+    return found[0]
+
+
+def under(header: Line, lines: Sequence[Line], name: str, delimiter: str) -> Grid:
+    above = [line for line in lines[:TITLE_ROWS] if line[0] < header[0]]
+    return Grid(name, header, [line for line in lines if line[0] > header[0]], delimiter, above)
 
 
 def read_grid(source: Source, score: Score) -> Grid:
-    """The bytes decide the format, not the file's name."""
-    is_workbook = source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    grid = _workbook_grid(source, score) if is_workbook else _text_grid(source, score)
-    if not grid.header[1]:
-        raise ContentError("the file holds no table", source.name)
-    return grid
+    """A file's one table, under one row of headings."""
+
+    def rate(sheet: Sheet) -> int:
+        return best_header(sheet.top, score)[0]
+
+    sheet = best_sheet(source, [(rate(sheet), sheet) for sheet in read_sheets(source, score, rate)[0]])
+    return under(best_header(sheet.top, score)[1], sheet.lines, sheet.name, sheet.delimiter)

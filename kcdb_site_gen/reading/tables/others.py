@@ -5,10 +5,10 @@ from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.model.report import Details
 from kcdb_site_gen.reading import numbers
+from kcdb_site_gen.reading.cells import BLANK, Uncalculated, shown
 from kcdb_site_gen.reading.tables.columns import assign, missing
+from kcdb_site_gen.reading.tables.fields import laboratory_name
 from kcdb_site_gen.reading.tables.grid import read_grid
-from kcdb_site_gen.reading.tables.layout import BLANK
-from kcdb_site_gen.reading.tables.results import laboratory_name
 
 
 def read_matrix(source: Source) -> dict[tuple[str, str], float]:
@@ -38,9 +38,13 @@ def read_matrix(source: Source) -> dict[tuple[str, str], float]:
     return matrix
 
 
+def _text(cell: str) -> str:
+    return "" if isinstance(cell, Uncalculated) else shown(cell)
+
+
 def read_details(source: Source, config: DetailTable) -> Details:
     def roles(cells: list[str]) -> dict[str, int]:
-        return {role: column.index for role, column in assign(cells, source.options, "", Log()).items()}
+        return {role: column.index for role, column in assign(cells, source.options, "", Log()).columns.items()}
 
     grid = read_grid(source, lambda cells: 3 if len(cells) > 1 and "lab" in roles(list(cells)) else 0)
     header = grid.header[1]
@@ -51,5 +55,5 @@ def read_details(source: Source, config: DetailTable) -> Details:
     for line, cells in grid.body:
         if any(cells[len(header) :]):
             raise ContentError(f"{len(cells)} cells under {len(header)} headings", grid.place(line))
-        rows.append((grid.place(line), [str(cell) for cell in [*cells, *[""] * len(header)][: len(header)]]))
-    return Details(config, header, rows, found["lab"], found.get("date"))
+        rows.append((grid.place(line), [_text(cell) for cell in [*cells, *[""] * len(header)][: len(header)]]))
+    return Details(config, list(map(_text, header)), rows, found["lab"], found.get("date"))

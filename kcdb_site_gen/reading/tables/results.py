@@ -1,163 +1,137 @@
-"""A table of results."""
+"""A file with results in tables: its sheets, their layouts, the columns, and then row by row."""
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import partial
 from typing import Any
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import ContentError, Log, quoted
+from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.results import Row
-from kcdb_site_gen.reading.tables import dates
-from kcdb_site_gen.reading.tables.columns import ON_DEMAND, Column, assign, missing, score
-from kcdb_site_gen.reading.tables.figures import FURTHER, Figures, blame
-from kcdb_site_gen.reading.tables.grid import read_grid
-from kcdb_site_gen.reading.tables.layout import BLANK, result_lines, warn_of_split_numbers, with_unit_row
+from kcdb_site_gen.reading import numbers
+from kcdb_site_gen.reading.cells import BLANK
+from kcdb_site_gen.reading.tables import account, doubts, ignored, layouts, sheets
+from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND
+from kcdb_site_gen.reading.tables.fields import FLAGS, Fields, blame, cells_of, point_of
+from kcdb_site_gen.reading.tables.figures import Figures, Taken
+from kcdb_site_gen.reading.tables.ignored import Read
+from kcdb_site_gen.reading.tables.layouts import Layout
+from kcdb_site_gen.reading.tables.qualifiers import FURTHER
+from kcdb_site_gen.reading.tables.tables import Table, interpret
+from kcdb_site_gen.reading.tables.units import PointUnits
 
-_YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "×", "✓", "✔", "oui", "vrai", "ja", "wahr"}
-_NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "non", "faux", "nein", "falsch"}
 _INFINITE = {*BLANK, "inf", "+inf", "infinity", "infinite", "∞"}
-_ACCENTS = {'"': "\u0308", "'": "\u0301", "`": "\u0300", "^": "\u0302", "~": "\u0303"}
 _MOST_ERRORS = 200
 
 
-def laboratory_name(text: str) -> str:
-    """A name in its one Unicode form. The BIPM's tables write accents in LaTeX."""
-    if not text.isascii() or "\\" in text:
-        text = re.sub(r"\\([\"'`^~])(?:\{(\w)\}|(\w))", lambda m: (m[2] or m[3]) + _ACCENTS[m[1]], text)
-        text = unicodedata.normalize("NFC", text)
-    if not text or len(text) > limits.NAME_LENGTH or not text.isprintable():
-        found = quoted(text) if text else "an empty cell"
-        raise ContentError(f"expected a name of up to {limits.NAME_LENGTH} characters, found {found}")
-    return str(text)
-
-
-def _point(text: str, decimal: str | None) -> str:
-    if re.match(r"[-−+]?[1-9]\d{0,2},\d{3}(?!\d)", text) and decimal != ",":
-        return laboratory_name(text)
-    return laboratory_name(re.sub(r"^([-−+]?\d+),(?=\d+(\s*[^\d\s,]|$))", r"\1.", text))
-
-
-def _flag(cell: str, column_has_no: bool) -> bool:
-    word = cell.casefold()
-    if word not in _YES and word not in _NO and (word not in BLANK or (column_has_no and not word)):
-        raise ContentError(f"expected yes or no, found {quoted(cell) if cell else 'an empty cell'}")
-    return word in _YES
+def _decimal_marks(tables: Sequence[Table], source: Source) -> dict[str, str | None]:
+    roles = [*FIGURES, "k", "dof", *(role for role in FURTHER if role in source.needs)]
+    cells = [list(cells_of(tables, role)) for role in roles]
+    return dict(zip(roles, numbers.decimal_marks(cells, tables[0].grid.delimiter, source.options.decimal), strict=True))
 
 
 class _Rows:
     """Reads one row at a time. A bad cell is logged and a stand-in takes its place, so that checks go on."""
 
-    def __init__(self, source: Source, figures: Figures, columns: Mapping[str, Column], rows: list[list[str]]):
-        self.source, self.figures = source, figures
-        required = {"lab", *source.needs & {"reference_value", "reference_u"}}
-        # A column that is empty throughout says nothing.
-        self.columns = {role: c for role, c in columns.items() if role in required or any(map(c.of, rows))}
-        self.has_no = {
-            role: any(self.columns[role].of(cells).casefold() in _NO for cells in rows)
-            for role in ("in_reference", "in_equivalence")
-            if role in self.columns
-        }
-        written = (self.text("date", cells) for cells in rows)
-        self.dates = dates.read_column((d for d in written if d.casefold() not in BLANK), source.options.date_order)
+    def __init__(self, source: Source, tables: Sequence[Table]) -> None:
+        self.source, self.units, self.taken = source, PointUnits(source), Taken()
+        self._marks, self._fields = _decimal_marks(tables, source), Fields(tables, source.options.date_order)
+        self._filled = self._fields.filled | (source.needs & {"reference_value", "reference_u"})
+        self._figures: dict[tuple[int, str], Figures] = {}
 
-    def text(self, role: str, cells: Sequence[str]) -> str:
-        return str(self.columns[role].of(cells)) if role in self.columns else ""
+    def _figures_at(self, table: Table, cells: Sequence[str], point: str | None) -> Figures:
+        key = id(table), self.units.at(point, table.columns, cells)
+        if key not in self._figures:
+            self._figures[key] = Figures(self.source, table, self._marks, key[1], self.taken)
+            try:
+                self._figures[key].check(cells, point)
+            except ContentError as error:
+                raise ContentError(str(error), table.place) from None
+        return self._figures[key]
 
-    def _cell(self, role: str, cells: Sequence[str]) -> object:
-        text = self.text(role, cells)
-        if role == "lab":
-            if not text:
-                raise ContentError("expected a name, found an empty cell; repeat the laboratory in each of its rows")
-            bold = self.columns["lab"].heading.text.startswith("<b>")  # a table converted from a PDF
-            return laboratory_name(text.removeprefix("<b>").removesuffix("</b>") if bold else text)
-        if role == "point":
-            return _point(text, self.figures.decimal)
-        if role == "date":
-            if isinstance(date := self.dates.get(text), str):
-                raise ContentError(date)
-            return date
-        if role == "linked_comparison":
-            return text and laboratory_name(text)
-        return _flag(text, self.has_no[role]) if role in self.has_no else text
-
-    def _on_demand(self, role: str, cells: Sequence[str], fields: Mapping[str, Any]) -> object:
-        text = self.text(role, cells)
-        if role == "monitor":
-            return _flag(text, column_has_no=False)
-        if role == "artefact":
-            return laboratory_name(text)
-        if role == "u_shared" and text.casefold() in BLANK:
+    def _on_demand(
+        self, role: str, table: Table, cells: Sequence[str], figures: Figures, fields: Mapping[str, Any]
+    ) -> object:
+        column = table.columns[role]
+        if role not in FURTHER:
+            return self._fields.read(role, column, cells)
+        if role == "u_shared" and column.of(cells).casefold() in BLANK:
             return None
         base = fields.get("reference_value") if role == "reference_u" else None
-        return self.figures.further(role, cells, fields["value"] if base is None else base)
+        return figures.further(column, cells, fields["value"] if base is None else base)
 
-    def read(self, place: str, cells: Sequence[str], log: Log) -> Row | None:
-        fields: dict[str, object] = {"value": Decimal(1), "u": Decimal(1), "place": place}
-        complete = True
-        for role in ("lab", "point", "date", *self.has_no, "linked_comparison", "method", "note"):
-            if role in self.columns:
-                try:
-                    fields[role] = self._cell(role, cells)
-                except ContentError:
-                    complete = False
-                    with log.catch(place), blame(self.columns[role]):
-                        raise
+    def read(self, table: Table, line: int, cells: list[str]) -> Read | None:
+        log, place, columns = self.source.log, table.grid.place(line), table.columns
+        fields: dict[str, Any] = {"value": Decimal(1), "u": Decimal(1), "place": place}
         errors = log.errors
-        with log.catch(place):
-            fields["value"], fields["u"] = self.figures.read(cells)
-        for role in ON_DEMAND:
-            if role in self.columns and not (role in FURTHER and log.errors > errors):
-                with (log if role in self.source.needs else Log()).catch(place), blame(self.columns[role]):
-                    fields[role] = self._on_demand(role, cells, fields)
-        if self.text("dof", cells).casefold() not in _INFINITE:
+        for role in ("lab", "date", *FLAGS, "linked_comparison", "method", "note"):
+            if role in columns and role in self._filled:
+                try:
+                    fields[role] = self._fields.read(role, columns[role], cells)
+                except ContentError as error:
+                    log.error(place, f"{columns[role].title}: {error}")
+        if table.sheet_point or self._fields.has_points:
             with log.catch(place):
-                fields["dof"] = float(self.figures.positive(self.columns["dof"], cells))
-        return Row(**fields) if complete else None  # type: ignore[arg-type]
+                fields["point"] = point_of(table, cells, self._marks["value"])
+        complete, errors = log.errors == errors, log.errors
+        figures = self._figures_at(table, cells, fields.get("point"))
+        with log.catch(place):
+            fields["value"], fields["u"] = figures.read(cells, fields.get("point"))
+        for role in ON_DEMAND:
+            if role in columns and role in self._filled and not (role in FURTHER and log.errors > errors):
+                with (log if role in self.source.needs else Log()).catch(place), blame(columns[role]):
+                    fields[role] = self._on_demand(role, table, cells, figures, fields)
+        if "dof" in columns and columns["dof"].of(cells).casefold() not in _INFINITE:
+            with log.catch(place):
+                fields["dof"] = float(figures.positive(columns["dof"], cells))
+        return Read(Row(**fields), table, line, cells, figures.unit) if complete else None
+
+
+def _in_order(tables: Sequence[Table]) -> Iterator[tuple[Table, int, list[str]]]:
+    """Table by table; but with laboratories across the top, row by row, which keeps the order of the points."""
+    found = [(table, line, cells) for table in tables for line, cells in table.lines]
+    across = tables[0].grid.origin(tables[0].columns["lab"].index) < 0 if tables else False
+    yield from sorted(found, key=lambda entry: entry[1]) if across else found
+
+
+def _tables(source: Source, choice: sheets.Choice) -> list[tuple[Layout, list[Table]]]:
+    found, rows = [], 0
+    for sheet in choice.sheets:
+        layout = layouts.arrange(sheet, source)
+        tables = (interpret(grid, source, sheet.title * choice.as_points) for grid in layout.grids)
+        found.append((layout, [table for table in tables if table and table.lines]))
+        if (rows := rows + sum(len(table.lines) for table in found[-1][1])) > limits.ROWS:
+            raise ContentError(f"more than {limits.ROWS} rows, which is the limit", sheet.name)
+    return found
 
 
 def read(source: Source) -> Imported:
     """Errors in single rows go to the source's log; the rows are then not fit to be evaluated."""
-    options, log = source.options, source.log
-    grid = read_grid(source, partial(score, options=options))
-    place, errors = grid.place(grid.header[0]), log.errors
-    columns = assign(grid.header[1], options, place, log, source.needs)
-    named: set[str] = {role for role, heading in options.columns.items() if heading}
-    for role in ("lab", "value", *sorted(source.needs & {"reference_value", "reference_u"}, reverse=True)):
-        if role not in columns and role not in named:
-            log.error(place, missing(role, grid.header[1]))
-    if log.errors > errors:
+    log, errors, choice = source.log, source.log.errors, sheets.choose(source)
+    found = _tables(source, choice)
+    tables, first = [table for _, own in found for table in own], found[0][0].grids[0]
+    if not tables and log.errors > errors:
         return Imported([])
-    grid, errors = with_unit_row(grid, columns), log.errors
-    for role, column in columns.items():
-        if grid.header[1][column.index] != column.heading.text:
-            columns[role] = column.headed(grid.header[1][column.index])
+    if not tables:
+        raise ContentError("there are no results below the headings", first.place(first.header[0]))
+    has_points = choice.as_points or any(table.point for table in tables)
+    if not has_points and len(set(cells_of(tables, "lab"))) > 2 * limits.LABORATORIES:
+        raise ContentError(f"too many laboratories; the limit is {limits.LABORATORIES}", first.name)
 
-    lines = list(result_lines(grid, columns, options, log))
-    warn_of_split_numbers(grid, columns, lines, log)
-    if len(lines) > limits.ROWS:
-        raise ContentError(f"more than {limits.ROWS} rows, which is the limit", grid.name)
-    if not lines and log.errors > errors:
-        return Imported([])
-    if not lines:
-        raise ContentError("there are no results below the headings", place)
-    table = [cells for _, cells in lines]
-    if "point" not in columns and len(set(map(columns["lab"].of, table))) > 2 * limits.LABORATORIES:
-        raise ContentError(f"too many laboratories; the limit is {limits.LABORATORIES}", grid.name)
-    try:
-        figures = Figures(source, grid, columns, table)
-    except ContentError as error:
-        raise ContentError(str(error), place) from None
-    reader, rows = _Rows(source, figures, columns, table), []
-    for line, cells in lines:
-        if row := reader.read(grid.place(line), cells, log):
-            rows.append(row)
+    reader, results = _Rows(source, tables), []
+    for table, line, cells in (entry for _, own in found for entry in _in_order(own)):
+        if result := reader.read(table, line, cells):
+            results.append(result)
         if log.errors - errors >= _MOST_ERRORS:
-            raise ContentError(f"after {_MOST_ERRORS} errors, the rest of the file is not read", grid.place(line))
+            raise ContentError(f"after {_MOST_ERRORS} errors, the rest of the file is not read", table.grid.place(line))
+    rows = [result.row for result in results]
     if len({point_key(name) for name in {row.point for row in rows}}) > limits.POINTS:
-        raise ContentError(f"more than {limits.POINTS} points, which is the limit", grid.name)
-    return Imported(rows, {"unit": figures.unit})
+        raise ContentError(f"more than {limits.POINTS} points, which is the limit", source.name)
+    if log.errors == errors:
+        ignored.warn(results, source)
+        doubts.warn(results, [layout for layout, _ in found], reader.taken, source)
+    config: dict[str, Any] = {"unit": reader.units.common or ""}
+    if reader.units.own:
+        config["points"] = {point: {"unit": unit} for point, unit in reader.units.own.items()}
+    return Imported(rows, config, account=account.write(found, reader.taken, choice, source.needs))

@@ -1,20 +1,18 @@
-"""Which rows below the header are results, and which are units, notes or sums."""
+"""Which rows below the header are results, and which are notes or sums."""
 
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from kcdb_site_gen.model.problems import ContentError, Log, quoted
+from kcdb_site_gen.model.problems import Log, quoted
 from kcdb_site_gen.model.table import TableOptions
-from kcdb_site_gen.model.units import is_si
+from kcdb_site_gen.reading.cells import BLANK, Line, Uncalculated, is_faulty
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, score
-from kcdb_site_gen.reading.tables.grid import Grid, Line
+from kcdb_site_gen.reading.tables.grid import Grid
 
-BLANK = {"", "-", "–", "—", "n/a", "na", "n.a."}
 _NO_LABORATORY = re.compile(
     r".*\b(mean|average|avg|median|pmm|mittelwert|moyenne|[ks]?crv|(reference|ref|assigned|consensus)\W+value)\b.*"
     r"|(reference|ref|rv|nominal( value)?|consensus|(grand |sub)?total|sum|min(imum)?|max(imum)?|sd|x_?r(ef)?"
@@ -22,7 +20,6 @@ _NO_LABORATORY = re.compile(
     r"|(see |\w+: |# ?[^\d\s]).*",
     re.IGNORECASE,
 )
-_QUALIFIES = re.compile(r"%|‰|ppm|1|°C|10\^?[-−⁻].*|k ?= ?\d.*|(rel|abs|exp|stand)[a-z.]*( ?\(?%\)?)?", re.IGNORECASE)
 _ADVICE = {
     ",": "put quotes around text and numbers that have commas, or use semicolons",
     " ": "part the columns with tabs or with two spaces, and put - in empty cells",
@@ -39,38 +36,8 @@ class _Where(NamedTuple):
     """And after an empty row."""
 
 
-def _is_unit(cell: str) -> bool:
-    bare = re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell.lstrip("/ "))
-    return is_si(bare) or bool(_QUALIFIES.fullmatch(bare))
-
-
 def _numeric(columns: Mapping[str, Column]) -> list[Column]:
     return [columns[role] for role in ("value", *UNCERTAINTIES) if role in columns]
-
-
-def with_unit_row(grid: Grid, columns: Mapping[str, Column]) -> Grid:
-    """Move a row of units above or below the headings into them. One above must hold nothing else."""
-    header, body, lab = list(grid.header[1]), grid.body, columns["lab"]
-    numeric = sorted(_numeric(columns), key=lambda c: c.index)
-    rows, unnamed = [], {*BLANK, "unit", "units", lab.heading.text.casefold()}
-    above = [column.of(grid.above) for column in numeric]
-    others = {cell.casefold() for cell in grid.above if cell not in above}
-    if others <= unnamed and all(map(_is_unit, filter(None, above))):
-        rows.append(above)
-    line, cells = body[0] if body else (0, [])
-    if grid.delimiter == " " and cells and all(_is_unit(cell) and not cell.isdigit() for cell in cells):
-        if len(cells) != len(numeric):  # spaces do not show empty cells
-            raise ContentError("it is not clear whose units these are; put them in the headings", grid.place(line))
-        rows, body = [*rows, cells], body[1:]
-    elif cells and lab.of(cells).casefold() in unnamed:
-        value = columns["value"].of(cells)
-        if _is_unit(value) or not looks_numeric(value):
-            rows, body = [*rows, [column.of(cells) for column in numeric]], body[1:]
-    for units in rows:
-        for column, unit in zip(numeric, units, strict=True):
-            if unit not in (*BLANK, column.heading.text) and unit.strip("/()[] ") != column.heading.unit:
-                header[column.index] += f" {unit}" if unit[0] in "/([" else f" [{unit}]"
-    return replace(grid, header=(grid.header[0], header), body=body)
 
 
 def _is_note(text: str) -> bool:
@@ -86,11 +53,13 @@ def _split_wrongly(grid: Grid, columns: Mapping[str, Column], cells: list[str]) 
     width = len(grid.header[1])
     optional = {columns[role].index for role in ("note", "method") if role in columns}
     short = grid.delimiter == " " and set(range(len(cells), width)) - optional
-    return bool(short or (grid.delimiter in _ADVICE and any(cells[width:])))
+    return not grid.origins and bool(short or (grid.delimiter in _ADVICE and any(cells[width:])))
 
 
 def _with_number(grid: Grid, columns: Mapping[str, Column], cells: list[str], where: _Where) -> _Verdict:
     lab = columns["lab"].of(cells)
+    if is_faulty(lab) and not where.apart:
+        return "result", ""  # to be refused
     if where.below and _is_note(lab or next(filter(None, cells))):
         return "note", ""
     if _NO_LABORATORY.fullmatch(lab):
@@ -107,7 +76,16 @@ def _without_number(columns: Mapping[str, Column], cells: list[str], where: _Whe
     if _MISDELIMITED.fullmatch(first):
         return "error", f"{quoted(first)} looks like a result, but its cells are not parted like the others"
     name = columns["lab"].of(cells) or first
-    if first[0] == "#" or not "".join(cells).strip("-=_ ") or (where.below and _is_note(name)):
+    if any(isinstance(cell, Uncalculated) for cell in cells):
+        if all(isinstance(cell, Uncalculated) for cell in cells if cell) and not columns["lab"].of(cells):
+            return "note", ""  # sums
+        if any(isinstance(cell, Uncalculated) for cell in figures):
+            return ("skipped", "is not a laboratory") if _NO_LABORATORY.fullmatch(name) else ("result", "")
+    if (
+        (first[0] == "#" and not is_faulty(first))
+        or not "".join(cells).strip("-=_ ")
+        or (where.below and _is_note(name))
+    ):
         return "note", ""
     if (where.apart or (where.below and first.isdigit())) and (not all(figures) or _is_note(" ".join(figures))):
         return "note", ""  # or at most a name without a result
@@ -136,16 +114,27 @@ def warn_of_split_numbers(grid: Grid, columns: Mapping[str, Column], lines: list
     return None
 
 
+def is_no_laboratory(name: str) -> bool:
+    return bool(_NO_LABORATORY.fullmatch(name)) or _is_note(name)
+
+
 def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOptions, log: Log) -> Iterator[Line]:
     """Nothing that might be a result is passed over in silence."""
     numeric = _numeric(columns)
+    if (
+        grid.body
+        and grid.origin(columns["lab"].index) < 0
+        and _NO_LABORATORY.fullmatch(name := columns["lab"].of(grid.body[0][1]))
+    ):
+        log.warn(grid.name, f"{quoted(name)} is not a laboratory, and its columns are skipped", f"row:{name[:40]}")
+        return
     for line, cells, where in _placed(grid, numeric):
         place, name = grid.place(line), columns["lab"].of(cells) or next(filter(None, cells))
         if any(looks_numeric(column.of(cells)) for column in numeric):
             kind, cause = _with_number(grid, columns, cells, where)
         elif score(cells, options) < 2:
             kind, cause = _without_number(columns, cells, where)
-        elif [c for c in cells if c] == [c for c in grid.header[1] if c]:
+        elif [c for i, c in enumerate(cells) if c and grid.origin(i) >= 0] == [c for c in grid.header[1] if c]:
             log.warn(place, "the headings are repeated here; the rows below count as one table", "headings")
             continue
         else:
@@ -156,4 +145,8 @@ def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOption
         elif kind == "error":
             log.error(place, cause)
         elif kind == "skipped":
-            log.warn(place, f"the row {quoted(name)} {cause}, and is skipped", f"row:{name[:40]}")
+            log.warn(
+                place,
+                f"the {'column' if grid.transposed else 'row'} {quoted(name)} {cause}, and is skipped",
+                f"row:{name[:40]}",
+            )

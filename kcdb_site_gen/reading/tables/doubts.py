@@ -1,0 +1,210 @@
+"""Warnings about what was read, where the file may mean something else than it was taken to."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.problems import Log, listing, quoted
+from kcdb_site_gen.model.units import is_unit, power_between
+from kcdb_site_gen.reading.cells import Cell, letters
+from kcdb_site_gen.reading.numbers import looks_numeric
+from kcdb_site_gen.reading.tables import units
+from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND, UNCERTAINTIES
+from kcdb_site_gen.reading.tables.figures import Taken
+from kcdb_site_gen.reading.tables.ignored import Read
+from kcdb_site_gen.reading.tables.layouts import Layout
+from kcdb_site_gen.reading.tables.tables import Table
+from kcdb_site_gen.reading.workbooks.worksheet import HIDDEN_COLUMN, HIDDEN_ROW
+
+_NO_NAME = {"NA", "N/A", "n/a", "n.a.", "NaN", "nan", "<NA>", "NULL", "null", "None", "-", "–", "—", "?", "??", "???"}
+_UNCERTAINTY = r"(?:uncertaint|incertitude|unsicherheit|\bunc\b)"
+_EXPANDED = re.compile(r"expanded|\bk ?= ?(?:[23]|1[.,]9)|\b9[59](?:[.,]\d+)? ?%", re.IGNORECASE)
+_RELATIVE = re.compile(
+    rf"relative (?:\w+ )?{_UNCERTAINTY}|{_UNCERTAINTY}\w* (?:\w+ ){{0,3}}(?:relative(?! to)|in (?:%|per ?cent))",
+    re.IGNORECASE,
+)
+_IN_UNIT = re.compile(
+    r"(?:\b(?:values?|results?|figures|data|uncertaint\w+|all)\b[\w ]{0,25}? in|^units?:?) ([^\s,;)]+?)\.?(?![^\s,;)])",
+    re.IGNORECASE,
+)
+_ELSEWHERE = re.compile(r"degrees? of equivalence|\bDoE|KCRV|reference value|\bE_?n\b", re.IGNORECASE)
+
+
+def _unseen(results: Sequence[Read], source: Source) -> None:
+    """One warning for each row or column that is hidden, and for each result that is struck out or covered."""
+    found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for row, table, line, cells, _ in results:
+        if not any(isinstance(cell, Cell) and cell.unseen for cell in cells) or (
+            row.in_reference,
+            row.in_equivalence,
+        ) == (False, False):
+            continue
+        used = [
+            c
+            for role, c in table.columns.items()
+            if role not in ("note", "method") and (role in source.needs or role not in ON_DEMAND)
+        ]
+        for column in (*used, *table.point):
+            why, grid = getattr(column.of(cells), "unseen", ""), table.grid
+            down, across = (
+                (grid.origin(column.index) + 1, line - 1) if grid.transposed else (line, grid.origin(column.index))
+            )
+            if why == HIDDEN_ROW and min(down - 1, across) >= 0:
+                found[f"{grid.name}:{down}", f"row {down} is hidden or filtered out"][row.lab] = None
+            elif why == HIDDEN_COLUMN and min(down - 1, across) >= 0:
+                found[grid.name, f"column {letters(across)} is hidden"][row.lab] = None
+            elif why and why not in (HIDDEN_ROW, HIDDEN_COLUMN):
+                found[
+                    row.place, f"a cell in {f'column {letters(across)}' if grid.transposed else f'row {down}'} {why}"
+                ][row.lab] = None
+    for (place, what), labs in found.items():
+        message = f"{what}, but counts for {listing(labs, 4)}; delete what should not count, and show the rest plainly"
+        source.log.warn(place, message, f"hidden:{next(iter(labs))}")
+
+
+def _names(results: Sequence[Read], log: Log) -> None:
+    for row in {
+        (r.row.lab in _NO_NAME and r.row.lab, r.row.point in _NO_NAME and r.row.point): r.row for r in results
+    }.values():
+        for what, name in (("laboratory", row.lab), ("point", row.point)):
+            if name in _NO_NAME:
+                message = f"{quoted(name)} counts as a {what}, but looks like the mark of a missing name"
+                log.warn(row.place, message, f"name:{name}")
+
+
+def _units(results: Sequence[Read], source: Source) -> None:
+    """Words that may be units, and rows that lack the unit of their neighbours."""
+    said: set[object] = set()
+    written: dict[object, set[str]] = defaultdict(set)
+    for row, table, _, cells, unit in results:
+        if "unit" in table.columns:
+            written[point_key(row.point), unit].add(table.columns["unit"].of(cells))
+        beside = getattr(table.columns["value"].of(cells), "remark", "")
+        for column in (table.columns[role] for role in FIGURES if role in table.columns):
+            remark = getattr(column.of(cells), "remark", "")
+            if (
+                remark
+                and remark not in (unit or beside, column.heading.unit)
+                and (key := (column.heading.text, remark)) not in said
+            ):
+                said.add(key)
+                message = (
+                    f"{column.title}: the number format adds {quoted(remark)}, which is not understood and is ignored"
+                )
+                source.log.warn(row.place, message, f"format:{remark}")
+    for row, table, _, cells, unit in results if written else ():
+        if "unit" in table.columns and not table.columns["unit"].of(cells) and not units.stated(table.columns, cells):
+            others = sorted(u for u in written[point_key(row.point), unit] if u and power_between(u, unit) != 0)
+            if others:
+                message = f"{row.lab} has no unit and is taken to be in {unit}, but other rows are in {others[0]}"
+                source.log.warn(row.place, message, f"unit:{row.lab}")
+    for result in {id(result.table): result for result in results}.values():
+        value = result.table.columns["value"]
+        if (
+            not source.unit
+            and not value.heading.unit
+            and not is_unit(result.unit)
+            and result.unit in units.units_of_uncertainties(result.table.columns)
+        ):
+            message = (
+                f"{quoted(result.unit)} in the heading of the uncertainties is not understood, and is taken as the unit"
+            )
+            source.log.warn(result.table.place, message, "heading")
+
+
+def _contradiction(text: str, tables: Sequence[Table], taken: Taken, source: Source) -> str:
+    """What a title or a note says against the way in which the figures were taken."""
+    options, is_about_u = source.options, re.search(_UNCERTAINTY, text, re.IGNORECASE)
+    given = [t.columns[role].heading for t in tables for role in UNCERTAINTIES if role in t.columns]
+    other_u = any(
+        c.heading.role in UNCERTAINTIES or re.search(_UNCERTAINTY, c.heading.text, re.IGNORECASE)
+        for t in tables
+        for c in t.ignored
+    )
+    if _ELSEWHERE.search(text) or other_u:
+        return ""
+    says_standard = re.search(r"standard unc|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
+        h.standard or h.role == "U" for h in given
+    )
+    alone = re.fullmatch(r"\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*", text, re.IGNORECASE)
+    if (
+        (alone or (is_about_u and _EXPANDED.search(text)))
+        and not says_standard
+        and not options.uncertainty
+        and set(taken.factors) == {1}
+    ):
+        return 'the uncertainties were taken as standard ones; set uncertainty = "standard", or "expanded" with k'
+    if (
+        _RELATIVE.search(text)
+        and not any(relative for relative, _ in taken.uncertainties)
+        and not any(h.unit for h in given)
+    ):
+        return 'the uncertainties were taken as absolute; set relative = "%" if so, or put their unit in the heading'
+    for unit in _IN_UNIT.findall(text):
+        bare = (
+            [to for was, to in taken.values if not was]
+            if not is_about_u or "valu" in text
+            else [to for _, to in taken.values if not any(h.unit for h in given)]
+        )
+        if any(to and power_between(unit, to) for to in bare) and not any(
+            power_between(unit, was) == 0 for was, _ in taken.values
+        ):
+            return f"numbers without a unit were not taken to be in {unit}; put their unit in the heading"
+    return ""
+
+
+def _titles(layout: Layout, tables: Sequence[Table], taken: Taken, source: Source) -> None:
+    first = tables[0].grid
+    inside = (
+        {t.grid.origins[i] + 1 for t in tables for i in range(len(t.grid.origins))}
+        if first.transposed
+        else {n for t in tables for n, _ in t.lines} | {first.header[0]}
+    )
+    understood = {cell for table in tables for cell in table.heading_cells}
+    texts = [
+        (n, " ".join(c for c in cells if c and c not in understood))
+        for n, cells in layout.sheet.lines
+        if n not in inside
+    ]
+    value = tables[0].columns["value"].heading
+    if value.k and tables[0].columns.keys() & UNCERTAINTIES:
+        texts.append((first.header[0], f"k = {value.k}"))
+    for number, text in texts:
+        if found := _contradiction(text[:500], tables, taken, source):
+            source.log.warn(f"{first.name}:{number}", f"the table says {quoted(text)}, but {found}", "title")
+
+
+def _above(table: Table, results: Sequence[Read], log: Log) -> None:
+    """A row above the headings that has a name and figures like the results."""
+    like = {len(re.split("[.,]", table.columns["value"].of(r.cells))[0]) for r in results[:50]}
+    for number, cells in table.grid.above:
+        figures = [table.columns[role].of(cells) for role in FIGURES if role in table.columns]
+        name = table.columns["lab"].of(cells)
+        is_name = re.fullmatch(r"[^a-z:]+|\S*[A-Z]\S*[A-Z\d]\S*|Lab \S+", name) and not re.search("CRV|REF", name)
+        if (
+            is_name
+            and len(figures) > 1
+            and all(map(looks_numeric, figures))
+            and len(re.split("[.,]", figures[0])[0]) in like
+        ):
+            log.warn(
+                table.grid.place(number),
+                f"the row {quoted(name)} stands above the headings, and is skipped",
+                f"row:{name[:40]}",
+            )
+
+
+def warn(results: Sequence[Read], layouts: Sequence[Layout], taken: Taken, source: Source) -> None:
+    if not layouts[0].sheet.delimiter:
+        _unseen(results, source)
+    _names(results, source.log)
+    _units(results, source)
+    tables: dict[str, dict[int, Table]] = defaultdict(dict)
+    for result in results:
+        tables[result.table.grid.name][id(result.table)] = result.table
+    for layout in (layout for layout in layouts if layout.sheet.name in tables):
+        own = list(tables[layout.sheet.name].values())
+        _titles(layout, own, taken, source)
+        _above(own[0], results, source.log)

@@ -1,0 +1,77 @@
+"""A table whose columns have their roles, and whose rows of results are known."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.reading.cells import RECALCULATE, Line, Uncalculated
+from kcdb_site_gen.reading.numbers import looks_numeric
+from kcdb_site_gen.reading.tables.columns import FIGURES, Column, assign, missing
+from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Grid
+from kcdb_site_gen.reading.tables.headings import Heading
+from kcdb_site_gen.reading.tables.qualifiers import understood
+from kcdb_site_gen.reading.tables.rows import result_lines, warn_of_split_numbers
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    columns: dict[str, Column]
+    point: list[Column]
+    ignored: list[Column]
+    """Those that hold anything beside a result."""
+    lines: list[Line]
+    sheet_point: str
+    """The sheet's name, where each sheet is a point."""
+    heading_cells: list[str]
+    """The cells above and below the headings that were understood as part of them."""
+
+    @property
+    def place(self) -> str:
+        return self.grid.place(self.grid.header[0])
+
+
+def _is_result(cells: Sequence[str]) -> bool:
+    figures = [cell for cell in cells if looks_numeric(cell) and not re.search(r"[^\W\deE]", cell)]
+    return len(figures) > 1 or any(map(WITH_UNCERTAINTY.search, figures))
+
+
+def _lacks_headings(grid: Grid, columns: dict[str, Column]) -> bool:
+    """To take the first result for the headings would drop it."""
+    found = [columns[role].heading.text for role in FIGURES if role in columns]
+    if "lab" in columns and "value" in columns:
+        return _is_result(found)
+    top = [cells for _, cells in [*grid.above, grid.header, *grid.body[:TITLE_ROWS]] if sum(map(bool, cells)) > 1]
+    return (
+        "lab" not in columns
+        and bool(top)
+        and _is_result(top[0])
+        and _is_result(grid.header[1] if len(grid.header[1]) > 1 else top[0])
+    )
+
+
+def interpret(grid: Grid, source: Source, sheet_point: str) -> Table | None:
+    """None after an error."""
+    options, log, place = source.options, source.log, grid.place(grid.header[0])
+    header, errors = grid.header[1], log.errors
+    found = assign(header, options, place, log, source.needs, grid.roles, grid.label)
+    if _lacks_headings(grid, found.columns):
+        raise ContentError(
+            "the table has no headings; add a row above the results that names the columns, such as lab, value, u",
+            place,
+        )
+    named: set[str] = {role for role, heading in options.columns.items() if heading}
+    for role in ("lab", "value", *sorted(source.needs & {"reference_value", "reference_u"}, reverse=True)):
+        if role not in found.columns and role not in named:
+            log.error(place, RECALCULATE if any(isinstance(c, Uncalculated) for c in header) else missing(role, header))
+    if log.errors > errors:
+        return None
+    grid, columns, used = understood(grid, found.columns, source.unit)
+    lines = list(result_lines(grid, columns, options, log))
+    warn_of_split_numbers(grid, columns, lines, log)
+    width = max((len(cells) for _, cells in lines), default=0)
+    ignored = [*found.ignored, *(Column(index, Heading("")) for index in range(len(header), width))]
+    ignored = [column for column in ignored if any(column.of(cells) for _, cells in lines)]
+    return Table(grid, columns, found.point, ignored, lines, sheet_point, used)

@@ -1,0 +1,95 @@
+"""Excel's binary workbooks, through xlrd. The records are those of Microsoft's [MS-XLS]."""
+
+import io
+import struct
+from collections.abc import Iterator
+from typing import Any
+
+import xlrd
+from xlrd.compdoc import CompDoc
+
+from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.reading.cells import UNCALCULATED, Line
+from kcdb_site_gen.reading.workbooks.formats import as_cell
+from kcdb_site_gen.reading.workbooks.worksheet import Merge, Run, Worksheet, joined, unmerged, with_visibility
+
+_FORMULA, _FILE_PASS, _BOUND_SHEET, _MUL_BLANK, _RECALC_ID, _BOF = 0x06, 0x2F, 0x85, 0xBE, 0x1C1, 0x809
+_PASSWORD = "the workbook has a password; save a copy without one"
+
+
+def _stream(data: bytes) -> bytearray:
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise ContentError(_PASSWORD)
+    document = CompDoc(data, logfile=io.StringIO())
+    stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
+    if not stream:
+        raise ContentError("this is a document of Microsoft Office, but no workbook; copy its table into one")
+    return bytearray(stream)
+
+
+def _survey(stream: bytearray) -> list[set[tuple[int, int]]]:
+    """For each worksheet, the formulas that were never calculated, which xlrd gives as plain values.
+
+    They are 0 or empty, in a file that no spreadsheet program has saved. Runs of cells that only have a
+    style are also struck from the stream here, since xlrd would take long over them.
+    """
+    sheets: dict[int, set[tuple[int, int]]] = {}
+    position, calculated, current = 0, False, set[tuple[int, int]]()
+    while position + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, position)
+        if kind == _FILE_PASS:
+            raise ContentError(_PASSWORD)
+        if kind == _BOUND_SHEET and stream[position + 9] == 0:
+            sheets[struct.unpack_from("<I", stream, position + 4)[0]] = set()
+        elif kind == _BOF:
+            current = sheets.get(position, current)
+        elif kind == _MUL_BLANK:
+            stream[position : position + 2] = b"\xff\xff"
+        elif kind == _FORMULA:
+            row, column, _, result = struct.unpack_from("<HHH8s", stream, position + 4)
+            current.add((row, column))
+            calculated |= any(result) and not (result[0] == 3 and result[6:] == b"\xff\xff")
+        calculated |= kind == _RECALC_ID
+        position += 4 + length
+    return [set() if calculated else formulas for formulas in sheets.values()]
+
+
+def _lines(book: Any, sheet: Any, uncalculated: set[tuple[int, int]]) -> Iterator[Line]:
+    def text(row: int, column: int) -> str:
+        cell = sheet.cell(row, column)
+        if cell.value == "" and (row, column) not in uncalculated:
+            return ""
+        style = book.xf_list[cell.xf_index]
+        struck = bool(book.font_list[style.font_index].struck_out)
+        if (row, column) in uncalculated:
+            found: str = UNCALCULATED
+        elif runs := sheet.rich_text_runlist_map.get((row, column)):
+            starts, fonts = zip((0, style.font_index), *runs, strict=True)
+            pieces = zip(starts, [*starts[1:], None], (book.font_list[index] for index in fonts), strict=True)
+            found, struck = joined(Run(cell.value[a:b], f.escapement == 1, f.struck_out) for a, b, f in pieces), False
+        elif cell.ctype == xlrd.XL_CELL_DATE:
+            found = as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        elif cell.ctype == xlrd.XL_CELL_ERROR:
+            found = xlrd.error_text_from_code[cell.value]
+        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            found = as_cell(bool(cell.value))
+        else:
+            found = as_cell(cell.value, book.format_map[style.format_key].format_str or "")
+        across, down = sheet.rowinfo_map.get(row), sheet.colinfo_map.get(column)
+        hidden_row = bool(across and (across.hidden or not across.height))
+        return with_visibility(found, hidden_row, bool(down and (down.hidden or not down.width)), struck)
+
+    for row in range(sheet.nrows):
+        yield row + 1, [text(row, column) for column in range(sheet.row_len(row))]
+
+
+def worksheets(data: bytes) -> Iterator[Worksheet]:
+    stream = _stream(data)
+    uncalculated = iter(_survey(stream))
+    book = xlrd.open_workbook(
+        file_contents=bytes(stream), formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+    )
+    for sheet in book:
+        merges = [Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
+        lines = _lines(book, sheet, next(uncalculated, set()))
+        yield Worksheet(sheet.name, bool(sheet.visibility), unmerged(lines, merges))
