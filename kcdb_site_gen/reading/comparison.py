@@ -33,6 +33,10 @@ def read_config(folder: Path, files: Files, log: Log, drafts: bool = True) -> Co
     data = files.toml(path)
     if not drafts and data.get("draft") is True:
         return None
+    accepted = data.get("acknowledged")
+    for key in (key for key in ComparisonConfig.model_fields if isinstance(accepted, dict) and key in accepted):
+        cause = "it has no effect here; it belongs at the top of the file, above the first line in [brackets]"
+        log.warn(files.name(path), f'key "acknowledged.{key}": {cause}')
     for _ in range(3):
         try:
             return validate(ComparisonConfig, data, files.name(path))

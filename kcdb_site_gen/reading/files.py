@@ -1,6 +1,7 @@
 """Reading a project's files: inside the project only, within limits, and with a record of each."""
 
-import tomllib
+import json
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,14 @@ from typing import Any
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.hashes import digest, file_digest
 from kcdb_site_gen.model.problems import ContentError, quoted, suggest
+from kcdb_site_gen.reading import toml
 from kcdb_site_gen.reading.encodings import decode_unicode
 
 
 def read_bounded(path: Path, place: str) -> bytes:
+    if path.name.startswith("~$"):
+        cause = "this is the lock file that Excel keeps beside an open workbook; name the workbook itself"
+        raise ContentError(cause, place)
     try:
         if not path.is_file():
             raise ContentError("no such file", place)
@@ -21,13 +26,17 @@ def read_bounded(path: Path, place: str) -> bytes:
                 raise ContentError(f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB", place)
             return file.read()
     except OSError as error:
-        raise ContentError(f"cannot be read: {error.strerror}", place) from None
+        held = isinstance(error, PermissionError) and "; if it is open in Excel or another program, close it there"
+        raise ContentError(f"cannot be read: {error.strerror}{held or ''}", place) from None
 
 
 def entries(folder: Path) -> list[Path]:
-    """A folder's entries in a fixed order, without hidden files and editors' lock files."""
+    """A folder's entries in a fixed order, without hidden files, editors' lock files and Windows's own."""
     found = folder.iterdir() if folder.is_dir() else ()
-    return sorted((p for p in found if not p.name.startswith((".", "~$"))), key=lambda p: p.name)
+    kept = (
+        p for p in found if not p.name.startswith((".", "~$")) and p.name.lower() not in ("thumbs.db", "desktop.ini")
+    )
+    return sorted(kept, key=lambda p: p.name)
 
 
 def fingerprint(path: Path) -> str:
@@ -52,8 +61,16 @@ class Files:
     def locate(self, folder: Path, name: str) -> Path:
         """The path that content means by `name`. Either kind of slash works on every system."""
         relative = name.replace("\\", "/")
+        if (typed := json.dumps(name, ensure_ascii=False)).count("\\") > 2 * name.count("\\") + name.count('"'):
+            raise ContentError(
+                f"in {typed}, a backslash has a meaning of its own between double quotes; "
+                "write " + re.sub(r"\\+", "/", typed)
+            )
         if relative.startswith("/") or ":" in relative or not relative.isprintable():
-            raise ContentError(f"expected a path relative to this file's folder, found {quoted(name)}")
+            raise ContentError(
+                f"expected a path relative to this file's folder, found {quoted(name)}; "
+                "copy the file into the project, and give its name"
+            )
         path = folder
         for part in relative.split("/"):
             path = path.parent if part == ".." else path / part
@@ -90,8 +107,4 @@ class Files:
         return decode_unicode(self.bytes(path), self.name(path))
 
     def toml(self, path: Path) -> dict[str, Any]:
-        try:
-            return tomllib.loads(self.text(path))
-        except (ValueError, RecursionError) as error:
-            hint = "; write paths with / and LaTeX in 'single quotes'" if "\\" in str(error) else ""
-            raise ContentError(f"not valid TOML: {error}{hint}", self.name(path)) from None
+        return toml.parse(self.text(path), self.name(path))
