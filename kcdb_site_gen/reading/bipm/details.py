@@ -9,6 +9,7 @@ from pylatexenc.latex2text import LatexNodes2Text
 from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading.bipm import dsi
+from kcdb_site_gen.reading.bipm.units import symbol
 
 Field = Callable[[Element], str]
 
@@ -34,7 +35,7 @@ def _quantity(path: str, concise: bool = True) -> Field:
         found = element.find(path)
         value, u = dsi.text(found, ".//value"), dsi.uncertainty_text(found)
         digits = f"({u})" if u and concise else ""
-        return _prose(f"{value}{digits} {dsi.symbol(dsi.text(found, './/unit'))}".strip()) if value else ""
+        return _prose(f"{value}{digits} {symbol(dsi.text(found, './/unit'))}".strip()) if value else ""
 
     return field
 

@@ -10,15 +10,8 @@ from defusedxml.ElementTree import fromstring
 
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError
-from kcdb_site_gen.model.units import raised
 from kcdb_site_gen.reading import numbers
-
-_SYMBOLS = {
-    "tera": "T", "giga": "G", "mega": "M", "kilo": "k", "deci": "d", "centi": "c", "milli": "m",
-    "micro": "µ", "nano": "n", "becquerel": "Bq ", "gram": "g ", "kilogram": "kg ", "metre": "m ",
-    "mole": "mol ", "litre": "L ", "second": "s ", "minute": "min ", "hour": "h ", "day": "d ",
-    "year": "a ", "percent": "% ", "one": "",
-}  # fmt: skip
+from kcdb_site_gen.reading.bipm.units import symbol
 
 
 def parse(source: Source) -> Element:
@@ -48,12 +41,6 @@ def text(element: Element | None, *paths: str) -> str:
     """The text at the first of the paths that has any."""
     found = (element.findtext(path) for path in paths) if element is not None else ()
     return next((" ".join(t.split()) for t in found if t and t.strip()), "")
-
-
-def symbol(unit: str) -> str:
-    r"""`\kilo\becquerel` as `kBq`."""
-    unit = re.sub(r"\\([a-z]+)\b(?!\{)", lambda m: _SYMBOLS.get(m[1], m[1] + " "), unit)
-    return re.sub(r" ?\\tothe\{(-?\d+)\}", lambda m: raised(m[1]) + " ", unit).strip()
 
 
 @dataclass(frozen=True)

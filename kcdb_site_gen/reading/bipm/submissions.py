@@ -10,11 +10,12 @@ from xml.etree.ElementTree import Element
 from kcdb_site_gen.model.dates import Date
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import as_markdown
-from kcdb_site_gen.model.problems import ContentError, quoted
+from kcdb_site_gen.model.problems import ContentError, count, quoted
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.site import Laboratory
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.bipm import details, dsi, releases
+from kcdb_site_gen.reading.bipm.units import symbol, unknown
 from kcdb_site_gen.reading.tables import dates
 from kcdb_site_gen.reading.tables.fields import laboratory_name
 
@@ -132,7 +133,9 @@ def read(source: Source) -> Imported:
     code = dsi.text(root, "generalinformation/comparisoncode")
     if root.tag != "comparison" or not code:
         raise ContentError("not a BIPM comparison file: it has no comparison code", source.name)
-    units = Counter(dsi.symbol(dsi.text(e, ".//unit")) for e in root.iter("equivalentactivity"))
+    for name in dict.fromkeys(name for element in root.iter("unit") for name in unknown(element.text or "")):
+        source.warn(f"{quoted(name)} is no prefix or unit of D-SI; it is shown as a word, and never converted")
+    units = Counter(symbol(dsi.text(e, ".//unit")) for e in root.iter("equivalentactivity"))
     unit = next((name for name, _ in units.most_common() if name), "")
     if units and not unit:
         source.warn("no result has a unit")
@@ -159,4 +162,9 @@ def read(source: Source) -> Imported:
         "details": entries,
         "citations": releases.citations(root),
     }
-    return Imported(rows, {k: v for k, v in config.items() if v}, _laboratories(root, source), tables)
+    account = [
+        f"{count(len(rows), 'result')} from {len(submissions)} of {count(len(found), 'submission')}.",
+        f"Values are equivalent activities, in {unit or 'no unit'}. Each uncertainty is divided by its own k.",
+        f"The flags are the file's. Published figures are from {count(len(published), 'release')}.",
+    ]
+    return Imported(rows, {k: v for k, v in config.items() if v}, _laboratories(root, source), tables, account)

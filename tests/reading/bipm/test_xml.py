@@ -7,6 +7,8 @@ import pytest
 from bipm_files import SAMPLE, document, new, release, submission
 from helpers import by_lab, evaluated, ok, refused
 
+from kcdb_site_gen.reading.bipm.units import symbol, unknown
+
 
 def test_the_xml_with_its_oddities(project):
     outcome = ok("evaluate", project.write("x.xml", SAMPLE), "--format", "json")
@@ -96,3 +98,23 @@ def test_every_code_of_the_bipms_list_is_spelt_out(reference):
     )
     for index, known in ((1, methods.GEOMETRY), (3, methods.DETECTOR), (6, methods.RADIATION), (8, methods.MODE)):
         assert {row[index] for row in rows} - {""} <= known.keys()
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [
+        (r"\Mega\becquerel", "MBq"),
+        (r"\KILO \Becquerel", "kBq"),
+        (r"\pico\ampere\hecto\pascal\toThe{-1}", "pA hPa⁻¹"),
+        (r"\joule\per\kilogram\kelvin", "J/(kg K)"),
+        (r"\degreeCelsius", "°C"),
+        (r"\one", ""),
+    ],
+)
+def test_units(unit, expected):
+    assert (symbol(unit), unknown(unit)) == (expected, [])
+
+
+def test_an_unknown_unit_is_reported(project):
+    path = project.write("x.xml", SAMPLE.replace("\\day", "\\fortnight"))
+    assert '"\\fortnight" is no prefix or unit of D-SI' in ok("evaluate", path).err
