@@ -21,3 +21,11 @@ def test_the_real_ncb_files(reference):
     for name, data in zip(("pcb", "gauge", "radionuclide"), sets, strict=False):
         found = evaluated(reference / f"nicob/{name}.ncb")["points"][0]["reference"]
         assert found["u"] == pytest.approx(data["estimators"]["dersimonian-laird"]["u"], rel=1e-8)
+
+
+def test_rows_without_headings(project):
+    point = evaluated(project.write("t.ncb", "P,10.1,0.2,Inf\n\nQ,10.3,0.2,12\n-R,11,0.2\n"))["points"][0]
+    assert point["reference"]["value"] == pytest.approx(10.2) and list(by_lab(point)) == ["P", "Q", "R"]
+    assert "t.ncb:3: " in refused("evaluate", project.write("t.ncb", "P,1,1\n\nQ,2,0\n"))
+    assert "three numbers in a row may be" in refused("evaluate", project.write("t.ncb", "1,1,1\n2,2,1\n"))
+    assert list(by_lab(evaluated(project.write("t.ncb", "lab,x,u\n1,1,1\n2,2,1\n"))["points"][0])) == ["1", "2"]
