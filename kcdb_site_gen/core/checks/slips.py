@@ -28,11 +28,17 @@ def decimal_points(rows: Sequence[Row], log: Log) -> None:
             continue
         moved, u = x * 10.0**places, float(row.u)
         agrees = abs(moved - centre) <= max(4 * math.hypot(spread, u * min(1, 10.0**places)), abs(centre) / 50)
-        if agrees and abs(x - centre) > 4 * math.hypot(spread, u):
+        if not agrees or abs(x - centre) <= 4 * math.hypot(spread, u):
+            continue
+        # Results that scatter more than their uncertainties leave room for a value that agrees with none of them.
+        others = [(y, float(other.u)) for other, y in zip(rows, values, strict=True) if other is not row]
+        agrees = any(abs(moved - y) <= 3 * math.hypot(v, u * min(1, 10.0**places)) for y, v in others)
+        among = min(y for y, _ in others) <= moved <= max(y for y, _ in others)
+        if agrees or among or abs(moved - centre) <= abs(centre) / 10:
             log.warn(
                 row.place,
                 f"the value of {row.lab}, {row.value:f}, is far from the rest, but {row.value.scaleb(places):f} "
-                "would agree with them: is the decimal point or the unit wrong?",
+                f"would {'agree with' if agrees else 'be near'} them: is the decimal point or the unit wrong?",
                 f"decimal:{row.lab}",
             )
 
@@ -51,7 +57,8 @@ def ampoules(results: Iterable[Result], log: Log) -> None:
 
 
 def _skeleton(name: str) -> str:
-    text = unicodedata.normalize("NFKD", name).casefold().translate(_LOOK_ALIKE)
+    unmarked = re.sub(r"(?<=\w\w) ?(?:\^\(?\w\)?|[¹²³⁴-⁹])$", "", name)  # a footnote
+    text = unicodedata.normalize("NFKD", unmarked).casefold().translate(_LOOK_ALIKE)
     bare = re.sub(r"[^\w#]|_", "", re.sub(r"(?<=\d)\W+(?=\d)", "#", text))
     # A letter doubled inside an acronym, as in VNIIM and VNIM. Codes such as LAB-BA and LAB-A are left alone.
     single = re.sub(r"(?<=.)([^\W\d])\1+(?=.)", r"\1", bare)
@@ -59,7 +66,7 @@ def _skeleton(name: str) -> str:
 
 
 def spellings(rows: Iterable[Row], laboratories: Laboratories, log: Log) -> None:
-    """Names that differ only in case, accents, punctuation or a doubled letter."""
+    """Names that differ only in case, accents, punctuation, a footnote mark or a doubled letter."""
     listed = {name for lab in laboratories for name in lab.acronyms}
     first: dict[str, Row] = {}
     for row in {row.lab: row for row in rows}.values():

@@ -271,6 +271,9 @@ def test_typed_digits_are_kept():
         ("CMI-IIR,1,1\nCM-IIR,2,1", "two spellings"),
         ("AA,1.0,0.2\nBB,1.2,0.2\nCC,0.9,0.2\nDD,11.0,0.2\nEE,1.1,0.2", "the value of DD"),
         ("VNIIM,1,1\nVNIM,2,1", "two spellings"),
+        ("PTB^1,1,1\nPTB,2,1", "two spellings"),
+        ("AA,0.050,0.003\nBB,0.30,0.003\nCC,0.34,0.003\nDD,0.37,0.003\nEE,0.38,0.003", None),
+        ("AA,10.0,0.01\nBB,10.5,0.01\nCC,11.0,0.01\nDD,112,0.01", "11.2 would be near them"),
         ("AA,15,9\nBB,-9,7\nCC,150,10\nDD,1.5,9\nEE,18,13", None),
         ("AA,0.1,1\nBB,0.2,1\nCC,20,1\nDD,-0.3,1", None),
         ("AA,5076,31\nBB,5663,21\nCC,5094,8", None),
@@ -297,6 +300,7 @@ def test_a_slip_can_be_acknowledged(project):
         (lambda: "x" * (limits.FILE_BYTES + 1), "over the limit of 20 MB"),
     ],
 )
+@pytest.mark.slow
 def test_limits(project, make, message):
     assert message in project.error(results=make())
 
