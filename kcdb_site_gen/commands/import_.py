@@ -9,8 +9,9 @@ from typing import Annotated, Any
 import tomlkit
 import typer
 
-from kcdb_site_gen.commands.console import reporting
+from kcdb_site_gen.commands.console import PUBLIC_REPOSITORY, reporting, say
 from kcdb_site_gen.commands.options import HERE, Estimator, InProject, Set, Unit, show_accounts, table_options
+from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.extensions import Imported
 from kcdb_site_gen.model.names import slug
@@ -138,6 +139,20 @@ def _is_draft(folder: Path, project: Project) -> bool:
     )
 
 
+def _is_sound(project: Project, comparison: Comparison, log: Log) -> bool:
+    """Repeats of travelling standards may be sound only under [artefacts], which the user has yet to add."""
+    plain = Log()
+    sound = assess(project, comparison, plain) is not None
+    if not sound and any(row.artefact for row in comparison.rows):
+        config = comparison.config.model_copy(update={"artefacts": ArtefactsConfig(correlation=0)})
+        if assess(project, replace(comparison, config=config), Log()):
+            log.warn(comparison.place, f"these results can be evaluated only once [artefacts] is added to {CONFIG}")
+            log.extend(problem for problem in plain.problems if not problem.error)
+            return True
+    log.extend(plain.problems)
+    return sound
+
+
 def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) -> list[Path]:
     """Every file is read and evaluated before any is written."""
     if missing := [str(path) for path in paths if not path.is_file()]:
@@ -162,7 +177,7 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
                 _merge(document.setdefault("laboratories", tomlkit.aot()), laboratory, source.name, own)
             project.laboratories = Laboratories(validate(LaboratoryFile, document.unwrap(), source.name).laboratories)
             comparison = Comparison(config, source.name, imported.rows, path.parent.resolve())
-            if not assess(project.afresh(path.parent), comparison, own):
+            if not _is_sound(project.afresh(path.parent), comparison, own):
                 continue
             folder = existing.get(slug(config.id), files.root / "content" / "comparisons" / slug(config.id))
             stays_draft = {"draft": True} if _is_draft(folder, project) else {}
@@ -204,3 +219,5 @@ def import_(
         folders = import_files(files, project, request, log)
     for folder in folders:
         print(f"Wrote {project / folder.relative_to(project.resolve())}")
+    if draft:
+        say(PUBLIC_REPOSITORY)

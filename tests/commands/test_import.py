@@ -1,6 +1,7 @@
 """`import`."""
 
 import tomllib
+from pathlib import Path
 
 import pytest
 from bipm_files import NCB, SAMPLE
@@ -79,3 +80,31 @@ def test_import_as_a_draft(project):
     assert not (project.site / "comparisons/x").exists()
     project.build("--drafts")
     assert (project.site / "comparisons/x").exists()
+
+
+def test_a_draft_that_is_replaced_stays_one(project):
+    path = project.write("x.csv", TABLE)
+    assert "public repository" in ok("import", path, "--project", project.root, "--draft").err
+    ok("import", path, "--project", project.root, "--force")
+    assert tomllib.loads((project.root / "content/comparisons/x/comparison.toml").read_text(encoding="utf-8"))["draft"]
+
+
+def test_loops_are_imported_before_their_settings_exist(project):
+    path = project.write("x.csv", "lab,Loop,x,u\nP,1,1,1\nP,2,2,1\nQ,1,1,1\nR,2,3,1\n")
+    assert "only once [artefacts] is added" in ok("import", path, "--project", project.root).err
+    with (project.root / "content/comparisons/x/comparison.toml").open("a", encoding="utf-8") as file:
+        file.write("[artefacts]\ncorrelation = 0.5\n")
+    assert len(evaluated(project.root / "content/comparisons/x")["points"][0]["artefacts"]) == 2
+
+
+def test_a_workbook_that_excel_holds(project, monkeypatch):
+    assert "lock file that Excel keeps" in refused("evaluate", project.write("~$x.xlsx", b"\x05Pilot"))
+    path, opened = project.write("x.xlsx", b""), Path.open
+
+    def held(self, *args, **kwargs):
+        if self == path:
+            raise PermissionError(13, "Permission denied")
+        return opened(self, *args, **kwargs)
+
+    monkeypatch.setattr(Path, "open", held)
+    assert "if it is open in Excel" in refused("import", path, "--project", project.root)
