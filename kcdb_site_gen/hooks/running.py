@@ -13,7 +13,7 @@ from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.guard import plugin_code
 from kcdb_site_gen.hooks.registry import RESERVED, Plugin, Registry
 from kcdb_site_gen.model import limits
-from kcdb_site_gen.model.config import PluginEntry
+from kcdb_site_gen.model.config import ComparisonConfig, PluginEntry
 from kcdb_site_gen.model.evaluation import Step
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
@@ -52,7 +52,9 @@ def prepare(comparison: Comparison, registry: Registry, context: Context, log: L
                     path = key_path("plugins", index, key)
                     log.error(place, f'{prefix}key "{path}": unknown key{suggest(key, known)}')
             with plugin_code():
-                settings = validate(plugin.settings, given, place, "plugins", index, beside=RESERVED)
+                settings = validate(
+                    plugin.settings, given, place, "plugins", index, beside=RESERVED, root=ComparisonConfig
+                )
             require_given(entry.inferred, list(given), place, "plugins", index)
             if given and not plugin.takes("adjust_inputs", "settings"):
                 log.warn(place, f'{prefix}its adjust_inputs has no argument "settings", so it ignores {listing(given)}')

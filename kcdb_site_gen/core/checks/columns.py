@@ -1,5 +1,6 @@
 """Columns that say more of the measurements than the comparison's settings use."""
 
+import re
 from collections.abc import Sequence
 
 from kcdb_site_gen.model.problems import Log, listing
@@ -7,7 +8,7 @@ from kcdb_site_gen.model.results import Row
 
 
 def _file(rows: Sequence[Row]) -> str:
-    return rows[0].place.rpartition(":")[0] or rows[0].place
+    return re.sub(r"(:\d+|, column [A-Z]+)$", "", rows[0].place)
 
 
 def of_artefacts(rows: Sequence[Row], setting: str, log: Log) -> None:
