@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -56,9 +56,10 @@ def _pairs(inputs: Inputs, settings: CorrelationSettings, context: Context) -> I
             yield a, b, _covariance(inputs, a, b, pair.r) if pair.r is not None else pair.covariance or 0.0
 
 
-def _matrix(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Iterator[Term]:
+def _matrix(
+    inputs: Inputs, cells: dict[tuple[str, str], float], settings: CorrelationSettings, context: Context
+) -> Iterator[Term]:
     """One triangle is enough. The diagonal, where given, guards against the wrong kind or unit."""
-    cells = context.read_matrix(settings.matrix, settings.table) if settings.matrix else {}
     coefficients = settings.matrix_of == "correlations"
     for (row, column), number in cells.items():
         mirror = cells.get((column, row))
@@ -94,9 +95,12 @@ def settings_model() -> type[CorrelationSettings]:
 @hookimpl
 def adjust_inputs(inputs: Inputs, settings: CorrelationSettings, context: Context) -> Inputs:
     named = [lab for pair in settings.pairs for lab in pair.labs] + [lab for c in settings.components for lab in c.u]
+    cells = context.read_matrix(settings.matrix, settings.table) if settings.matrix else {}
+    if not all(map(inputs.of, {*named, *chain(*cells)})) and context.postpone():
+        return inputs
     if len(unknown := {lab for lab in named if not inputs.of(lab) and not context.absent(lab)}) > 1:
         raise ContentError(f"these took no part: {', '.join(sorted(unknown))}")
-    given = [*_pairs(inputs, settings, context), *_matrix(inputs, settings, context)]
+    given = [*_pairs(inputs, settings, context), *_matrix(inputs, cells, settings, context)]
     seen = set()
     for a, b, _ in given:
         if (key := frozenset((a.key, b.key))) in seen:

@@ -75,17 +75,16 @@ def _csv(table):
 
 
 def write(project, case):
-    """Each correlation stands as early in the list of plugins as it can, or last."""
-    plugins, files, known, pairs = [], {"results.csv": _csv(case["key"])}, set(), list(case["pairs"])
-    for n, table in enumerate([case["key"], *case["links"]]):
-        if n:
-            files[f"{n}.csv"] = _csv(table)
-            settings = {key: value for key, value in table.items() if key not in ("rows", "contributors") and value}
-            plugins.append({"use": "euramet_link", "results": f"{n}.csv", **settings})
-        known |= {row["lab"] for row in table["rows"]}
-        for a, b, r in [(a, b, r) for a, b, r in pairs if {a, b} <= known and (r < 0 or n == len(case["links"]))]:
-            plugins.append({"use": "custom_correlations", "pairs": [{"labs": [a, b], "r": r}]})
-            pairs.remove((a, b, r))
+    """Negative correlations stand first in the list of plugins, and the others last."""
+    plugins, files = [], {"results.csv": _csv(case["key"])}
+    for n, table in enumerate(case["links"]):
+        files[f"{n}.csv"] = _csv(table)
+        settings = {key: value for key, value in table.items() if key not in ("rows", "contributors") and value}
+        plugins.append({"use": "euramet_link", "results": f"{n}.csv", **settings})
+    for a, b, r in case["pairs"]:
+        plugins.insert(
+            0 if r < 0 else len(plugins), {"use": "custom_correlations", "pairs": [{"labs": [a, b], "r": r}]}
+        )
     config = {
         "format": 1,
         "id": "K1",

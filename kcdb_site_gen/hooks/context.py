@@ -32,22 +32,30 @@ class Context:
     ) -> None:
         self._comparison, self._files, self._read = comparison, files, read
         self._points = {key: rows[0].point for key, rows in selection.by_point(comparison.rows).items()}
-        self._labs = {"": {laboratories.current(row.lab) for row in comparison.rows}}
+        self._labs = {"": self._measuring(comparison.rows, laboratories)}
         self._loaded: dict[object, Any] = {}
         self.rows = [*comparison.rows]
         """Of all the tables read so far."""
         self.accounts = dict(comparison.accounts)
 
-    def at(self, inputs: Inputs, prefix: str, log: Log) -> Self:
+    def _measuring(self, rows: Iterable[Row], laboratories: Laboratories) -> set[str]:
+        """Without those that only monitor travelling standards."""
+        return {
+            laboratories.current(row.lab) for row in rows if not (row.monitor and self._comparison.config.artefacts)
+        }
+
+    def at(self, inputs: Inputs, prefix: str, log: Log, links_to_come: bool) -> Self:
         """For one call of a plugin, whose messages start with `prefix`."""
         own = copy(self)
         own._inputs, own._prefix, own._log = inputs, prefix, log
-        own.notes, own.statements = [], []
+        own.notes, own.statements, own._links_to_come = [], [], links_to_come
         return own
 
     _inputs: Inputs
     _prefix: str
     _log: Log
+    _links_to_come: bool
+    postponed = False
     notes: list[str]
     statements: list[str]
 
@@ -76,6 +84,11 @@ class Context:
         """The comparison's plugins that run at this point, each as written: `use` and its settings."""
         plugins = self._comparison.config.plugins
         return [entry.model_dump(exclude_unset=True) for entry in plugins if entry.runs_at(self._inputs.point)]
+
+    def postpone(self) -> bool:
+        """If a later entry is a link, gives True, and this call is discarded and made again after the last link."""
+        self.postponed = self._links_to_come
+        return self.postponed
 
     def absent(self, lab: str, besides: str = "") -> bool:
         """Whether a laboratory has results, but none here: only at other points, or in a link that failed.
@@ -125,9 +138,7 @@ class Context:
                         found = f"has no point {quoted(own[0].point)}" if own[0].point else 'needs a column "point"'
                         source.log.error(own[0].place, f"{self._inputs.comparison} {found}{known}")
                 self.rows.extend(rows)
-                self._labs.setdefault(source.name, set()).update(
-                    self._inputs.laboratories.current(row.lab) for row in rows
-                )
+                self._labs.setdefault(source.name, set()).update(self._measuring(rows, self._inputs.laboratories))
             source.log.raise_errors()
             self._log.extend(source.log.problems)
             self._loaded[key] = points
@@ -187,4 +198,4 @@ class Context:
     def read_labs(self, name: str, *, table: TableOptions | None = None, unit: str | None = None) -> set[str]:
         """The laboratories that such a table has at any point, under today's acronyms."""
         current = self._inputs.laboratories.current
-        return {current(row.lab) for rows in self._rows(name, table, unit).values() for row in rows}
+        return {current(row.lab) for rows in self._rows(name, table, unit).values() for row in rows if not row.monitor}

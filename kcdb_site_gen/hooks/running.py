@@ -29,6 +29,7 @@ class Use:
     plugin: Plugin
     settings: BaseModel
     prefix: str
+    postponed: bool = False
 
 
 def require_given(inferred: Sequence[str], given: Sequence[str], place: str, *under: str | int) -> None:
@@ -148,10 +149,11 @@ class Plugins:
         """Errors go to the log. The plugins after a failed one still run, to report their own."""
         steps, impossible, errors = [], Log(), log.errors
         at = f"point {quoted(inputs.point)}: " if inputs.point else ""
-        for use in self.uses:
-            if not use.entry.runs_at(inputs.point):
-                continue
-            context = self.context.at(inputs, use.prefix, log)
+        due = [use for use in self.uses if use.entry.runs_at(inputs.point)]
+        while due:
+            use = due.pop(0)
+            links = [n for n, later in enumerate(due, 1) if "linking_labs" in (later.entry.model_extra or {})]
+            context = self.context.at(inputs, use.prefix, log, bool(links) and not use.postponed)
             try:
                 with plugin_code():
                     own = replace(inputs, covariances=dict(inputs.covariances))
@@ -161,6 +163,9 @@ class Plugins:
                 for p in error.problems:  # one with a place of its own is the same at every point
                     prefix = use.prefix if p.place else use.prefix + at
                     log.extend([replace(p, place=p.place or self.place, message=prefix + p.message)])
+                continue
+            if context.postponed:
+                due.insert(links[-1] + sum(later.postponed for later in due), replace(use, postponed=True))
                 continue
             after = propagate(returned)
             steps.append(_step(use, inputs, after, context))

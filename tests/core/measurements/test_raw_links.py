@@ -1,7 +1,7 @@
 """Links as linear functions of measurements, in cases small enough to work out on paper."""
 
 import pytest
-from helpers import by_lab, ok
+from helpers import by_lab, evaluated, ok
 
 KEY = "lab,value,u\nA,10,1\nB,12,1\nC,11,1\n"
 TRANSPORT = """from dataclasses import replace
@@ -43,8 +43,24 @@ def test_in_a_chain_the_correlation_is_of_the_laboratorys_own_measurements(linke
 
 
 @pytest.mark.parametrize(("r", "U"), [(0.2, 2.530), (0.5, 2.000)])
-def test_a_correlation_of_linked_results_is_of_their_own_measurements(linked, r, U):
-    assert linked(link() + correlated("E", "F", r), r="A,0,1 E,1,1 F,2,1")["EF"] == pytest.approx(U, rel=2e-4)
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_correlation_of_linked_results_is_of_their_own_measurements(linked, r, U, order):
+    settings = "".join([link(), correlated("E", "F", r)][::order])
+    assert linked(settings, r="A,0,1 E,1,1 F,2,1")["EF"] == pytest.approx(U, rel=2e-4)
+
+
+def test_a_correlation_before_its_link_holds_at_every_point(project):
+    key = "point,lab,value,u\n1,A,10,1\n1,B,12,1\n2,A,10,1\n2,B,11,1\n"
+    raw = "point,lab,value,u\n1,A,0,1\n1,E,2,1\n1,F,1,1\n2,A,0,1\n2,E,2,1\n2,F,1,1\n"
+    points = evaluated(project.add(correlated("E", "F", 0.5) + link(), results=key, r_csv=raw))["points"]
+    assert [point["pairs"][-1]["U"] for point in points] == pytest.approx([2, 2])
+    assert '"Q" took no part' in project.error(correlated("E", "Q", 0.5) + link(), results=key, r_csv=raw)
+
+
+def test_a_laboratory_that_only_monitors_cannot_link(project):
+    key = "lab,value,u,monitor\nA,10,1,\nB,12,1,\nM,11,1,yes\n"
+    project.add("[artefacts]\n" + link(labs='"A", "M"'), results=key, r_csv="lab,value,u\nA,0,1\nM,1,1\nE,1,1\n")
+    assert "M has no result in K1" in ok("check", project.root).err
 
 
 def test_so_it_is_after_a_link_by_ratio(linked):
