@@ -33,10 +33,10 @@ class _Charts(Mapping[str, Any]):
         return len(self._makers)
 
 
-def _specification(name: object, chart: object) -> dict[str, Any]:
+def _specification(name: object, chart: object, known: Makers) -> dict[str, Any]:
     import altair as alt
 
-    if not (isinstance(name, str) and re.fullmatch(r"[a-z][a-z0-9-]{0,79}", name)):
+    if name not in known and not (isinstance(name, str) and re.fullmatch(r"[a-z][a-z0-9-]{0,79}", name)):
         raise ContentError(f"a chart's name needs small letters, digits and hyphens, found {quoted(name)}")
     if not isinstance(chart, alt.TopLevelMixin):
         raise ContentError(f"expected an Altair chart as {quoted(name)}, found {type(chart).__name__}")
@@ -55,7 +55,7 @@ def _call(plugin: Plugin, makers: Makers, subject: Subject) -> dict[str, tuple[A
     charts = plugin.call("adjust_charts", charts=_Charts(makers), subject=subject)
     if not isinstance(charts, Mapping | None):
         raise ContentError(f"expected adjust_charts to return charts by name, or None, found {type(charts).__name__}")
-    return {name: (chart, _specification(name, chart)) for name, chart in (charts or {}).items()}
+    return {name: (chart, _specification(name, chart, makers)) for name, chart in (charts or {}).items()}
 
 
 def _run(plugins: Sequence[Plugin], makers: Makers, subject: Subject) -> dict[str, tuple[str, dict[str, Any]]]:

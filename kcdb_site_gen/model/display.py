@@ -80,7 +80,7 @@ class DisplayConfig(Settings):
             return None
         if not (per := abs(self.nominal(unit) or reference)):
             raise ContentError(
-                'key "display.relative": the reference value is zero, so D is no fraction of it; '
+                'key "display.relative": the reference value is zero or not common to all, so D is no fraction of it; '
                 'give the nominal value as "display.relative_axis"'
             )
         return Display(shown[0], -shown[1], self.decimals, per)

@@ -21,6 +21,8 @@ class Standing(NamedTuple):
     """Of D and U."""
     measurand: str
     """As HTML."""
+    half_width: bool
+    """U is that of a 95 % interval, and not k·u."""
 
 
 class Summary(BaseModel):
@@ -36,7 +38,10 @@ class Summary(BaseModel):
     year: int | None
     points: int
     reference: tuple[str, str] | None
-    """Value and standard uncertainty as shown; None if there are several points."""
+    """Value and standard uncertainty as shown; None if there are several points, or no common value."""
+    origin: str
+    """Which artefact and date the value is of, as in " of S1 on 2024-05-01", or empty."""
+    individual: bool
     stated: bool
     groups: list[str]
     labs: list[str]

@@ -1,6 +1,6 @@
 """One evaluated point with what its pages and exports share, each made once."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.typography import with_unit
 
 DRAFT = "DRAFT: confidential"
+HALF_WIDTH = "the half-width of a 95\xa0% interval"
 MATRIX_LIMIT = 100
 """With more laboratories, the pairs are a download only."""
 
@@ -61,6 +62,9 @@ class Sheet:
         self.labs = [d.result.lab for d in self.degrees]
         self.texts = [self.degree_display.degree(d.D, d.U) for d in self.degrees]
         self.reference = self.display.measure(point.evaluation.reference.value, point.evaluation.reference.u)
+        self.individual = point.evaluation.reference.individual
+        """There is no common reference value, so `reference` is not to be shown."""
+        self.half_widths = not point.evaluation.coverage.startswith("k = ")
         self._pairs: list[Pair] | None = None
 
     @property
@@ -70,7 +74,9 @@ class Sheet:
             return ""
         size = "the size of " * ((self.nominal or self.point.evaluation.reference.value) < 0)
         if self.nominal is None:
-            return f"fractions of {size}the reference value"
+            return f"fractions of {size}the reference value" + " of the first artefact" * (
+                len(self.point.artefacts) > 1
+            )
         typed = self.config.display.relative_axis
         value = typed if isinstance(typed, str) else with_unit(text(exact(self.nominal).normalize()), self.config.unit)
         return f"fractions of {size}the nominal value, {value}"
@@ -95,6 +101,13 @@ class Sheet:
     def graphs(self) -> Mapping[str, Any]:
         """Each `Graph` by name."""
         return self._graphs_of(self)
+
+
+def meaning_of_U(sheets: Iterable[Sheet]) -> str:
+    """What follows "U is"."""
+    return " or ".join(
+        dict.fromkeys(HALF_WIDTH if s.half_widths else f"for {s.point.evaluation.coverage}" for s in sheets)
+    )
 
 
 def sheets_of(report: Report, graphs_of: GraphsOf) -> list[Sheet]:

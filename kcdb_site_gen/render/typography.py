@@ -30,8 +30,12 @@ def with_unit(number: str, unit: str) -> str:
 def symbol(name: str, unit: str = "") -> Markup:
     """`D_ij` in italics. The subscripts R and n are words, so they are upright."""
     letter, _, index = name.partition("_")
-    subscript = f"<sub>{index}</sub>" if index in ("R", "n") else f"<sub><i>{index}</i></sub>" * bool(index)
-    return Markup(f"<i>{letter}</i>{subscript}") + over("", unit).replace(" ", "\xa0")
+    parts = (part if part in ("R", "n") else f"<i>{part}</i>" for part in index.split(","))
+    subscript = f"<sub>{','.join(parts)}</sub>" * bool(index)
+    per = over("", unit).replace(" ", "\xa0")
+    # A line may break before a compound unit, and never within it.
+    per = Markup('{}<wbr><span class="whole">{}</span>').format(per[:3], per[3:]) if "(" in per else per
+    return Markup(f"<i>{letter}</i>{subscript}") + per
 
 
 def coverage(text: str) -> Markup:

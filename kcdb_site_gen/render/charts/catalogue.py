@@ -5,19 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from kcdb_site_gen.model.charts import Subject
-from kcdb_site_gen.render.charts import of_degrees, of_diagnostics, of_points
+from kcdb_site_gen.render.charts import of_degrees, of_diagnostics, of_fits, of_points
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.points import Points
-from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
 
 Data = Callable[[], dict[str, Any]]
 
 
 def _finished(graphs: Mapping[str, Graph], sheets: Sequence[Sheet], subject: Subject) -> dict[str, Graph]:
     """A file must say by itself that it is a draft, and where U is not the usual k = 2."""
-    report, coverages = sheets[0].report, dict.fromkeys(s.point.evaluation.coverage for s in sheets)
+    report, usual = sheets[0].report, all(s.point.evaluation.coverage == "k = 2" for s in sheets)
     draft = [DRAFT] * report.config.draft
-    coverage = [f"U is for {' or '.join(coverages)}"] * (list(coverages) != ["k = 2"])
+    coverage = [f"U is {meaning_of_U(sheets)}"] * (not usual)
     return {
         name: replace(graph, heading=". ".join(draft + coverage * graph.expanded))
         for name, graph in adjusted(graphs, report.adjust_charts, subject).items()
@@ -28,6 +28,7 @@ def of_point(sheet: Sheet, data: Data) -> dict[str, Graph]:
     graphs = {"equivalence": of_degrees.equivalence(sheet)}
     if 1 < len(sheet.labs) <= MATRIX_LIMIT:
         graphs["pairs"] = of_degrees.pairs(sheet)
+    graphs |= of_fits.graphs(sheet)
     graphs |= of_diagnostics.graphs(sheet)
     return _finished(graphs, [sheet], Subject(comparison=sheet.config.id, point=sheet.point.name, data=data))
 

@@ -63,7 +63,8 @@ def _whole_value(sheet: Sheet) -> float | None:
         return sheet.nominal or reference.value
     reach = max(reference.u, sorted(abs(d.D) + d.U for d in sheet.degrees)[len(sheet.degrees) // 2])
     near_zero = abs(reference.value) <= 5 * reach
-    return None if near_zero or _NO_TRUE_ZERO.fullmatch(sheet.config.unit.strip()) else reference.value
+    several = len(sheet.point.artefacts) > 1  # whose values may be far apart
+    return None if near_zero or several or _NO_TRUE_ZERO.fullmatch(sheet.config.unit.strip()) else reference.value
 
 
 def _second_axis(sheet: Sheet, limits: Limits) -> dict[str, Any]:
@@ -100,7 +101,7 @@ def equivalence(sheet: Sheet) -> Graph:
     cut, second = scales.is_cut(((row["D"], row["U"]) for row in rows), limits), _second_axis(sheet, limits)
     values = scales.value_axis(quantity(sheet), sheet.degree_display.unit, limits) | second | {"level": 0}
     values |= scales.styled(dict(series.values()), sheet.labs, 60 if len(rows) > 16 else 80)
-    width, height, least = scales.size(len(rows), 300)
+    width, height, least = scales.size(len(rows), 300, turned)
     legend = len(series) > 1 or bool(sheet.point.old)
     of = kind("degrees", legend=legend, relative_axis=bool(second), cut=cut, turned=turned)
     return Graph(

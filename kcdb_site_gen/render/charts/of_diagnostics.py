@@ -44,6 +44,7 @@ def values(
     line: tuple[float, float],
     height: int = 220,
     bulk: bool = False,
+    turned: bool = False,
 ) -> Graph:
     """`axis` has the quantity's name and unit, and `line` a value with the half-width of its band."""
     level, u = (float(axis[1].scaled(number)) for number in line)
@@ -55,9 +56,10 @@ def values(
     given |= scales.styled(
         {name: s for name, s in series.items() if name in present}, labels, 60 if len(rows) > 16 else 80
     )
-    width, height, least = scales.size(len(rows), height)
+    turned = turned or len(rows) > scales.MOST_ACROSS
+    width, height, least = scales.size(len(rows), height, turned)
     cut = scales.is_cut(bars, limits)
-    of = kind("values", legend=len(present) > 1, cut=cut, turned=len(rows) > scales.MOST_ACROSS)
+    of = kind("values", legend=len(present) > 1, cut=cut, turned=turned)
     labs = {row["label"]: row["lab"] for row in rows if "lab" in row}
     filling = Filling({"rows": rows}, given, width, height)
     return Graph(title, (of, filling), labs=labs, least=least, remark=scales.BEYOND * cut)
@@ -74,14 +76,23 @@ def _results(sheet: Sheet) -> Graph:
         for label in [r.label if times[r.lab] > 1 else r.lab]
     ]
     title = f"Results and reference value of {sheet.title}"
-    return values(title, rows, series, ("Result", sheet.display), (reference.value, reference.u), 240, bulk=True)
+    return values(
+        title,
+        rows,
+        series,
+        ("Result − own reference value" if sheet.individual else "Result", sheet.display),
+        (reference.value, reference.u),
+        240,
+        bulk=True,
+    )
 
 
 def _estimators(sheet: Sheet, references: Sequence[Reference]) -> Graph:
     used, series = sheet.point.evaluation.reference, {"Used here": style(0), "Other estimators": OTHER}
     rows = [measured(r.title, r.title, list(series)[r is not used], r.value, r.u, sheet.display) for r in references]
     title = f"The reference value of {sheet.title} by each estimator"
-    return values(title, rows, series, ("Reference value", sheet.display), (used.value, 0), 200)
+    quantity = "Common difference" if sheet.individual else "Reference value"
+    return values(title, rows, series, (quantity, sheet.display), (used.value, 0), turned=True)
 
 
 def _shifts(sheet: Sheet, moves: Sequence[tuple[Result, float]]) -> Graph:
@@ -100,10 +111,11 @@ def _shifts(sheet: Sheet, moves: Sequence[tuple[Result, float]]) -> Graph:
     band = [-float(display.scaled(u)), float(display.scaled(u))]
     given = scales.value_axis("Change", display.unit, scales.whole([(row["change"], 0) for row in rows], *band))
     given |= {"level": 0, "band": band} | scales.styled({"Change": style(0)}, labels, 60)
-    width, height, least = scales.size(len(rows), 200)
+    turned = len(rows) > scales.MOST_ACROSS
+    width, height, least = scales.size(len(rows), 200, turned)
     return Graph(
         f"Change of the reference value of {sheet.title} without each laboratory",
-        (kind("shifts", turned=len(rows) > scales.MOST_ACROSS), Filling({"rows": rows}, given, width, height)),
+        (kind("shifts", turned=turned), Filling({"rows": rows}, given, width, height)),
         labs={label: r.lab for label, (r, _) in zip(labels, moves, strict=True)},
         least=least,
     )
@@ -119,7 +131,7 @@ def _history(sheet: Sheet) -> Graph | None:
             value, u = (float(Decimal(p).scaleb(power_between(unit, display.unit) or 0)) for p in release.reference)
             row = measured(release.label, f"Published: {release.label}", published, value, u, replace(display, power=0))
             rows.append(row | _printed(release.reference, unit))
-    if len(rows) < 2:
+    if len(rows) < 2 or sheet.individual:
         return None
     rows.append(
         measured("Computed", "Computed", computed, reference.value, reference.u, display) | {"starts_group": True}
@@ -132,7 +144,8 @@ def graphs(sheet: Sheet) -> Iterator[tuple[str, Graph]]:
     if not (others := sheet.point.alternatives):
         return
     yield "results", _results(sheet)
-    yield "estimators", _estimators(sheet, [r for r in others.estimators.values() if isinstance(r, Reference)])
+    if references := [r for r in others.estimators.values() if isinstance(r, Reference) and not r.individual]:
+        yield "estimators", _estimators(sheet, references)
     if not isinstance(others.shifts, str):
         yield "shifts", _shifts(sheet, others.shifts)
     if history := _history(sheet):

@@ -12,7 +12,7 @@ from kcdb_site_gen.render.charts import scales
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.charts.palette import style
 from kcdb_site_gen.render.charts.vega import Filling, kind
-from kcdb_site_gen.render.sheet import DRAFT
+from kcdb_site_gen.render.sheet import DRAFT, HALF_WIDTH
 from kcdb_site_gen.render.typography import minus, with_unit
 
 AGREEMENT = {"Agrees within U": style(1), "Does not agree": style(0)}
@@ -45,5 +45,6 @@ def graphs(
         f"D/U of {acronym} in each comparison", (kind("ratios", cut=cut), filling), remark=scales.BEYOND * cut
     )
     graphs = adjusted({"laboratory": graph}, adjust, Subject(lab=acronym))
-    heading = DRAFT * any(c.draft for c, _ in standings)
-    return {name: replace(graph, heading=heading) for name, graph in graphs.items()}
+    notes = [DRAFT] * any(c.draft for c, _ in standings)
+    notes += [f"In some comparisons, U is {HALF_WIDTH}"] * any(s.half_width for _, s in standings)
+    return {name: replace(graph, heading=". ".join(notes)) for name, graph in graphs.items()}

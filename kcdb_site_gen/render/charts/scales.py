@@ -80,10 +80,10 @@ def styled(series: Mapping[str, Style], labels: Iterable[str] = (), marker_size:
     }
 
 
-def size(names: int, height: int) -> tuple[int, int, int]:
+def size(names: int, height: int, turned: bool) -> tuple[int, int, int]:
     """The width, height and least width of a plot with so many names."""
-    if names > MOST_ACROSS:
-        return 620, 15 * names, 160
+    if turned:
+        return 620, (15 if names > MOST_ACROSS else 22) * names, 120
     return min(WIDTH, 200 + 110 * names), height, max(160, math.ceil(10.2 * names))
 
 

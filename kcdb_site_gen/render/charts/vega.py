@@ -75,8 +75,8 @@ def vega_spec() -> str:
     for flag in (False, True):
         for of in (kind("values", legend=flag, **usual), kind("ratios", cut=flag)):
             _template(of)
-    _template(kind("pairs"))
-    _template(kind("shifts", turned=False))
+    for of in (kind("pairs"), kind("shifts", turned=False), kind("values", legend=True, cut=False, turned=True)):
+        _template(of)
     return json.dumps(_made)
 
 

@@ -20,13 +20,13 @@ class Figure(str):
 
 def _text_heads(document: Document) -> list[str]:
     relative = ["D_relative_text", "U_relative_text", "relative_unit"] * any(s.relative for s in document.sheets)
-    return ["D_text", "U_text", "display_unit", *relative]
+    return ["D_text", "U_text", "display_unit", *relative, *["coverage"] * any(s.half_widths for s in document.sheets)]
 
 
-def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str], columns: int) -> list[object]:
+def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str], heads: Sequence[str]) -> list[object]:
     figures = [*map(Figure, sheet.all_texts(D, U, shown))]
-    relative = [*figures[2:], sheet.relative.unit] if sheet.relative else [None] * (columns - 3)
-    return [*figures[:2], sheet.display.unit, *relative]
+    relative = [*figures[2:], sheet.relative.unit] if sheet.relative else [None] * 3 * ("relative_unit" in heads)
+    return [*figures[:2], sheet.display.unit, *relative, *[sheet.point.evaluation.coverage] * ("coverage" in heads)]
 
 
 def degree_rows(document: Document) -> Rows:
@@ -36,10 +36,11 @@ def degree_rows(document: Document) -> Rows:
         reference, unit = sheet.point.evaluation.reference, sheet.config.unit
         for d, texts in zip(sheet.degrees, sheet.texts, strict=True):
             r = d.result
+            x_R = r.own_reference or ((None, None) if sheet.individual else (reference.value, reference.u))
             yield [
-                *(sheet.point.name, r.lab, r.group, r.date and r.date.text, float(r.value), float(r.u)),
-                *("yes" if d.in_reference else "no", reference.value, reference.u, d.D, d.U, d.En, unit),
-                *_texts(sheet, d.D, d.U, texts, len(heads)),
+                *(sheet.point.name, r.lab, r.group, r.date and r.date.text, *r.reported),
+                *("yes" if d.in_reference else "no", *x_R, d.D, d.U, d.En, unit),
+                *_texts(sheet, d.D, d.U, texts, heads),
             ]
 
 
@@ -49,7 +50,7 @@ def pair_rows(document: Document) -> Rows:
     for sheet in document.sheets:
         name, labs, unit = sheet.point.name, sheet.labs, sheet.config.unit
         for p in sheet.pairs():
-            texts = _texts(sheet, p.D, p.U, (p.D_text, p.U_text), len(heads))
+            texts = _texts(sheet, p.D, p.U, (p.D_text, p.U_text), heads)
             yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, *texts]
 
 

@@ -6,8 +6,10 @@ from functools import lru_cache
 from pylatexenc.latexencode import unicode_to_latex
 
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
-from kcdb_site_gen.render.typography import over
+from kcdb_site_gen.render.fit_sentences import origin_phrase
+from kcdb_site_gen.render.sentences import interval_texts
+from kcdb_site_gen.render.sheet import HALF_WIDTH, MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.typography import after_number, over
 
 _PAIRS_ACROSS = 4
 
@@ -26,17 +28,25 @@ def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequ
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", "", ""])
 
 
+def _reference(sheet: Sheet) -> str:
+    if sheet.individual:
+        return "each against the laboratory's own reference value"
+    (value, u), interval = sheet.reference, interval_texts(sheet).get("x_R")
+    unit = _text(after_number(sheet.display.unit)[1:])
+    unit = "" if unit == "{}" else "~" + unit
+    origin = _text(origin) if (origin := origin_phrase(sheet.point)) else ""
+    ends = rf" (95~\% interval: ${interval[0]}$ to ${interval[1]}${unit})" if interval else ""
+    return rf"with $x_\mathrm{{R}} = {value}${unit}{origin}{ends} and $u_\mathrm{{R}} = {u}${unit}"
+
+
 def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
-    labs, unit, (value, u) = sheet.labs, sheet.display.unit, sheet.reference
+    labs, unit = sheet.labs, sheet.degree_display.unit
     name = _text(f"{name} at {sheet.point.name}" if sheet.point.name else name)
-    in_unit = "~" + _text(unit) if over("", unit) else ""
-    shown = sheet.degree_display.unit
-    in_shown, per = ("~" + _text(shown), _text(over("", shown))) if over("", shown) else ("", "")
-    fractions = f" $D$ and $U$ are {_text(sheet.fractions)}." if sheet.relative else ""
-    coverage = _text(sheet.point.evaluation.coverage)
+    in_unit, per = ("~" + _text(unit), _text(over("", unit))) if over("", unit) else ("", "")
+    notes = f" $D$ and $U$ are {_text(sheet.fractions)}." * bool(sheet.relative)
+    notes += f" $U$ is {_text(HALF_WIDTH)}." * sheet.half_widths
     yield _table(
-        rf"Degrees of equivalence in {name} ({coverage}), with $x_\mathrm{{R}} = {value}${in_unit} and "
-        rf"$u_\mathrm{{R}} = {u}${in_unit}.{fractions}",
+        f"Degrees of equivalence in {name} ({_text(sheet.point.evaluation.coverage)}), {_reference(sheet)}.{notes}",
         2,
         [f"Laboratory & $D_i${per} & $U_i${per}"],
         [(lab, *texts) for lab, texts in zip(labs, sheet.texts, strict=True)],
@@ -51,8 +61,8 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
         across = range(start, min(start + _PAIRS_ACROSS, len(labs)))
         yield _table(
             f"Matrix of equivalence of {name}, laboratories $j$ = {start + 1} to {across[-1] + 1}"
-            + (f", in{in_shown}." if in_shown else ".")
-            + fractions,
+            + (f", in{in_unit}." if in_unit else ".")
+            + notes,
             2 * len(across),
             [
                 "".join(rf" & \multicolumn{{2}}{{c}}{_text(labs[j])}" for j in across),

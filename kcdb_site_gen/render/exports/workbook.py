@@ -17,8 +17,10 @@ from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.exports.formats import Figure, degree_rows, marked, pair_rows
-from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet
-from kcdb_site_gen.render.tables.results import figures, yes_no
+from kcdb_site_gen.render.fit_sentences import origin_phrase
+from kcdb_site_gen.render.sentences import interval_texts
+from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
+from kcdb_site_gen.render.tables.results import figures, own_figures, yes_no
 from kcdb_site_gen.render.typography import over, with_unit
 
 _SHEET_ROWS, _DIGITS = 1_048_576, 15
@@ -62,7 +64,7 @@ def _degree(texts: Sequence[str], outside: bool) -> list[Figure]:
 
 def _meaning(sheet: Sheet) -> str:
     fractions = f" D and U are {sheet.fractions}." if sheet.relative else ""
-    return f"U is for {sheet.point.evaluation.coverage}.{fractions} D is in bold where |D| > U."
+    return f"U is {meaning_of_U([sheet])}.{fractions} D is in bold where |D| > U."
 
 
 def _linked(sheet: Sheet, group: str) -> str:
@@ -74,23 +76,24 @@ def _results(sheet: Sheet) -> _Table:
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     rows = [
         [
-            r.lab,
-            r.date and r.date.text,
-            *map(Figure, figures(r)),
-            yes_no(r.key in contributing),
-            _linked(sheet, r.group),
+            *(r.lab, r.date and r.date.text, *(text and Figure(text) for text in (*figures(r), *own_figures(r)))),
+            *("" if sheet.individual else yes_no(r.key in contributing), _linked(sheet, r.group)),
         ]
         for r in evaluation.inputs.results
     ]
-    heads = [
-        "Laboratory",
-        "Date",
-        _symbol("x", "i", unit),
-        _symbol("u", "i", unit),
-        "In reference value",
-        "Linked from",
-    ]
-    return _Table([heads], rows, "u is the standard uncertainty.")
+    symbols = [_symbol(letter, index, unit) for index in ("i", "R,i") for letter in "xu"]
+    corrected = f" The results are those{origin}." if (origin := origin_phrase(sheet.point)) else ""
+    heads = ["Laboratory", "Date", *symbols, "In reference value", "Linked from"]
+    return _Table([heads], rows, f"u is the standard uncertainty.{corrected}")
+
+
+def _reference(sheet: Sheet) -> str:
+    if sheet.individual:
+        return "Each laboratory has its own reference value."
+    texts = [with_unit(text, sheet.display.unit) for text in (*sheet.reference, *interval_texts(sheet).get("x_R", ()))]
+    interval = " and a 95\xa0% interval of " + " to ".join(texts[2:]) if texts[2:] else ""
+    value = f"The reference value{origin_phrase(sheet.point)} is {texts[0]}"
+    return f"{value}, with a standard uncertainty of {texts[1]}{interval}."
 
 
 def _degrees(sheet: Sheet) -> _Table:
@@ -99,11 +102,9 @@ def _degrees(sheet: Sheet) -> _Table:
         for d, texts in zip(sheet.degrees, sheet.texts, strict=True)
         for En in [None if d.En is None else Figure(fixed(d.En, 2))]
     ]
-    unit, (value, u) = sheet.degree_display.unit, (with_unit(text, sheet.display.unit) for text in sheet.reference)
+    unit = sheet.degree_display.unit
     heads = ["Laboratory", _symbol("D", "i", unit), _symbol("U", "i", unit), _symbol("E", "n"), "Linked from"]
-    return _Table(
-        [heads], rows, f"The reference value is {value}, with a standard uncertainty of {u}. {_meaning(sheet)}"
-    )
+    return _Table([heads], rows, f"{_reference(sheet)} {_meaning(sheet)}")
 
 
 def _matrix(sheet: Sheet) -> _Table:

@@ -9,6 +9,7 @@ from kcdb_site_gen.model.extensions import Content, Export
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Summary
+from kcdb_site_gen.render.charts.of_fits import link_name
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.pages.cautions import caution
@@ -16,9 +17,11 @@ from kcdb_site_gen.render.pages.overview import Overview
 from kcdb_site_gen.render.pages.summary import labs_of, measurands, summary
 from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.prose.inserts import Prose
-from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
-from kcdb_site_gen.render.tables import diagnostics, results
+from kcdb_site_gen.render.sentences import interval_texts
+from kcdb_site_gen.render.sheet import HALF_WIDTH, MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.tables import diagnostics, fits, results
 from kcdb_site_gen.render.tables.matrix import matrix
+from kcdb_site_gen.render.typography import coverage
 
 _PROFILES_A_PAGE = 30
 
@@ -48,6 +51,11 @@ class ComparisonPages:
             {
                 "step": step,
                 "settings": results.settings(step.settings, step.inferred),
+                "links": [
+                    fits.link(sheet, link, linker) | {"chart": link_name(link)}
+                    for link in point.links
+                    if any(r.group == link.group for r in step.added)
+                ],
                 "changes": results.changes(step, linker),
                 "covariances": results.covariances(step, unit, linker),
             }
@@ -55,10 +63,13 @@ class ComparisonPages:
         ]
         degrees = results.degrees(sheet, linker)
         page = partial(page, linker=linker, sheet=sheet, point=point, evaluation=point.evaluation)
+        expansion = coverage(HALF_WIDTH if sheet.half_widths else point.evaluation.coverage)
+        page = partial(page, expansion=expansion, intervals=interval_texts(sheet))
         yield (
             "index.html",
             page(
                 "comparison.html",
+                circulations=fits.circulations(sheet, linker),
                 caution=caution(point),
                 degrees=degrees,
                 results=results.results(sheet, linker),

@@ -8,9 +8,10 @@ from markupsafe import Markup
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.charts.of_points import profile_names
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences import p_value
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.sheet import Sheet, meaning_of_U
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
 from kcdb_site_gen.render.tables.results import degree_cells
 from kcdb_site_gen.render.typography import symbol, written
@@ -29,7 +30,7 @@ class Overview:
         self._profiles = profile_names(document.points)
         self.alone = [some[0] for some in document.points.by_unit if len(some) == 1]
         """The points that share their unit with no other."""
-        self.coverage = " or ".join(dict.fromkeys(sheet.point.evaluation.coverage for sheet in self.sheets))
+        self.meaning_of_U = meaning_of_U(self.sheets)
         self.fractions = " or ".join(dict.fromkeys(filter(None, (sheet.fractions for sheet in self.sheets))))
 
     def points(self, page: str) -> Markup:
@@ -41,9 +42,10 @@ class Overview:
                 [
                     _link(sheet, page),
                     "" if measurand == self._report.config.measurand else self._measurands[measurand],
-                    *map(Number, sheet.reference),
+                    *(["", ""] if sheet.individual else map(Number, sheet.reference)),
                     Number(sheet.display.measure(0, tau)[1]) if tau else "",
                     "" if shared else written(sheet.display.unit),
+                    "Each laboratory’s own" if sheet.individual else origin_phrase(sheet.point).strip(),
                     Number(str(len(sheet.labs))),
                     "" if test.p is None else p_value(test.p) + ", not consistent" * (not test.passed),
                     Markup(", ").join(_link(sheet, *other) for other in _PAGES.items()),
@@ -51,7 +53,11 @@ class Overview:
             )
         unit = self.sheets[0].display.unit if shared else ""
         heads = [self._report.config.point_name, "Measurand", *(symbol(s, unit) for s in ("x_R", "u_R", "τ")), "Unit"]
-        return table("Reference values", [*heads, "Laboratories", Markup("<i>p</i> of <i>χ</i>²"), "Pages"], rows)
+        return table(
+            "Reference values",
+            [*heads, "Reference value", "Laboratories", Markup("<i>p</i> of <i>χ</i>²"), "Pages"],
+            rows,
+        )
 
     def normalized_errors(self) -> Markup:
         def cell(sheet: Sheet, i: int | None) -> Cell:

@@ -63,6 +63,7 @@ def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | No
             Number(s.D, s.En is not None and exceeds(s.En, 1)),
             Number(s.U),
             written(s.unit),
+            "95\xa0% half-width" * s.half_width,
             "" if s.En is None else Number(fixed(s.En, 2)),
             yes_no(s.in_reference),
             s.date,
@@ -72,7 +73,15 @@ def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | No
         ]
         for c, s in participant.standings
     ]
-    heads = ["Comparison", "Point", symbol("D"), symbol("U"), "Unit", symbol("D") + "/" + symbol("U")]
+    heads = [
+        "Comparison",
+        "Point",
+        symbol("D"),
+        symbol("U"),
+        "Unit",
+        symbol("U") + "\xa0is",
+        symbol("D") + "/" + symbol("U"),
+    ]
     heads += ["In\xa0" + symbol("x_R"), "Date", "Named", "Linked from", "Measurand"]
     return theme.render(
         "laboratory.html",

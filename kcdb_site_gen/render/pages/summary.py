@@ -8,6 +8,7 @@ from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.prose import markdown
 
 # The metrology areas, by the codes in the ids of the CIPM MRA's comparisons.
@@ -41,7 +42,7 @@ def summary(document: Document, laboratories: Laboratories) -> Summary:
     standings = [
         Standing(
             *(r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference),
-            *(D, U, d.En, s.degree_display.unit, str(unlinked[s.config.measurand])),
+            *(D, U, d.En, s.degree_display.unit, str(unlinked[s.config.measurand]), s.half_widths),
         )
         for s in sheets
         for d, (D, U) in zip(s.degrees, s.texts, strict=True)
@@ -49,6 +50,7 @@ def summary(document: Document, laboratories: Laboratories) -> Summary:
     ]
     results = [r for point in report.points for r in point.evaluation.inputs.results]
     release = config.current_release(report.points[0].name)
+    used = report.points[0].evaluation.reference
     years = [year for r in results if r.date and (year := r.date.year)]
     code = re.match(r"(?:CC|[A-Z]+\.)(AUV|EM|L|M|PR|QM|RI|TF|T)\b", config.id)
     regions = {laboratories.describe(r.lab).region for r in results} | {config.region}
@@ -62,8 +64,10 @@ def summary(document: Document, laboratories: Laboratories) -> Summary:
         regions=sorted(regions - {""}),
         year=config.year or (release and release.year) or max(years, default=None),
         points=len(sheets),
-        reference=None if report.has_points else sheets[0].reference,
-        stated=not report.points[0].evaluation.reference.n or config.reference.estimator == "stated",
+        reference=None if report.has_points or sheets[0].individual else sheets[0].reference,
+        origin=origin_phrase(report.points[0]),
+        individual=sheets[0].individual,
+        stated=not used.n or (used.estimator == "stated" and not used.plugin),
         groups=list(dict.fromkeys(r.group for r in results if r.group != config.id)),
         labs=labs_of(report),
         standings=standings,

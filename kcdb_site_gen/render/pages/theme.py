@@ -14,7 +14,7 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
-from kcdb_site_gen.render import sentences, typography
+from kcdb_site_gen.render import fit_sentences, sentences, typography
 from kcdb_site_gen.render.prose import markdown
 
 
@@ -72,6 +72,7 @@ class Theme:
             "written": typography.written,
             "count": count,
             "fixed": fixed,
+            "origin_phrase": fit_sentences.origin_phrase,
             "p_value": sentences.p_value,
             "audit_summary": sentences.audit_summary,
         }

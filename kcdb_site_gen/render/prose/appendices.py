@@ -15,7 +15,7 @@ from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.prose import markdown
-from kcdb_site_gen.render.tables import results
+from kcdb_site_gen.render.tables import fits, results
 from kcdb_site_gen.render.tables.diagnostics import doi_link
 from kcdb_site_gen.render.tables.html import Cell, Number, table
 
@@ -46,7 +46,19 @@ class ReportTables:
         }
         if taken := details.keys() & {*tables, *last, "degrees", "results", "matrix", "releases"}:
             raise ContentError(f'key "details": the name "{min(taken)}" is taken', self._report.comparison.place)
+        if any(point.evaluation.inputs.circulations for point in self._report.points):
+            tables["artefacts"] = "Travelling standards", partial(self._circulations, "artefacts", "steps")
+            tables["measurements"] = "Measurements", partial(self._circulations, "runs")
         return tables | details | last
+
+    def _circulations(self, *parts: str) -> Markup:
+        found = []
+        for sheet in self._document.sheets:
+            for entry in fits.circulations(sheet, self._linker):
+                caption = ", ".join(filter(None, ["" if entry["own"] else entry["group"], sheet.point.name]))
+                if html := Markup().join(entry[part] for part in parts):
+                    found.append(Markup('<p class="caption">{}</p>' if caption else "").format(caption) + html)
+        return Markup().join(found)
 
     def _participants(self) -> Markup:
         results: dict[str, list[Result]] = {}

@@ -9,8 +9,9 @@ from markupsafe import Markup
 from kcdb_site_gen.model.evaluation import Alternatives, Evaluation, Figure
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sentences import VERDICTS, proposal_sentence, subset_sentence
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.sentences import VERDICTS, interval_texts, proposal_sentence, subset_sentence
+from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
+from kcdb_site_gen.render.tables import guidance
 from kcdb_site_gen.render.tables.html import Cell, Number, table
 from kcdb_site_gen.render.tables.results import grouped
 from kcdb_site_gen.render.typography import symbol
@@ -23,13 +24,14 @@ def doi_link(doi: str) -> Markup:
 
 def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
     display, evaluation = sheet.display, sheet.point.evaluation
+    measured = ("D_i", "u") if sheet.individual else ("x_i", "u_i")
     rows = (
         (
             d.result,
             [
                 linker.lab(d.result.lab),
                 *map(Number, display.measure(d.result.value, d.result.u)),
-                "" if d.weight is None else Number(fixed(d.weight, 3)),
+                "" if d.weight is None or sheet.individual else Number(fixed(d.weight, 3)),
                 "" if d.En is None else Number(fixed(d.En, 2), d.outside),
                 Number(fixed(abs(d.D) / d.u_D, 1)) if d.u_D else "",
                 Number(display.measure(shifts[d.result.key], evaluation.reference.u)[0])
@@ -44,11 +46,12 @@ def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
         )
         for d in evaluation.counted
     )
-    heads = ["Laboratory", symbol("x_i", display.unit), symbol("u_i", display.unit)]
+    heads = ["Laboratory", *(symbol(name, display.unit) for name in measured)]
     heads += [Markup("Weight ") + symbol("w_i"), symbol("E_n"), "Normalized error"]
     heads += [Markup("Change without it") + symbol("", display.unit), "Remarks"]
     note = Markup("{} = {D}/{}. The normalized error is |{D}|/<i>u</i>({D}).")
     note = note.format(symbol("E_n"), symbol("U_i"), D=symbol("D_i"))
+    note += Markup(" <i>U</i> is {}.").format(HALF_WIDTH) * sheet.half_widths
     return table("Weights and normalized errors", heads, grouped(rows, sheet.config.id), note)
 
 
@@ -58,11 +61,23 @@ def _estimators(sheet: Sheet, alternatives: Alternatives) -> Markup:
     for title, r in alternatives.estimators.items():
         if isinstance(r, str):
             rows.append([title, "", "", "", f"Not possible: {r}."])
-        else:
+        elif not r.individual:
             tau = "" if r.tau is None else Number(display.measure(0, r.tau)[1])
             rows.append([title, *map(Number, display.measure(r.value, r.u)), tau, "used here" * (r is used)])
-    heads = ["Estimator", *(symbol(name, display.unit) for name in ("x_R", "u_R", "τ")), "Remarks"]
-    return table("Estimators", heads, rows)
+    estimate = ("D", "u") if sheet.individual else ("x_R", "u_R")
+    heads = ["Estimator", *(symbol(name, display.unit) for name in (*estimate, "τ")), "Remarks"]
+    note = "The hierarchical model is fitted only where it is the comparison’s own."
+    return table("Estimators", heads, rows, note)
+
+
+def _posteriors(sheet: Sheet) -> Markup:
+    display, tau = sheet.display, sheet.point.evaluation.reference.tau or 0
+    estimates = {"x_R": ("x_R", sheet.reference[0]), "tau": ("τ", display.measure(0, tau)[1])}
+    rows: list[list[Cell]] = [
+        [symbol(estimates[name][0], display.unit), *map(Number, (estimates[name][1], *ends))]
+        for name, ends in interval_texts(sheet).items()
+    ]
+    return table("Posteriors", ["Quantity", "Estimate", "95\xa0% from", "to"], rows)
 
 
 def _full(sheet: Sheet, full: Evaluation, linker: Linker) -> Markup:
@@ -124,6 +139,8 @@ def context(sheet: Sheet, linker: Linker) -> dict[str, Any]:
         "excluded": [r for r in point.evaluation.inputs.results if r.reason.startswith("Excluded")],
         "weights": _weights(sheet, linker, {r.key: shift for r, shift in shifts}),
         "estimators": _estimators(sheet, alternatives),
+        "posteriors": _posteriors(sheet) if point.evaluation.posteriors else "",
+        **guidance.context(point.guidance),
         "full": full,
         "full_table": _full(sheet, full, linker) if isinstance(full, Evaluation) else "",
         "audit_notable": _audit([f for f in point.audit if f.verdict != "exact" or f.inferred], linker),

@@ -11,7 +11,7 @@ from kcdb_site_gen.render import fit_sentences
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
-from kcdb_site_gen.render.tables.results import _typed, settings
+from kcdb_site_gen.render.tables.results import settings, typed_texts
 from kcdb_site_gen.render.typography import symbol, written
 
 
@@ -56,7 +56,7 @@ def _runs(circulation: Circulation, unit: str, linker: Linker) -> Markup:
     for artefact in circulation.artefacts:
         rows += [Section(artefact.name)] * (len(circulation.artefacts) > 1)
         for run in artefact.runs:
-            value, u = _typed(run.value, run.u)
+            value, u = typed_texts(run.value, run.u)
             places = max(len(value.partition(".")[2]), 1 - run.u.adjusted())
             figures = (*run.correction, float(run.value + exact(run.correction.value)))
             corrected: list[Cell] = [

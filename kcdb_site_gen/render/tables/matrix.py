@@ -6,7 +6,7 @@ from kcdb_site_gen.model.names import distinct_slugs
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables.html import Number, marks_note
-from kcdb_site_gen.render.tables.results import degree_cells, relative_note
+from kcdb_site_gen.render.tables.results import degree_cells, degrees_note
 from kcdb_site_gen.render.typography import symbol, written
 
 
@@ -48,5 +48,5 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
         parts.append("</tr>\n")
     note = marks_note(True, any(key[1] for key in inferred))
     unit = sheet.degree_display.unit
-    note = Markup(" ").join(filter(None, [written(unit) and f"All figures are in {unit}.", relative_note(sheet), note]))
+    note = Markup(" ").join(filter(None, [written(unit) and f"All figures are in {unit}.", degrees_note(sheet), note]))
     return Markup("".join(parts) + f'</tbody></table></div><p class="note">{note}</p>')

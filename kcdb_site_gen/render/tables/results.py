@@ -13,7 +13,7 @@ from kcdb_site_gen.model.evaluation import Step
 from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import Display, fixed, significant, text
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
 from kcdb_site_gen.render.typography import minus, symbol, written
 
@@ -36,29 +36,43 @@ def grouped(entries: Iterable[tuple[Result, Sequence[Cell]]], own: str) -> list[
     return lines
 
 
-def _typed(value: Decimal, u: Decimal) -> tuple[str, str]:
+def typed_texts(value: Decimal, u: Decimal) -> tuple[str, str]:
     """With the digits that were typed, unless they are a formula's endless ones."""
     places = u.adjusted() - min(int(n.as_tuple().exponent) for n in (value, u))
     return (text(value), text(u)) if places < 6 else Display().measure(float(value), float(u))
 
 
 def _as_typed(result: Result) -> bool:
-    return [(float(row.value), float(row.u)) for row in result.rows] == [(result.value, result.u)]
+    return [(float(row.value), float(row.u)) for row in result.rows] == [result.reported]
 
 
 def figures(result: Result) -> tuple[str, str]:
     """x and u in the comparison's unit: as typed, or rounded where they were computed."""
     if _as_typed(result):
-        return _typed(result.rows[0].value, result.rows[0].u)
-    return Display().measure(result.value, result.u)
+        return typed_texts(result.rows[0].value, result.rows[0].u)
+    return Display().measure(*result.reported)
 
 
-def _remarks(result: Result, linker: Linker) -> Markup:
+def own_figures(result: Result) -> list[str]:
+    """The reference value of its own artefact and its u, where it has one."""
+    if not result.own_reference:
+        return ["", ""]
+    typed = [(row.reference_value, row.reference_u) for row in result.rows]
+    if len(typed) == 1 and (value := typed[0][0]) is not None and (u := typed[0][1]) is not None:
+        return list(typed_texts(value, u))
+    return list(Display().measure(*result.own_reference))
+
+
+def _remarks(sheet: Sheet, result: Result, linker: Linker) -> Markup:
     def typed() -> str:
-        return " and ".join("{} ({})".format(*map(minus, _typed(row.value, row.u))) for row in result.rows)
+        return " and ".join("{} ({})".format(*map(minus, typed_texts(row.value, row.u))) for row in result.rows)
 
     origin = ""
-    if len(result.rows) > 1:
+    if any(circulation.group == result.group for circulation in sheet.point.evaluation.inputs.circulations):
+        pass  # whose measurements have a table of their own
+    elif sheet.individual and not result.own_reference:
+        origin = "A difference from the reference value."
+    elif len(result.rows) > 1:
         origin = f"Mean of {len(result.rows)} measurements" + (
             f", x (u) = {typed()}." if len(result.rows) <= 10 else "."
         )
@@ -83,15 +97,17 @@ def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
                 linker.lab(r.lab),
                 r.date.text if r.date else "",
                 *map(Number, figures(r)),
-                yes_no(r.key in contributing),
+                *(text and Number(text) for text in own_figures(r)),
+                "" if sheet.individual else yes_no(r.key in contributing),
                 yes_no(r.in_equivalence),
                 with_methods(escape(r.method), sheet.report.methods) if methods else "",
-                _remarks(r, linker),
+                _remarks(sheet, r, linker),
             ],
         )
         for r in evaluation.inputs.results
     )
     heads = ["Laboratory", "Date", symbol("x_i", config.unit), symbol("u_i", config.unit)]
+    heads += [symbol("x_R,i", config.unit), symbol("u_R,i", config.unit)]
     heads += ["In\xa0" + symbol("x_R"), "Has\xa0" + symbol("D_i"), "Method", "Remarks"]
     return table("Results", heads, grouped(rows, config.id))
 
@@ -116,8 +132,10 @@ def degree_cells(sheet: Sheet, index: int) -> list[Number]:
     ]
 
 
-def relative_note(sheet: Sheet) -> Markup:
-    return Markup("<i>D</i> and <i>U</i> are {}.").format(sheet.fractions) if sheet.relative else Markup()
+def degrees_note(sheet: Sheet) -> Markup:
+    """What D and U are, where that is not the usual."""
+    notes = [Markup("<i>D</i> and <i>U</i> are {}.").format(sheet.fractions)] * bool(sheet.relative)
+    return Markup(" ").join(notes + [Markup("<i>U</i> is {}.").format(HALF_WIDTH)] * sheet.half_widths)
 
 
 def degrees(sheet: Sheet, linker: Linker) -> Markup:
@@ -129,7 +147,7 @@ def degrees(sheet: Sheet, linker: Linker) -> Markup:
                 linker.lab(d.result.lab),
                 *degree_cells(sheet, i),
                 "" if d.En is None else Number(fixed(d.En, 2)),
-                yes_no(d.in_reference),
+                "" if sheet.individual else yes_no(d.in_reference),
             ],
         )
         for i, d in enumerate(sheet.degrees)
@@ -137,7 +155,7 @@ def degrees(sheet: Sheet, linker: Linker) -> Markup:
     heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n")]
     heads += ["In\xa0" + symbol("x_R")]
     note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
-    note = Markup(" ").join(filter(None, [relative_note(sheet), note]))
+    note = Markup(" ").join(filter(None, [degrees_note(sheet), note]))
     return table("Degrees of equivalence", heads, grouped(rows, sheet.config.id), note)
 
 
