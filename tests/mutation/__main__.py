@@ -2,6 +2,8 @@
 
     python tests/mutation [FILE ...]
 
+A FILE is a module of the core, or an earlier listing, whose changes are then tried again.
+
 mutmut starts pytest anew for each change, and would take hours here. This collects the tests once, and runs for
 a change only those that reach its line, the likeliest first.
 """
@@ -9,6 +11,7 @@ a change only those that reach its line, the likeliest first.
 import gc
 import os
 import pickle
+import re
 import resource
 import signal
 import sys
@@ -23,6 +26,8 @@ import pytest
 import scipy.stats  # noqa: F401  (so that no child has to import it)
 from _pytest.runner import runtestprotocol
 from changes import changes
+
+import kcdb_site_gen.api  # noqa: F401  (with all of the core)
 
 CORE = Path("kcdb_site_gen/core")
 TESTS = ["tests/core", "tests/hooks/test_links.py", "tests/test_publications.py"]
@@ -87,6 +92,18 @@ def noticed_by(change, function, items, order):
     return -1
 
 
+def chosen(paths):
+    def plain(change):
+        return re.sub(r":\d+:", ":", str(change))
+
+    for path in paths or sorted(CORE.rglob("*.py")):
+        if path.suffix == ".py":
+            yield from changes(path)
+        else:
+            listed = set(map(plain, path.read_text(encoding="utf-8").splitlines()))
+            yield from (change for change in chosen([]) if plain(change) in listed)
+
+
 class Mutation:
     def pytest_runtestloop(self, session):
         items, surveyed = session.items, in_child(lambda: survey(session.items))
@@ -97,7 +114,7 @@ class Mutation:
         functions = {(f.__code__.co_filename, f.__code__.co_firstlineno): f for f in found if "<" not in f.__qualname__}
         gc.freeze()
         tally, credit = Counter(), Counter()
-        for change in (c for path in map(Path, sys.argv[1:] or sorted(CORE.rglob("*.py"))) for c in changes(path)):
+        for change in chosen(list(map(Path, sys.argv[1:]))):
             file, lines = str(change.path.resolve()), range(change.node.lineno, change.node.end_lineno + 1)
             function = functions[file, min(node.lineno for node in [change.function, *change.function.decorator_list])]
             tests, turn = (
