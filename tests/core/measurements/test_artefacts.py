@@ -8,6 +8,9 @@ import pytest
 from helpers import by_lab, evaluated, ok
 from numpy.testing import assert_allclose
 
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.pipeline.single import assess_path
+
 LOOPS = """lab,Loop,date,value,u
 P,1,2024-01-01,100.1,0.5
 A,1,2024-02-01,100.4,0.6
@@ -112,6 +115,74 @@ def test_the_shared_part_takes_the_place_of_the_correlation(point):
     given = point(LINEAR.replace("0.8", "0.1"), results)
     expected = point(LINEAR.replace("0.8", "{ P = 0.64 }"), DRIFT)
     assert [d["U"] for d in given["degrees"]] == pytest.approx([d["U"] for d in expected["degrees"]])
+
+
+def test_of_unequal_shared_parts_the_smallest_counts(point):
+    found = point("[artefacts]", "lab,value,u,u_shared\nP,1,1,0.6\nP,2,1,0.8\nP,3,0.7,\nA,1,1,\n")["degrees"][0]
+    w = 1 / np.array([0.64, 0.64, 0.13])
+    assert (found["value"], found["u"] ** 2) == pytest.approx((w @ [1, 2, 3] / w.sum(), 0.36 + 1 / w.sum()))
+
+
+def artefacts_of(project, settings, results):
+    return assess_path(project.add(settings, results=results, estimator="weighted-mean"), Log()).points[0].artefacts
+
+
+def test_each_run_has_its_correction_and_the_line_its_band(project):
+    """The pilot's runs give the slope 4 in 1461 days, with the variance 0.1."""
+    results = "lab,date,value,u\nP,2024-01-01,14,0.5\nA,2022-01-01,12.5,0.5\nP,2020-01-01,10,0.5\n"
+    (found,) = artefacts_of(project, LINEAR, results)
+    runs, slope = found.artefact.runs, 4 / 1461
+    middle = (730.5 / 0.225 + 731 / 0.25) / (1 / 0.225 + 1 / 0.25)
+    assert [run.date for run in runs] == ["2020-01-01", "2022-01-01", "2024-01-01"]
+    away = np.array([0, 731, 1461]) - middle
+    assert_allclose(
+        [run.correction for run in runs], np.array([-slope * away, abs(away) * 0.1**0.5 / 1461]).T, rtol=1e-7
+    )
+    away = np.array([day.toordinal() for day, _ in found.line]) - runs[0].day.toordinal() - middle
+    assert (found.line[0][0], found.line[-1][0]) == (runs[0].day, runs[-1].day)
+    value, u = found.reference
+    assert_allclose(
+        [at for _, at in found.line], np.array([value + slope * away, np.hypot(u, away * 0.1**0.5 / 1461)]).T
+    )
+
+
+def test_the_line_has_both_sides_of_a_step(project):
+    results = "lab,date,value,u\nP,2024-01-01,10,1\nA,2024-04-30,10,1\nP,2024-06-01,30,1\n"
+    (found,) = artefacts_of(project, ON + "steps = [{ date = 2024-05-01 }]", results)
+    line = [(str(day), round(at.value, 9)) for day, at in found.line]
+    assert line == [("2024-01-01", 10), ("2024-05-01", 10), ("2024-05-01", 30), ("2024-06-01", 30)]
+
+
+def test_the_misfit_of_a_run_is_its_studentized_residual(project):
+    (found,) = artefacts_of(project, LINEAR, DRIFT + "P,2025-01-01,16.0,0.5\n")
+    runs = [run for run in found.artefact.runs if run.lab == "P"]
+    X, y = np.array([[1, run.day.toordinal() - 738_000] for run in runs]), np.array([float(run.value) for run in runs])
+    hat = X @ np.linalg.pinv(X)
+    assert_allclose([run.misfit for run in runs], abs(y - hat @ y) / np.sqrt(0.05 * (1 - np.diag(hat))), rtol=1e-7)
+    assert {run.misfit for run in found.artefact.runs if run.lab != "P"} == {0}
+
+
+def test_a_drifting_artefact_that_no_contributor_measured_has_its_own_date(point):
+    results = "lab,artefact,date,value,u,in_reference\nA,1,2024-01-01,1,1,yes\nP,1,2024-01-01,1,1,no\n"
+    found = point(ON + 'drift = { 2 = "linear" }', results + "P,2,2024-01-01,5,1,no\nP,2,2024-01-31,6,2,no\n")
+    assert found["artefacts"][1]["date"] == "2024-01-07"
+
+
+def test_an_excluded_result_has_no_say_in_the_date(point):
+    excluded = point(LINEAR + '[[exclusions]]\nlab = "C@2024"\nreason = "Made up."', DRIFT)
+    assert (
+        excluded["artefacts"]
+        == point(LINEAR, DRIFT.rpartition("C,")[0])["artefacts"]
+        != point(LINEAR, DRIFT)["artefacts"]
+    )
+
+
+@pytest.mark.parametrize(("published", "verdict"), [("-0.89", "rounding"), ("-0.92", "different")])
+def test_the_audit_allows_for_the_rounding_of_the_pilots_runs(point, published, verdict):
+    """A − C is −0.7. C rests on three typed values, and A on one: each may be off by 0.05."""
+    results = "lab,artefact,value,u\nP,1,10.0,1.0\nP,2,20.0,1.0\nA,1,10.5,1.0\nC,2,21.2,1.0\n"
+    found = point(ON + f'[[releases]]\npairs = {{ "A | C" = ["{published}", "3.10"] }}', results)
+    assert found["audit"][0]["verdict"] == verdict
 
 
 def test_settings_differ_by_point(project):
