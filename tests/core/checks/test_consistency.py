@@ -87,7 +87,7 @@ def test_the_diagnostics_page(project):
     project.build()
     page = project.page("diagnostics.html")
     assert "are not consistent" in page.text and "The largest consistent subset leaves out EE." in page.text
-    assert ["EE", "0.200", "17.83", "35.7", "−8.0"] in page.rows
+    assert ["EE", "140.0", "1.0", "0.200", "17.83", "35.7", "−8.0"] in page.rows
     assert ["Median", "100.50"] in [row[:2] for row in page.rows]
     assert len(page.all("svg")) == 3
 
