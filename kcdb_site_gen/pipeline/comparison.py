@@ -85,7 +85,7 @@ def _method(comparison: Comparison, point: str | None, registry: Registry) -> Me
         (("reference", "points", name) for name in config.points if point_key(name) == point_key(point)), ("reference",)
     )
     beside = tuple(ReferenceConfig.model_fields)
-    settings = validate(estimator.settings, given, comparison.place, *under, beside=beside)
+    settings = validate(estimator.settings, given, comparison.place, *under, beside=beside, root=ComparisonConfig)
     running.require_given(config.inferred, list(given), comparison.place, "reference")
     return Method(estimator, settings, config)
 
