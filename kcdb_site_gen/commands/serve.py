@@ -18,21 +18,25 @@ def _preview(project: Path, port: int, drafts: bool) -> None:
     root = project.resolve()
     inputs: set[str] | None = None
     """All that the last build read. After a failure that is not known."""
+    warm = False
 
     def matters(path: Path) -> bool:
         name = path.relative_to(root)
         top = "".join(name.parts[:1])
         return top in SOURCES or (name.as_posix() in inputs if inputs is not None else top[:1] not in ("", "."))
 
-    def rebuild() -> str:
-        nonlocal inputs
+    def rebuild(show: server.Show) -> str:
+        nonlocal inputs, warm
         inputs, log = None, Log()
         try:
-            built = build.build(root, site, build.Options(progress, say, drafts=drafts, base_url=""), log)
+            built = build.build(root, site, build.Options(progress, say, drafts=drafts, base_url="", show=show), log)
         except (ContentError, UsageError, OSError) as error:
             say(errors := str(error) if isinstance(error, UsageError) else "\n".join(failure(error, log)))
             return errors
         inputs = set(keys.sources(built.project, built.records))
+        if not warm:
+            build.warm_up(built)
+            warm = True
         for line in describe(log.problems):
             say(line)
         return ""

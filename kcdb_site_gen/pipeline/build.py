@@ -1,5 +1,6 @@
 """The pipeline from content to site, and the part of it that only checks."""
 
+import tempfile
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from kcdb_site_gen.pipeline.outline import Outline
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.runner import Progress, Runner
 from kcdb_site_gen.pipeline.tasks import Task
+from kcdb_site_gen.pipeline.vega import compiled_charts
 from kcdb_site_gen.publish import cache, links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
@@ -37,12 +39,16 @@ class Options:
     base_url: str | None = None
     only: Collection[str] = ()
     """The ids of the comparisons to build, if not all."""
+    show: Callable[[Mapping[str, Path]], object] | None = None
+    """For a preview: is given the comparisons' new files as soon as they are made."""
 
 
 @dataclass(frozen=True)
 class Built:
     project: Project
     records: Collection[Record]
+    comparisons: Mapping[str, Record]
+    """Those of the records, by folder."""
     summaries: list[Summary]
     files: Mapping[str, str]
     withheld: Withheld
@@ -62,6 +68,8 @@ def build(root: Path, out: Path, options: Options, log: Log) -> Built:
             records = runner.run("Comparisons", fixed | _comparisons(_chosen(project, options), key))
             summaries = _gather(records, log)
             log.raise_errors()
+            if options.show:
+                options.show({name: site.stage / file for r in records.values() for name, file in r.staged.items()})
 
             # The other pages need all the comparisons, but only their summaries.
             labs = participants(summaries, project.laboratories)
@@ -75,14 +83,15 @@ def build(root: Path, out: Path, options: Options, log: Log) -> Built:
 
         # Nothing reaches the output folder until all is made and checked.
         files, staged = _checked(everything, site, log)
-        withheld = Withheld(project, {name: record for name, record in records.items() if record.summary})
+        comparisons = {name: record for name, record in records.items() if record.summary}
+        withheld = Withheld(project, comparisons)
         withheld.check_pages(log)
         withheld.check_files(_copied(project, everything), "site", log)
         log.raise_errors(options.strict)
         site.commit(files, staged)
         if options.use_cache:
             cache.save(root, runner.to_cache())
-    return Built(project, everything, summaries, files, withheld)
+    return Built(project, everything, comparisons, summaries, files, withheld)
 
 
 def _chosen(project: Project, options: Options) -> list[str]:
@@ -138,6 +147,15 @@ def _checked(records: Collection[Record], site: output.Output, log: Log) -> tupl
         source = next((name for name in record.inputs if name.endswith("/report.md")), "")
         log.extend(links.broken(record.links, files, read, source))
     return files, staged
+
+
+def warm_up(built: Built) -> None:
+    """After a build in workers, load here what an evaluation and a graph need, so that the first edit need not."""
+    if built.comparisons:
+        name = min(built.comparisons, key=lambda name: len(built.comparisons[name].files))
+        compiled_charts()
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as stage:
+            Task(tasks.comparison, (name,)).run(built.project, Path(stage))
 
 
 def check(root: Path, options: Options, log: Log) -> list[Record]:

@@ -3,15 +3,18 @@
 import html
 import sys
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from kcdb_site_gen.model.problems import UsageError
+
+Show = Callable[[Mapping[str, Path]], object]
+"""Takes the files that a build has made so far, by their names in the site."""
 
 _VERSION = "/.kcdb-version"
 _RELOAD = """<script>(async function ask() {
@@ -22,22 +25,42 @@ _ERRORS = """<div role="alert" id="kcdb-errors" style="position:fixed;inset:auto
 overflow:auto;padding:1rem;background:#fff3f2;color:#611;border-top:3px solid #b2182b;font:15px system-ui">
 <b>The content has errors. What you see is the last good build.</b>
 <pre style="white-space:pre-wrap;background:none">%s</pre></div>"""
-_BLANK = '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>kcdb-site</title><body></body></html>'
+_BLANK = b'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>kcdb-site</title><body></body></html>'
 
 
-@dataclass
+@dataclass(frozen=True)
 class _State:
     version: int = 0
     errors: str = ""
+    early: Mapping[str, Path] = field(default_factory=dict)
+    """Of the next version. An edited comparison is shown without waiting for the rest of the site."""
+
+    def version_of(self, name: str) -> int:
+        return self.version + (name in self.early)
+
+
+class _Server(ThreadingHTTPServer):
+    allow_reuse_address = sys.platform != "win32"  # where it would let two servers share a port
+    state = _State()
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        """A browser that reloads drops its requests, which is no news."""
+
+
+def _read(*paths: Path | None) -> bytes | None:
+    """The first that is there. A file of the stage may be moved into the site at any moment."""
+    for path in filter(None, paths):
+        try:
+            return path.read_bytes()
+        except (OSError, ValueError):
+            continue
+    return None
 
 
 class _Handler(SimpleHTTPRequestHandler):
+    server: _Server
     # Windows takes these from its registry, where they are often wrong.
     extensions_map = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}  # noqa: RUF012
-
-    def __init__(self, state: _State, *args: Any, **kwargs: Any) -> None:
-        self._state = state
-        super().__init__(*args, **kwargs)
 
     def log_message(self, format: str, *args: Any) -> None:
         pass
@@ -46,10 +69,9 @@ class _Handler(SimpleHTTPRequestHandler):
         self.send_header("Cache-Control", "no-store")
         super().end_headers()
 
-    def _send(self, status: int, text: str) -> None:
-        data = text.encode(errors="replace")
+    def _send(self, status: int, data: bytes, kind: str = "text/html; charset=utf-8") -> None:
         self.send_response(status)
-        self.send_header("Content-Type", "text/html; charset=utf-8")
+        self.send_header("Content-Type", kind)
         self.send_header("Content-Length", str(len(data)))
         self.end_headers()
         self.wfile.write(data)
@@ -64,25 +86,21 @@ class _Handler(SimpleHTTPRequestHandler):
         return True
 
     def do_GET(self) -> None:
-        version, errors = self._state.version, self._state.errors
-        address, path = urlsplit(self.path).path, Path(self.translate_path(self.path))
-        path = path / "index.html" if address.endswith("/") else path
-        if address == _VERSION:
-            return self._send(200, str(version))
-        if path.suffix != ".html" and path.exists():
-            return super().do_GET()
-        status = 200 if path.is_file() else 404
-        path = path if path.is_file() else Path(self.directory, "404.html")
-        page = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else _BLANK
-        added = _RELOAD % (_VERSION, version) + (_ERRORS % html.escape(errors) if errors else "")
-        return self._send(status, page.replace("</body>", added + "</body>") if "</body>" in page else page + added)
-
-
-class _Server(ThreadingHTTPServer):
-    allow_reuse_address = sys.platform != "win32"  # where it would let two servers share a port
-
-    def handle_error(self, request: Any, client_address: Any) -> None:
-        """A browser that reloads drops its requests, which is no news."""
+        state, address, path = self.server.state, urlsplit(self.path), Path(self.translate_path(self.path))
+        if address.path == _VERSION:
+            return self._send(200, str(state.version_of(unquote(address.query))).encode())
+        if path.is_dir() and not address.path.endswith("/"):
+            return super().do_GET()  # which adds the slash
+        path = path / "index.html" if path.is_dir() else path
+        name = path.relative_to(self.directory).as_posix()
+        data = _read(state.early.get(name), path)
+        if data is not None and path.suffix != ".html":
+            return self._send(200, data, self.guess_type(path))
+        page = data or _read(Path(self.directory, "404.html")) or _BLANK
+        added = _RELOAD % (f"{_VERSION}?{quote(name)}", state.version_of(name))
+        added += _ERRORS % html.escape(state.errors) if state.errors and name not in state.early else ""
+        start, end, rest = page.rpartition(b"</body>") if b"</body>" in page else (page, b"", b"")
+        return self._send(404 if data is None else 200, start + added.encode(errors="replace") + end + rest)
 
 
 def serve(
@@ -90,15 +108,15 @@ def serve(
     root: Path,
     matters: Callable[[Path], bool],
     port: int,
-    rebuild: Callable[[], str],
+    rebuild: Callable[[Show], str],
     say: Callable[[str], object],
 ) -> None:
     """`rebuild` gives its errors as text. Runs until interrupted."""
     from watchfiles import DefaultFilter, watch
 
-    state, default = _State(), DefaultFilter()
+    default = DefaultFilter()
     try:
-        server = _Server(("127.0.0.1", port), partial(_Handler, state, directory=str(site)))
+        server = _Server(("127.0.0.1", port), partial(_Handler, directory=str(site)))
     except OSError as error:
         raise UsageError(f"port {port} cannot be used ({error.strerror}); choose another with --port") from None
 
@@ -106,14 +124,18 @@ def serve(
         lock = Path(path).name.startswith(("~$", ".~lock"))  # of a workbook that has been opened
         return default(change, path) and not lock and Path(path).is_relative_to(root) and matters(Path(path))
 
+    def show(files: Mapping[str, Path]) -> None:
+        server.state = replace(server.state, early=files)
+
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         # Watching starts before the first build, which the first time-out sets off, so no change is missed.
         for changes in watch(
             root, watch_filter=relevant, rust_timeout=200, yield_on_timeout=True, raise_interrupt=False
         ):
-            if changes or not state.version:
-                state.errors = rebuild()
-                state.version += 1
+            if changes or not server.state.version:
+                errors = rebuild(show)
+                # After an error, the pages that were shown early must reload too.
+                server.state = _State(server.state.version + (2 if errors else 1), errors)
                 say(f"Serving at http://127.0.0.1:{server.server_port}/ (Ctrl+C stops)")
         server.shutdown()
