@@ -1,6 +1,7 @@
 """data.json. The types below are also its published schema."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from typing import Literal, NotRequired, cast
 
@@ -70,6 +71,7 @@ class ResultData(TypedDict):
     date: str | None
     value: float
     u: float
+    dof: float | None
     in_reference: bool
     weight: float | None
     reference_value: NotRequired[float]
@@ -193,6 +195,7 @@ def point_data(sheet: Sheet) -> PointData:
             date=r.date.text if r.date else None,
             value=r.reported[0],
             u=r.reported[1],
+            dof=float(r.dof) if math.isfinite(r.dof) else None,
             in_reference=r.key in counted and bool(counted[r.key].in_reference),
             weight=counted[r.key].weight if r.key in counted else None,
         )
