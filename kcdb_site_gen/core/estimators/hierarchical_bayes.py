@@ -109,8 +109,8 @@ def _degrees_statement(settings: HierarchicalSettings) -> str:
             own += ". As in the Decision Tree, this effect is Gaussian although the model's are not"
     return (
         r"$U_i$ is the half-width of the interval about zero that holds 95 % of $x_\mathrm{R} - \mu + e_i$ over the "
-        rf"posterior, where {own}. No covariance of a contributor with $x_\mathrm{{R}}$ is taken off, as it would be "
-        "for a weighted mean."
+        rf"posterior, where {own}. In contrast to a weighted mean, no covariance of a contributor with "
+        r"$x_\mathrm{R}$ is taken off."
     )
 
 
