@@ -119,6 +119,7 @@ def test_against_importance_sampling(effects):
         beyond = [abs(r.value - mu + e[i]) > d.U for i, d in enumerate(evaluation.degrees)]
         beyond += [abs(e[i] - e[j]) > evaluation.pairs()[1][i, j] for i, j in ((0, 1), (1, 2), (0, 4), (4, 5))]
         assert_allclose(np.array(beyond) @ weight, 0.05, rtol=0.04)
+        assert_allclose(column(evaluation, "u_D") ** 2, (r.value - mu + np.array(e)) ** 2 @ weight, rtol=0.06)
 
 
 AWKWARD = {

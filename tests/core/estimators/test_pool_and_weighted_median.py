@@ -41,6 +41,8 @@ def test_the_pool_against_monte_carlo():
     e, again = (U[:, None] * rng.standard_t(dof, (6, size)) * np.sqrt(1 - 2 / dof) for _ in range(2))
     Z = (X[:, None] + again)[rng.integers(5, size=size), np.arange(size)]
     assert_allclose(column(evaluation, "U"), np.quantile(abs(e - Z + X[:5].mean()), 0.95, axis=1), rtol=0.006)
+    assert_allclose(column(evaluation, "u_D")[[2, 4]], (e - Z).std(axis=1)[[2, 4]], rtol=0.02)
+    assert column(evaluation, "weight").tolist() == [0.2] * 5 + [0]
     assert_allclose(evaluation.pairs()[1][5, :5], np.quantile(abs(e[5] - e[:5]), 0.95, axis=1), rtol=0.006)
 
 
@@ -85,6 +87,7 @@ def test_the_weighted_median_against_monte_carlo(n, dof):
     assert_allclose(r.interval, np.quantile(medians, [0.025, 0.975]), atol=0.1 * r.u)
     D = r.value - medians + rng.normal(0, u[:, None], (n, size))
     assert_allclose(column(evaluation, "U"), np.quantile(abs(D), 0.95, axis=1), rtol=0.025)
+    assert_allclose(column(evaluation, "u_D"), D.std(axis=1), rtol=0.025)
     assert evaluation.pairs()[1][0, 1] == pytest.approx(1.96 * np.hypot(u[0], u[1]))
 
 
