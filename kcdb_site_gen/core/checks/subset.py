@@ -87,9 +87,11 @@ def _by_ordering(x: Array, u: Array, blocks: Sequence[_Block]) -> tuple[_Block, 
             continue
         mu = (edges[low:high] + edges[low + 1 : high + 1])[:, None] / 2
         order = np.argsort(abs(x - mu) / u, axis=1, kind="stable")
-        d, w, e = x[order] - mu, u[order] ** -2, block.x - mu
+        w = u[order] ** -2
         total = np.maximum(sums(w, block.w), np.finfo(float).tiny)
-        chi2 = sums(w * d**2, block.chi2 + block.w * e**2) - sums(w * d, block.w * e) ** 2 / total
+        mean = sums(w * x[order], block.w * block.x) / total
+        # What each result adds to those before it. A difference of two sums would cancel where μ is far away.
+        chi2 = sums(w / total[:, 1:] * total[:, :-1] * (x[order] - mean[:, :-1]) ** 2, block.chi2)
         size, least, row = judge(chi2, block)
         if (size, least) < best:
             best, found = (size, least), (block, order[row, : -size - len(block.members)])

@@ -40,6 +40,13 @@ def test_the_largest_subset_against_enumeration(seed, correlated, most, monkeypa
     assert set(range(n)) - {int(lab[1:]) for lab in found.outside} == enumerated(x, V)
 
 
+@pytest.mark.parametrize("wild", [1e6, 1e9, 1e12])
+def test_a_wild_result_does_not_blur_the_subset_of_the_others(wild):
+    for seed in range(10):
+        x = np.random.default_rng(seed).normal(0, 2, 6)
+        assert set(subset.largest(np.append(x, wild), np.ones(7), None)) == enumerated(x, np.eye(6))
+
+
 def test_the_largest_subset_of_200_is_the_planted_one():
     rng = np.random.default_rng(1)
     u = rng.uniform(0.5, 2, 200)
