@@ -14,6 +14,8 @@ UNCERTAINTIES = ("u", "U", "uncertainty")
 FIGURES = ("value", *UNCERTAINTIES)
 ON_DEMAND = ("artefact", "monitor", "u_shared", "reference_value", "reference_u")
 """Columns that count only under certain settings. Without those, nothing in them is an error."""
+_DEGREES = (("D", "u"), ("D", "U"), ("d", "U"))
+"""`U(D)` and the like belong to degrees of equivalence, not to results."""
 _NUMBER = re.compile(r"[-−+\d.,]*")
 _CHANGE_THE_RESULT = ("in_reference", "in_equivalence", "linked_comparison")
 
@@ -57,11 +59,11 @@ def _with_symbols(parsed: list[Heading], values: Collection[int]) -> list[Headin
         symbolic = headings.parse(heading.text, symbol=True) if heading.argument else heading
         if not heading.argument or symbolic.role not in UNCERTAINTIES:
             continue
-        named = [i for i, h in enumerate(parsed) if h.name == heading.argument and h.role in (None, "value")]
+        named = [i for i, h in enumerate(parsed) if h.name == heading.argument and h.role in (None, "value", "k")]
         if named:
             owner = min(named, key=lambda i: abs(index - i))
-            is_value = owner in values or (not values and heading.argument not in ("D", "d"))
-            parsed[index] = symbolic if is_value else replace(symbolic, role=None)
+            is_value = owner in values or (not values and (heading.argument, symbolic.role) not in _DEGREES)
+            parsed[index] = replace(symbolic, part="", weak=False) if is_value else replace(symbolic, role=None)
             parsed[owner] = replace(parsed[owner], role="value") if is_value else parsed[owner]
         elif not heading.role and headings.is_symbol(heading.argument):  # with a unit after it
             parsed[index] = replace(symbolic, weak=True)
@@ -102,6 +104,11 @@ def score(cells: Sequence[str], options: TableOptions) -> int:
     """One each for a laboratory, a value and an uncertainty."""
     roles = roles_of(cells, options)
     return ("lab" in roles) + ("value" in roles) + any(role in roles for role in UNCERTAINTIES)
+
+
+def evidence(cells: Sequence[str], options: TableOptions) -> int:
+    """The score without single capitals, since laboratories too are called A, U or X."""
+    return score([cell for cell in cells if not (len(cell) == 1 and cell.isupper())], options)
 
 
 def _candidates(parsed: Sequence[Heading], label: str = "") -> dict[str, list[Column]]:

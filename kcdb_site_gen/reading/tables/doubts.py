@@ -102,6 +102,10 @@ def _units(results: Sequence[Read], source: Source) -> None:
                 source.log.warn(row.place, message, f"unit:{row.lab}")
     for result in {id(result.table): result for result in results}.values():
         value = result.table.columns["value"]
+        given = result.table.columns.get("u")
+        if given and given.heading.standard and (given.heading.k or 1) != 1 and not source.options.uncertainty:
+            message = f'{given.title} says both standard and expanded, and is taken as expanded; set uncertainty'
+            source.log.warn(result.table.place, message, "heading")
         if (
             not source.unit
             and not value.heading.unit
@@ -128,7 +132,7 @@ def _contradiction(text: str, tables: Sequence[Table], taken: Taken, source: Sou
     says_standard = re.search(r"standard unc|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
         h.standard or h.role == "U" for h in given
     )
-    alone = re.fullmatch(r"\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*", text, re.IGNORECASE)
+    alone = re.fullmatch(r"(?:\w+ ){0,2}\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*", text, re.IGNORECASE)
     if (
         (alone or (is_about_u and _EXPANDED.search(text)))
         and not says_standard

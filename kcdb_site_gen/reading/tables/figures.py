@@ -82,6 +82,8 @@ class Figures:
         heading, others = column.heading, [self._value, *self._uncertainties[:1]]
         if column is not self._value and re.search(r"^u_?c?(\^2|²)|varian", heading.name, re.IGNORECASE):
             raise ContentError("expected uncertainties, but the heading says that these are their squares")
+        if heading.bracketed not in ("", self._value.heading.bracketed):
+            raise ContentError(f'{quoted(heading.bracketed)} is not understood; give a unit, or k as in "(k = 2)"')
         if not heading.factor or (column is not self._value and self._is_relative(column)):
             return
         alike = all(

@@ -155,6 +155,12 @@ def best_sheet(source: Source, rated: Sequence[tuple[int, Sheet]], advice: str =
     return found[0]
 
 
+def shifted_row(sheet: Sheet, line: int, cells: int, width: int) -> ContentError:
+    """In text, a decimal comma or an empty cell would move figures to another laboratory or point."""
+    advice = "part the columns with tabs" if sheet.delimiter == " " else "put quotes around cells that have commas"
+    return ContentError(f"{cells} cells under {width} headings; {advice}", f"{sheet.name}:{line}")
+
+
 def under(header: Line, lines: Sequence[Line], name: str, delimiter: str) -> Grid:
     above = [line for line in lines[:TITLE_ROWS] if line[0] < header[0]]
     return Grid(name, header, [line for line in lines if line[0] > header[0]], delimiter, above)

@@ -12,7 +12,7 @@ from kcdb_site_gen.model.units import is_unit
 from kcdb_site_gen.reading.cells import BLANK, Line, at, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
-from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, is_plain, roles_of, score
+from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, evidence, is_plain, roles_of
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY
 
 _LABEL_ROWS = 3
@@ -242,8 +242,7 @@ def find(lines: Sequence[Line], options: TableOptions) -> Grouping | None:
         roles = roles_of(cells, options)
         if found := _repeated(lines, row, roles, options) or _labels_below(lines, row, roles):
             return found
-        # Laboratories called A and U, above their groups, look like headings.
-        if is_plain(cells, options) and score([word for word in words if len(word) > 1 or word.islower()], options) > 1:
+        if is_plain(cells, options) and evidence(cells, options) > 1:
             return None
         figures_follow = any(looks_numeric(cell) for _, below in lines[row + 1 : row + 3] for cell in below[1:])
         next_is_header = any(roles_of(below, options).count("value") > 1 for _, below in lines[row + 1 : row + 2])

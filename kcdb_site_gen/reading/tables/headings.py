@@ -38,7 +38,7 @@ _UNCERTAINTY = re.compile(
 )
 _MARKUP = re.compile(r"</?[a-z]+>|\\(?:text|mathrm|mathit)|[*${}\\]")
 _K = re.compile(
-    r"[(\[,]?\s*(?:(?:with |for |at )?(?:\bk\s*[=:≈]\s*|(?<=[ (_])k ?(?=[123](?![\d ])))(\d+(?:[.,]\d+)?)"
+    r"[(\[,]?\s*(?:(?:with |for |at )?(?:(?<![a-z\d])k\s*[=:≈]\s*|(?<=[ (_])k ?(?=[123](?![\d ])))(\d+(?:[.,]\d+)?)"
     r"|\b([123])\s*(?:σ|sigma))\s*[)\]]?",
     re.IGNORECASE,
 )
@@ -47,9 +47,11 @@ _PROBABILITY = re.compile(
     r"[(\[,]?\s*(?:at |p\s*=\s*)?9[059](?:[.,]\d+)?\s*%(?: C[IL]\b| conf\w*\.?(?: \w+)?)?\s*[)\]]?"
 )
 _SYMBOL = re.compile(r"(?<![^\W\d_])([uU](?:_?(?:c|r|rel))? ?)\(([^()]{1,20})\)")
+_SUBSCRIPT = re.compile(r"^([uU])_(?![cirxyabABk])([^\W\d_])(?![^\s/(\[])")
+_ONE_SIGMA = re.compile(r" ?\(68(?:[.,]\d+)? ?%\)")
 _NOMINAL = re.compile(r"\s*(?:\b(?:at|for)\b|@)\s*[-−+]?\d[\d.,^eE⁻⁰¹²³⁴-⁹−-]* ?[^\s/(\[,]*(?:/[^\s(\[,]+)?")
 _BRACKETED_NOMINAL = re.compile(
-    r"\s*(?:\(|, )(?!0\.0*1 |1 ?000 ?(?:000)? ?\D)[-−+]?\d+(?:\.\d+)? ?([^\d\s()][^\s()]*)(?:\)|$)"
+    r"\s*(?:\(|, )(?:nominal |(?!0\.0*1 |1 ?000 ?(?:000)? ?\D))[-−+]?\d+(?:\.\d+)? ?([^\d\s()][^\s()]*)(?:\)|$)"
 )
 _POWER = r"(?:10(?:\^\(?[-−+]?\d+\)?\^?|[⁻⁰¹²³⁴-⁹]+|[-−]\d+)|1[eE][-−+]?\d+)"
 _FACTOR = re.compile(
@@ -90,6 +92,8 @@ class Heading:
     """The V of `u(V)`, which may be a symbol or a unit."""
     factor: str = ""
     """A power of ten beside the name, as in `u × 10^6`, which is written in both senses."""
+    bracketed: str = ""
+    """A quantity such as `(10 V)`, which is taken as a nominal value."""
     weak: bool = False
     """It has its role only if no plainer heading has."""
 
@@ -116,11 +120,11 @@ def _role(name: str) -> tuple[str | None, re.Match[str] | None]:
 def _name_and_unit(text: str) -> tuple[str, str]:
     if _role(text)[0] and not re.search(r"[/\[(%]", text):
         return text, ""
-    if match := _UNIT.fullmatch(text):
+    if (match := _UNIT.fullmatch(text)) and not (match[7] and match[1][-1].isdigit()):  # not "at 45 %"
         unit = next(filter(None, match.groups()[1:])).strip()
         return match[1], re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", unit).strip().removeprefix("in ")
     match = re.fullmatch(r"(.+)[ _](\S+)", text)
-    if not match or re.search(r"(?<![^\s(=−-])\d[\d.,]*$", match[1]):  # the unit of a nominal value, as in "x - 10 V"
+    if not match or re.search(r"(?:^|[\s(=−-]|\w\w_)\d[\d.,]*$", match[1]):  # the unit of a nominal value, as in "x - 10 V"
         return text, ""
     return (
         (match[1], match[2]) if is_si(match[2]) or match[2][0] == "°" or match[2] in ("ppm", "ppb", "‰") else (text, "")
@@ -155,7 +159,7 @@ def only_qualifies(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _parse(heading: str, symbol: bool) -> Heading:
-    text = _normal(heading)
+    text, subscript = _SUBSCRIPT.subn(r"\1(\2)", _ONE_SIGMA.sub("", _normal(heading)))
     factor, multiple, part = _K.search(text), _MULTIPLE.match(text), _PART.match(text)
     text = re.sub(r"(?i)(?<=uncertainty) ?\((u_?[ci]?)\)", r" \1", _MULTIPLE.sub("", text))
     text, probability = _PROBABILITY.subn("", _K.sub("", text))
@@ -181,7 +185,7 @@ def _parse(heading: str, symbol: bool) -> Heading:
     role, match = _role(name)
     if role not in ("value", "u", "U", "uncertainty") and _role(text)[0] == "lab":  # NMI/DI
         role = "lab"
-    weak = bool(scale or multiple or text != whole)
+    weak = bool(scale or multiple or subscript or text != whole)
     words = match.groupdict() if match else {}
     capital = role in ("u_shared", "reference_u") and re.search(r"(?<![A-Za-z])U(?![A-Za-z])|^U(?=ref)", name)
     k = (factor[1] or factor[2]) if factor else multiple[1] if multiple else None
@@ -205,6 +209,7 @@ def _parse(heading: str, symbol: bool) -> Heading:
         name=name,
         argument=argument[2] if argument and not symbol else "",
         factor=scale[0].strip() if scale else "",
+        bracketed=found[0].strip(" ,") if (found := _BRACKETED_NOMINAL.search(whole)) and text != whole else "",
         weak=weak,
     )
 

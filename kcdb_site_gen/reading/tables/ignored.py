@@ -19,7 +19,7 @@ _ABOUT_THE_SUBMISSION = re.compile(
     r"\b(e ?-?mails?|contacts?|operators?|analysts?|authors?|persons?|staff|phone|address|country|city|region|rmo"
     r"|(comment|remark|note|observation|description)s?|reports?|certificate|references?|publication|doi|url|file|source"
     r"|date|time|year|received|submitted|submission|ampoules?|ampules?|runs?|repeats?|repetitions?|replicates?"
-    r"|methods?|technique|instrument|equipment|detector|traceability|status|by)\b",
+    r"|methods?|technique|instrument|equipment|detector|traceability|status|by|n|number of)\b",
     re.IGNORECASE,
 )
 _COUNTER = re.compile(r"|no|nr|n|row|id|index|item|entry|x|unnamed0")
@@ -137,7 +137,7 @@ def _is_harmless(column: Column, name: str, results: Sequence[Read], apart: Sequ
     return (
         is_measured
         and not far
-        and len(set(sets)) == len(sets)
+        and 2 * len(set(sets)) > len(sets)
         and not re.search("nominal|level|serial", text, re.IGNORECASE)
     )
 

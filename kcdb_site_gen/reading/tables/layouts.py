@@ -12,12 +12,13 @@ from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, count
 from kcdb_site_gen.model.table import TableOptions
-from kcdb_site_gen.reading.cells import BLANK, Line, at, marked, shown
+from kcdb_site_gen.reading.cells import BLANK, Line, at, shown
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import groups, labels
 from kcdb_site_gen.reading.tables.columns import FIGURES, roles_of, score
-from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, Grid, Sheet, best_header, under
+from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, Grid, Sheet, best_header, shifted_row, under
 from kcdb_site_gen.reading.tables.groups import Grouping
+from kcdb_site_gen.reading.tables.transposed import turned_sheet
 
 
 @dataclass(frozen=True)
@@ -26,64 +27,6 @@ class Layout:
     grids: list[Grid]
     description: str
     """Empty for one row for each result."""
-
-
-def _shifted(sheet: Sheet, line: int, cells: int, width: int) -> ContentError:
-    """In text, a decimal comma or an empty cell would move figures to another laboratory or point."""
-    advice = "part the columns with tabs" if sheet.delimiter == " " else "put quotes around cells that have commas"
-    return ContentError(f"{cells} cells under {width} headings; {advice}", f"{sheet.name}:{line}")
-
-
-def _evidence(cells: Sequence[str], options: TableOptions) -> int:
-    """The score without single capitals, since laboratories too are called A, U or X."""
-    return score([cell for cell in cells if not (len(cell) == 1 and cell.isupper())], options)
-
-
-def _column_of_headings(top: Sequence[Line], options: TableOptions) -> tuple[int, int]:
-    """The evidence that one of the first columns holds the headings, and which."""
-    first = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in top), default=0)
-    best = (0, first)
-    for index in range(first, first + 4):
-        column = [at(cells, index) for _, cells in top]
-        figures = [any(map(looks_numeric, cells[index + 1 :])) for _, cells in top]
-        roles = roles_of(column, options)
-        column = [cell * (has or role == "lab") for cell, has, role in zip(column, figures, roles, strict=True)]
-        if "value" in roles_of(column, options):
-            best = max(best, (_evidence(column, options), index), key=lambda entry: entry[0])
-    return best
-
-
-def _turned(sheet: Sheet, lines: Sequence[Line], options: TableOptions) -> tuple[list[Line], list[int]] | None:
-    """The columns of a transposed table as rows, and the rows of the sheet that they are made of."""
-    if options.transposed is False or not lines:
-        return None
-    evidence, index = _column_of_headings(sheet.top, options)
-    if not options.transposed:
-        across = max(_evidence(cells, options) for _, cells in sheet.top) if evidence >= 2 else 3
-        if evidence == across == 3:
-            raise ContentError(
-                "both a row and a column could hold the headings; "
-                "set transposed = true if each column is a result, and false if each row is",
-                sheet.name,
-            )
-        if evidence <= across:
-            return None
-    rows = [line for line in lines if any(line[1][index + 1 :])]  # not titles and notes
-    roles = roles_of([at(cells, index) for _, cells in rows[:TITLE_ROWS]], options)
-    start = next((i for i, role in enumerate(roles) if role in FIGURES), 0)
-    width = [sum(map(bool, cells[index + 1 :])) for _, cells in rows]
-    while start and (2 * width[start - 1] > max(width) or "lab" in roles[:start]):
-        start -= 1
-    rows = rows[start:]
-    columns = max((len(cells) for _, cells in rows), default=0)
-    for number, cells in rows if sheet.delimiter in (" ", ",") else ():
-        if len(cells) != columns if sheet.delimiter == " " else any(cells[len(rows[0][1]) :]):
-            raise _shifted(sheet, number, len(cells), len(rows[0][1]))
-    if columns * len(rows) > limits.CELLS:
-        raise ContentError(f"more than {limits.CELLS} cells, which is the limit", sheet.name)
-    turned = [(i + 1, [at(cells, i) for _, cells in rows]) for i in range(columns)]
-    turned = [(n, [marked(c, span=1) if getattr(c, "span", 1) > 1 else c for c in cells]) for n, cells in turned]
-    return [line for line in turned if any(line[1])], [number - 1 for number, _ in rows]
 
 
 def _has_row_numbers(grid: Grid) -> bool:
@@ -161,20 +104,20 @@ def _require_whole_rows(sheet: Sheet, grouping: Grouping) -> None:
     for number, cells in grouping.body:
         shifted = len(cells) != width if sheet.delimiter == " " else sheet.delimiter == "," and any(cells[width:])
         if shifted and sum(map(looks_numeric, cells)) > 1:
-            raise _shifted(sheet, number, len(cells), width)
+            raise shifted_row(sheet, number, len(cells), width)
 
 
 def is_arranged(sheet: Sheet, source: Source) -> bool:
     """Whether the top of a sheet shows results in another layout than one row for each."""
     try:
-        return bool(_turned(sheet, sheet.top, source.options) or groups.find(sheet.top, source.options))
+        return bool(turned_sheet(sheet, sheet.top, source.options) or groups.find(sheet.top, source.options))
     except ContentError:
         return True
 
 
 def arrange(sheet: Sheet, source: Source) -> Layout:
     options = source.options
-    turned = _turned(sheet, sheet.lines, options)
+    turned = turned_sheet(sheet, sheet.lines, options)
     lines = turned[0] if turned else sheet.lines
     if not lines:
         raise ContentError("the file holds no table", sheet.name)

@@ -1,7 +1,7 @@
 """A heading as a whole: with the rows above and below it, and beside the heading of the values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from kcdb_site_gen.model.problems import ContentError, quoted
@@ -15,51 +15,65 @@ from kcdb_site_gen.reading.tables.headings import Heading
 
 FURTHER = ("u_shared", "reference_value", "reference_u")
 _ROWS = 3
+_UNCERTAINTY = re.compile("uncert|incert|unsicher", re.IGNORECASE)
 _QUALIFIES = re.compile(r"%|‰|ppm|1|°C|10\^?[-−⁻].*|k ?= ?\d.*|(rel|abs|exp|stand)[a-z.]*( ?\(?%\)?)?", re.IGNORECASE)
 
 
 def _is_unit(cell: str) -> bool:
+    """Or another word that only qualifies a heading."""
     bare = re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell.lstrip("/ "))
     return is_si(bare) or bool(_QUALIFIES.fullmatch(bare)) or (bool(cell) and headings.only_qualifies(cell))
 
 
-def _with_unit(heading: Heading, unit: str) -> Heading:
-    if unit in (*BLANK, heading.text) or unit.strip("/()[] ") == heading.unit:
+def _as_unit(cell: str) -> Heading:
+    return headings.parse(f"u {cell}" if cell[0] in "/([" else f"u [{cell}]")
+
+
+def _with_unit(heading: Heading, unit: str, must_agree: bool) -> Heading:
+    if not unit or power_between(unit, heading.unit) == 0:
         return heading
-    text = heading.text + (f" {unit}" if unit[0] in "/([" else f" [{unit}]")
-    symbol = bool(heading.argument or headings.parse(heading.text).argument) and not headings.parse(f"u [{unit}]").k
-    return replace(
-        headings.parse(text, symbol and headings.is_symbol(headings.parse(text).argument)), role=heading.role
+    if not heading.unit or (heading.unit == heading.argument and headings.is_symbol(heading.argument)):
+        return replace(heading, unit=unit, argument="")
+    if must_agree:
+        raise ContentError(f"column {quoted(heading.text)} has another unit beside its heading, {quoted(unit)}")
+    return heading
+
+
+def _with_kind(heading: Heading, other: Heading, has_other_kind: bool) -> Heading:
+    """`has_other_kind`: the table has both u and U, and a heading above both is about U."""
+    heading = replace(heading, relative=heading.relative or (other.relative and not is_si(heading.unit)))
+    if heading.standard or heading.k or (has_other_kind and heading.role != "U"):
+        return heading
+    expanded = heading.expanded or other.expanded or other.role == "U"
+    return replace(heading, k=other.k, expanded=expanded, standard=other.standard and heading.role != "U")
+
+
+def _joined(heading: Heading, cell: str, is_below: bool, roles: Collection[str], wanted: str) -> Heading:
+    """A heading with a cell that stands above or below it."""
+    other = headings.parse(cell)
+    is_bare = _is_unit(cell) or (is_below and not (other.role or other.k or other.expanded or other.relative))
+    other = _as_unit(cell) if is_bare else other
+    about_u = is_bare or other.role in UNCERTAINTIES or bool(_UNCERTAINTY.search(cell))
+    found = heading
+    if about_u and (heading.role in UNCERTAINTIES or not set(roles) & set(UNCERTAINTIES)):
+        found = _with_kind(found, other, "u" in roles and "U" in roles)
+    if is_bare:
+        found = _with_unit(found, other.unit, is_below or (is_si(other.unit) and getattr(cell, "span", 1) == 1))
+    elif other.role == "value" or (about_u and heading.role != "value"):
+        found = _with_unit(replace(found, factor=found.factor or other.factor), other.unit * is_unit(other.unit), False)
+    elif heading.role == "value" and is_unit(other.unit) and not about_u and not re.search(r"\d", other.name):
+        # "Mass / mg" above the values gives their unit, and "Temperature / °C" does not.
+        found = _with_unit(found, other.unit * (not wanted or power_between(other.unit, wanted) is not None), False)
+    return (
+        heading
+        if found == heading
+        else replace(found, text=f"{heading.text} [{cell.strip('()[]/ ') if is_bare else cell}]")
     )
 
 
-def _with_words(heading: Heading, cell: str, wanted: str, is_alone: bool) -> Heading:
-    """Under a wider heading such as "Expanded uncertainty (k = 2)". `is_alone`: there is no U beside this u."""
-    other = headings.parse(f"u ({cell.strip('()[]')})" if headings.only_qualifies(cell) else cell)
-    about_u = other.role in UNCERTAINTIES or re.search("uncert|incert|unsicher", cell, re.IGNORECASE)
-    found = heading
-    if heading.role in UNCERTAINTIES and about_u:
-        expanded = other.expanded or (other.role == "U" and not heading.standard)
-        if (is_alone or heading.role == "U") and not (heading.standard or heading.k):
-            found = replace(
-                found, k=other.k, expanded=heading.expanded or expanded, standard=other.standard and heading.role != "U"
-            )
-        found = replace(found, relative=heading.relative or (other.relative and not is_si(heading.unit)))
-    fits = not wanted or about_u or other.role == "value" or power_between(other.unit, wanted) is not None
-    if not heading.unit and not heading.factor and (about_u or heading.role == "value" or not other.role):
-        if (
-            is_unit(other.unit)
-            and fits
-            and not (
-                about_u
-                and heading.role == "value"
-                and other.role in UNCERTAINTIES
-                and not headings.only_qualifies(cell)
-            )
-        ):
-            found = replace(found, unit=other.unit)
-        found = replace(found, factor=other.factor if about_u or other.role == "value" else "")
-    return found if found == heading else replace(found, text=f"{cell}: {heading.text}")
+def _is_plain(cell: str) -> bool:
+    heading = headings.parse(cell)
+    return bool(heading.role) and not (heading.role == "value" and (heading.k or heading.expanded))
 
 
 def _over(cells: Sequence[str], index: int) -> str:
@@ -89,21 +103,36 @@ def _rows_below(grid: Grid, columns: Mapping[str, Column], numeric: list[Column]
 def _with_symbol(heading: Heading, value: Heading, wanted: str) -> Heading:
     """Whether the V of `u(V)` is a symbol or the volt."""
     letter, own = heading.argument, value.unit or wanted
-    if not headings.is_symbol(letter) or (heading.unit not in (letter, own) and not is_unit(heading.unit)):
+    if not headings.is_symbol(letter) or heading.unit != letter:
         return heading
     attached, power = f" ({letter})" not in heading.text, power_between(letter, own) if own else None
-    alike = f"{'' if attached else ' '}({value.unit})" in value.text
-    if heading.unit == letter and power and not alike and (power > 0 or (attached and letter == "V")):
+    alike = f"{'' if attached else ' '}({value.unit})" in value.text or value.text.endswith(f"_{value.unit}")
+    if power and not alike and (power > 0 or (attached and letter == "V")):
         raise ContentError(
             f"in {quoted(heading.text)}, {letter} may be a symbol or a unit; "
             f'head the column "u / {own}" or "u / {letter}", whichever its numbers are in'
         )
-    is_own_unit = heading.unit == letter and (
-        power is not None or not attached or letter == "K" or (not own and letter in "gs")
-    )
-    return (
-        heading if is_own_unit else replace(heading, unit="" if heading.unit == letter else heading.unit, argument="")
-    )
+    if power is not None or not attached or letter == "K" or (not own and letter in "gs"):
+        return heading
+    return replace(heading, unit="", argument="")
+
+
+def _cells_above(grid: Grid, lab: Column, numeric: list[Column]) -> Iterator[list[str]]:
+    """From the rows that head the columns, nearest first. A title or "Temperature, 20" does not."""
+    unnamed = {*BLANK, "unit", "units", lab.heading.text.casefold()}
+    highest = grid.header[0] - (1 if grid.delimiter == " " else _ROWS + len(grid.origins[:1]))
+    for cells in (cells for number, cells in reversed(grid.above) if number >= highest):
+        over = [_over(cells, column.index) for column in numeric]
+        others = {cell.casefold() for cell in cells if cell not in over}
+        if others <= unnamed and all(map(_is_unit, filter(None, over))):
+            yield over
+        elif (
+            grid.delimiter != " "
+            and _over(cells, lab.index) not in filter(None, over)
+            and not any(map(looks_numeric, over))
+        ):
+            # Beside other words, a letter or two are a name, as in "Artefact, A".
+            yield [cell if len(cell.split()) < 10 and not (is_si(cell) and len(cell) < 4) else "" for cell in over]
 
 
 def understood(grid: Grid, columns: Mapping[str, Column], wanted: str) -> tuple[Grid, dict[str, Column], list[str]]:
@@ -112,39 +141,17 @@ def understood(grid: Grid, columns: Mapping[str, Column], wanted: str) -> tuple[
     roles.sort(key=lambda role: columns[role].index)
     numeric, found = [columns[role] for role in roles], {role: columns[role].heading for role in roles}
     below, body = _rows_below(grid, columns, numeric)
-    near = [cells for number, cells in reversed(grid.above) if number >= grid.header[0] - _ROWS]
-    beside = [(cell, role) for cells in below for cell, role in zip(cells, roles, strict=True)]
-    unnamed = {*BLANK, "unit", "units", columns["lab"].heading.text.casefold()}
-    for cells in near if grid.delimiter != " " else near[:1]:
-        over = [_over(cells, column.index) for column in numeric]
-        others = {cell.casefold() for cell in cells if cell not in over}
-        # A row of units holds nothing else. A title starts above the laboratories, and "Temperature, 20" has a number.
-        only_units = others <= unnamed and all(map(_is_unit, filter(None, over)))
-        is_title = _over(cells, columns["lab"].index) in filter(None, over) or any(map(looks_numeric, over))
-        for cell, role in zip(over, roles, strict=True):
-            if only_units or (
-                not is_title
-                and len(cell.split()) < 10
-                and (not _is_unit(cell) or len(cell) > 3 or cell in ("%", "k=2", "ppm"))
-            ):
-                beside.append((cell, role))
-    used, words = [], []
-    for cell, role in (entry for entry in beside if entry[0]):
-        is_below = any(cell in cells for cells in below)
-        if (_is_unit(cell) and cell[:3] != "in ") or (is_below and not headings.parse(cell).role and " " not in cell):
-            if is_below or not (found[role].unit and is_unit(cell.strip("/()[] ")) and not found[role].argument):
-                found[role] = _with_unit(found[role], cell)
-            used.append(cell)
-        else:
-            words.append((cell, role))
-    for cell, role in words:
-        heading = _with_words(found[role], cell, wanted, is_alone=not {"u", "U"} <= found.keys())
-        used += [cell] * (heading != found[role] or bool(headings.parse(cell).role))
-        found[role] = heading
-    for role in (role for role in roles if role in UNCERTAINTIES):
-        try:
+    used = []
+    try:
+        for number, cells in enumerate([*below, *_cells_above(grid, columns["lab"], numeric)]):
+            for role, cell in zip(roles, cells, strict=True):
+                if cell not in (*BLANK, columns[role].heading.text):
+                    heading = _joined(found[role], cell, number < len(below), roles, wanted)
+                    used += [cell] * (heading != found[role] or _is_unit(cell) or _is_plain(cell))
+                    found[role] = heading
+        for role in (role for role in roles if role in UNCERTAINTIES):
             found[role] = _with_symbol(found[role], found["value"], wanted)
-        except ContentError as error:
-            raise ContentError(str(error), grid.place(grid.header[0])) from None
+    except ContentError as error:
+        raise ContentError(str(error), grid.place(grid.header[0])) from None
     whole = {role: replace(columns[role], heading=heading) for role, heading in found.items()}
     return replace(grid, body=body), {**columns, **whole}, used

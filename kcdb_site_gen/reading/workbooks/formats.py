@@ -83,7 +83,7 @@ def _formatted(value: float, number: Decimal, section: _Section) -> str:
     power = _POWER.match(words)
     text = "".join(re.findall("[<>≤≥]", before)) + f"{number:f}" + (power[0] if power else "")
     words = words[power.end() :].strip() if power else words
-    known = is_unit(words) and bool(section.digits)
+    known = is_unit(words) and bool(section.digits) and not words[0].isdigit()
     cell = Native(f"{text} {words}" if known else text)
     if not known and any(map(str.isalnum, words)) and "=" not in words:
         cell.remark = words

@@ -38,7 +38,8 @@ def _cell(element: Element, given: dict[str, str], style: str, styles: Styles) -
         given.get("value-type"),
     )
     values = [given[key] for key in ("value", "date-value", "boolean-value", "string-value") if key in given]
-    if "formula" in given and not paragraphs and values in ([], ["0"], ["0.0"]):
+    is_placeholder = (values in (["0"], ["0.0"]) and not text and kind != "string") or not (values or paragraphs)
+    if "formula" in given and is_placeholder:
         return UNCALCULATED
     if kind == "error" or ERROR.fullmatch(text):  # in the program's language, and with a value of 0
         return text if ERROR.fullmatch(text) else "#VALUE!"

@@ -71,7 +71,8 @@ class Styles:
         return ""
 
     def is_struck(self, family: str, name: str) -> bool:
-        return self.get(family, name, "text-line-through-style") not in ("", "none")
+        found = {self.get(family, name, f"text-line-through-{key}") for key in ("style", "type")}
+        return "none" not in found and any(found)
 
     def is_raised(self, name: str) -> bool:
         return bool(re.match(r"super|0*[1-9]", self.get("text", name, "text-position")))
