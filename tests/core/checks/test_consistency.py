@@ -89,6 +89,7 @@ def test_a_stated_value_has_no_outliers(project):
     assert point["consistency"]["proposed_outliers"] == []
 
 
+@pytest.mark.slow
 def test_the_diagnostics_page(project):
     project.add(results=OUTLIER)
     project.build()
@@ -96,9 +97,10 @@ def test_the_diagnostics_page(project):
     assert "are not consistent" in page.text and "The largest consistent subset leaves out EE." in page.text
     assert ["EE", "140.0", "1.0", "0.200", "17.83", "35.7", "−8.0"] in page.rows
     assert ["Median", "100.50"] in [row[:2] for row in page.rows]
-    assert len(page.all("svg")) == 3
+    assert len(page.all("figure")) == 3
 
 
+@pytest.mark.slow
 def test_the_page_shows_what_full_propagation_would_change(bipm):
     # NRC: 2√(820² + (220² + 180²)/4) and 2√(820² + 105²) both print 1.7; CIEMAT's 0.81 and 0.79 both 0.8.
     assert (
