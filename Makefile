@@ -7,7 +7,7 @@ PYTHON ?= python3
 BIN = .venv/bin
 endif
 
-.PHONY: site test quick lint bench
+.PHONY: site test quick lint bench mutation
 
 site: .venv/installed
 	$(BIN)/python -m kcdb_site_gen build
@@ -26,6 +26,9 @@ lint: .venv/installed-test .venv/installed-lint
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
+
+mutation: .venv/installed-test
+	$(BIN)/python tests/mutation
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
