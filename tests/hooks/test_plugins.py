@@ -221,3 +221,11 @@ def test_an_estimator_that_takes_the_place_of_ours_is_named_as_the_plugins(proje
         titles = [row[0] for row in project.page("diagnostics.html", comparison).rows]
         (title,) = (title for title in titles if re.match(r"Weighted mean($| \()", title))
         assert "(plugin mine)" in title
+
+
+@pytest.mark.slow
+def test_a_program_that_a_plugin_starts_does_not_corrupt_the_json(project):
+    code = adjusting("subprocess.run([sys.executable, '-c', 'print(1234)']) and inputs")
+    project.write("plugins/mine.py", f"import subprocess, sys\nprint(5678, file=sys.__stdout__)\n{code}")
+    out, err = spawn("evaluate", project.add(USE), "--format", "json").communicate()
+    assert json.loads(out)["id"] == "K1" and {"1234", "5678"} <= set(err.split())
