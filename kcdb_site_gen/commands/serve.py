@@ -1,4 +1,5 @@
 import tempfile
+from collections.abc import Set
 from pathlib import Path
 from typing import Annotated
 
@@ -25,11 +26,12 @@ def _preview(project: Path, port: int, drafts: bool) -> None:
         top = "".join(name.parts[:1])
         return top in SOURCES or (name.as_posix() in inputs if inputs is not None else top[:1] not in ("", "."))
 
-    def rebuild(show: server.Show) -> str:
+    def rebuild(urgent: Set[str], show: server.Show) -> str:
         nonlocal inputs, warm
         inputs, log = None, Log()
         try:
-            built = build.build(root, site, build.Options(progress, say, drafts=drafts, base_url="", show=show), log)
+            options = build.Options(progress, say, drafts=drafts, base_url="", urgent=urgent, show=show)
+            built = build.build(root, site, options, log)
         except (ContentError, UsageError, OSError) as error:
             say(errors := str(error) if isinstance(error, UsageError) else "\n".join(failure(error, log)))
             return errors

@@ -1,7 +1,7 @@
 """The pipeline from content to site, and the part of it that only checks."""
 
 import tempfile
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Set
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,8 +39,9 @@ class Options:
     base_url: str | None = None
     only: Collection[str] = ()
     """The ids of the comparisons to build, if not all."""
-    show: Callable[[Mapping[str, Path]], object] | None = None
-    """For a preview: is given the comparisons' new files as soon as they are made."""
+    urgent: Set[str] = frozenset()
+    """Names of inputs, or of files of the site. Their comparisons are made first, and their new files go to `show`."""
+    show: Callable[[Mapping[str, Path]], object] = lambda files: None
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,13 @@ def build(root: Path, out: Path, options: Options, log: Log) -> Built:
         with Runner(project, site, cached, options.jobs, options.progress) as runner:
             # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
             fixed = {"vega": Task(tasks.vega, key=program), "assets": Task(tasks.assets, key=key, compiles=True)}
-            records = runner.run("Comparisons", fixed | _comparisons(_chosen(project, options), key))
+            every = fixed | _comparisons(_chosen(project, options), key)
+            if urgent := {name: every[name] for name in _concerned(options.urgent, cached) if name in every}:
+                first = runner.run("Comparisons", fixed | urgent).values()
+                options.show({name: site.stage / file for record in first for name, file in record.staged.items()})
+            records = runner.run("Comparisons", every)
             summaries = _gather(records, log)
             log.raise_errors()
-            if options.show:
-                options.show({name: site.stage / file for r in records.values() for name, file in r.staged.items()})
 
             # The other pages need all the comparisons, but only their summaries.
             labs = participants(summaries, project.laboratories)
@@ -104,6 +107,10 @@ def _chosen(project: Project, options: Options) -> list[str]:
             hint = suggest(name, known.values())
             raise UsageError(f"there is no comparison {quoted(name)} (a draft needs --drafts){hint}")
     return [name for name, outline in outlines.items() if slug(outline.id) in map(slug, options.only)]
+
+
+def _concerned(files: Set[str], records: Mapping[str, Record]) -> list[str]:
+    return [name for name, r in records.items() if not (files.isdisjoint(r.inputs) and files.isdisjoint(r.files))]
 
 
 def _comparisons(names: list[str], key: str = "") -> dict[str, Task]:

@@ -120,11 +120,11 @@ class Runner:
         return (future.result() for future in futures)
 
     def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:
-        """Records come in the order of the tasks, however they were made."""
-        due = {name: task for name, task in tasks.items() if not self._fresh(name, task)}
-        made = {}
+        """Records come in the order of the tasks, however they were made. None is made twice."""
+        made = dict(self.records)
+        due = {name: task for name, task in tasks.items() if name not in made and not self._fresh(name, task)}
         for name in (name for name, task in tasks.items() if task.compiles and name not in due):
-            self._chart_spec = self._cached[name].chart_spec
+            self._chart_spec = (made.get(name) or self._cached[name]).chart_spec
         try:
             with self._progress(title, len(due)) as advance:
                 for name, record in zip(due, self._results(list(due.values())), strict=True):

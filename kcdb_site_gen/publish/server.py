@@ -3,7 +3,8 @@
 import html
 import sys
 import threading
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -16,10 +17,11 @@ from kcdb_site_gen.model.problems import UsageError
 Show = Callable[[Mapping[str, Path]], object]
 """Takes the files that a build has made so far, by their names in the site."""
 
+_OPEN_SECONDS = 2  # a browser lets a page in the background ask once a second
 _VERSION = "/.kcdb-version"
 _RELOAD = """<script>(async function ask() {
   try { if (await (await fetch("%s")).text() !== "%s") return location.reload(); } catch {}
-  setTimeout(ask, 80);
+  setTimeout(ask, 50);
 })();</script>"""
 _ERRORS = """<div role="alert" id="kcdb-errors" style="position:fixed;inset:auto 0 0;z-index:99;max-height:60vh;
 overflow:auto;padding:1rem;background:#fff3f2;color:#611;border-top:3px solid #b2182b;font:15px system-ui">
@@ -42,6 +44,11 @@ class _State:
 class _Server(ThreadingHTTPServer):
     allow_reuse_address = sys.platform != "win32"  # where it would let two servers share a port
     state = _State()
+    asked: dict[str, float]
+    """When each page last asked for its version."""
+
+    def open_pages(self) -> set[str]:
+        return {name for name, when in self.asked.copy().items() if time.monotonic() - when < _OPEN_SECONDS}
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         """A browser that reloads drops its requests, which is no news."""
@@ -88,6 +95,7 @@ class _Handler(SimpleHTTPRequestHandler):
     def do_GET(self) -> None:
         state, address, path = self.server.state, urlsplit(self.path), Path(self.translate_path(self.path))
         if address.path == _VERSION:
+            self.server.asked[unquote(address.query)] = time.monotonic()
             return self._send(200, str(state.version_of(unquote(address.query))).encode())
         if path.is_dir() and not address.path.endswith("/"):
             return super().do_GET()  # which adds the slash
@@ -108,10 +116,10 @@ def serve(
     root: Path,
     matters: Callable[[Path], bool],
     port: int,
-    rebuild: Callable[[Show], str],
+    rebuild: Callable[[Set[str], Show], str],
     say: Callable[[str], object],
 ) -> None:
-    """`rebuild` gives its errors as text. Runs until interrupted."""
+    """`rebuild` takes the names of the changed files and open pages, and gives its errors. Runs until interrupted."""
     from watchfiles import DefaultFilter, watch
 
     default = DefaultFilter()
@@ -128,13 +136,15 @@ def serve(
         server.state = replace(server.state, early=files)
 
     with server:
+        server.asked = {}
         threading.Thread(target=server.serve_forever, daemon=True).start()
         # Watching starts before the first build, which the first time-out sets off, so no change is missed.
         for changes in watch(
-            root, watch_filter=relevant, rust_timeout=200, yield_on_timeout=True, raise_interrupt=False
+            root, watch_filter=relevant, step=20, rust_timeout=200, yield_on_timeout=True, raise_interrupt=False
         ):
             if changes or not server.state.version:
-                errors = rebuild(show)
+                changed = {Path(path).relative_to(root).as_posix() for _, path in changes}
+                errors = rebuild(changed | server.open_pages(), show)
                 # After an error, the pages that were shown early must reload too.
                 server.state = _State(server.state.version + (2 if errors else 1), errors)
                 say(f"Serving at http://127.0.0.1:{server.server_port}/ (Ctrl+C stops)")

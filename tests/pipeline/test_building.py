@@ -12,6 +12,9 @@ from pathlib import Path
 import pytest
 from helpers import RESULTS, Project, ok, refused, snapshot, spawn
 
+from kcdb_site_gen.commands.console import progress
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.pipeline.build import Options, build
 from kcdb_site_gen.pipeline.tasks import Task
 
 pytestmark = pytest.mark.slow
@@ -83,6 +86,19 @@ def test_a_rebuild_does_only_what_changed(built, monkeypatch):
     built.build()
     assert done == ["comparison", "overall", "hosting"]
     assert not any("cache" in name for name in snapshot(built.site))
+
+
+@pytest.mark.parametrize("urgent", ["content/comparisons/k1/results.csv", "comparisons/k1/matrix.html"])
+def test_an_urgent_comparison_is_shown_before_the_others_are_made(built, urgent):
+    shown = {}
+
+    def show(files):
+        shown.update({name: path.read_bytes() for name, path in files.items()})
+        assert snapshot(built.site) == built.before
+
+    build(built.root, built.site, Options(progress, print, urgent={urgent}, show=show), Log())
+    assert_clean(built)
+    assert shown == {name: data for name, data in clean_build(built).items() if name.startswith("comparisons/k1/")}
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -258,8 +274,6 @@ def test_two_builds_at_once_take_turns(project, tmp_path):
 
 
 def test_progress_is_plain_lines_off_a_terminal(capsys):
-    from kcdb_site_gen.commands.console import progress
-
     with progress("Comparisons", 200) as advance:
         for _ in range(200):
             advance()

@@ -26,9 +26,10 @@ def test_a_page_that_is_made_early_is_served_early_and_reloads_once(project, mon
         address, version = re.search(r'fetch\("/(.*?)"\)\).text\(\) !== "(\d+)"', page).groups()
         return get(address) != version
 
-    def rebuild(show):
+    def rebuild(urgent, show):
         if not said:
             return ""
+        assert urgent == {"content/a.csv", "other.html"}
         before = get("a%20b.html"), get("other.html")
         show(made)
         seen.update(early=get("a%20b.html"), other=before[1])
@@ -37,7 +38,9 @@ def test_a_page_that_is_made_early_is_served_early_and_reloads_once(project, mon
         return errors
 
     def watch(*args, **kwargs):
-        yield from (set(), {"a change"})
+        yield set()
+        assert not would_reload(get("other.html"))
+        yield {(watchfiles.Change.modified, project.root / "content/a.csv")}
         assert would_reload(seen["other"]) and would_reload(seen["early"]) == bool(errors)
         assert ("It failed." in get("a%20b.html")) == bool(errors)
         with pytest.raises(urllib.error.HTTPError, match="404"):
