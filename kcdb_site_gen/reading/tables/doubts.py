@@ -104,7 +104,7 @@ def _units(results: Sequence[Read], source: Source) -> None:
         value = result.table.columns["value"]
         given = result.table.columns.get("u")
         if given and given.heading.standard and (given.heading.k or 1) != 1 and not source.options.uncertainty:
-            message = f'{given.title} says both standard and expanded, and is taken as expanded; set uncertainty'
+            message = f"{given.title} says both standard and expanded, and is taken as expanded; set uncertainty"
             source.log.warn(result.table.place, message, "heading")
         if (
             not source.unit

@@ -124,7 +124,9 @@ def _name_and_unit(text: str) -> tuple[str, str]:
         unit = next(filter(None, match.groups()[1:])).strip()
         return match[1], re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", unit).strip().removeprefix("in ")
     match = re.fullmatch(r"(.+)[ _](\S+)", text)
-    if not match or re.search(r"(?:^|[\s(=−-]|\w\w_)\d[\d.,]*$", match[1]):  # the unit of a nominal value, as in "x - 10 V"
+    if not match or re.search(
+        r"(?:^|[\s(=−-]|\w\w_)\d[\d.,]*$", match[1]
+    ):  # the unit of a nominal value, as in "x - 10 V"
         return text, ""
     return (
         (match[1], match[2]) if is_si(match[2]) or match[2][0] == "°" or match[2] in ("ppm", "ppb", "‰") else (text, "")

@@ -51,7 +51,9 @@ class _Parser(WorkSheetParser):
         cell = super().parse_cell(element)
         if element.find(FORMULA_TAG) is not None:
             empty_text = element.get("t") in ("str", "inlineStr") and not self.stale
-            if (cell["value"] is None and not empty_text) or (self.stale and element.findtext("{*}v") == "0" and element.get("t") != "b"):
+            if (cell["value"] is None and not empty_text) or (
+                self.stale and element.findtext("{*}v") == "0" and element.get("t") != "b"
+            ):
                 cell["value"] = UNCALCULATED
         return cell
 
