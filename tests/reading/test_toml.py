@@ -44,7 +44,9 @@ def test_the_line_and_what_to_write(line, advice):
 @pytest.mark.parametrize(
     ("more", "top", "message"),
     [
+        ('results = "r.csv"', "", 'key "reference.results": unknown key here; it belongs at the top of the file'),
         ("[display]\ndraft = true", "", "here it is part of [display]"),
+        ('sheet = "S"', "", "it belongs under [table]"),
         ("", "leave_one_out = true", "it belongs under [reference]"),
         ("", 'draft = "True"', "write true, without quotation marks"),
         ("", r'results = "data\results.csv"', 'write "data/results.csv"'),

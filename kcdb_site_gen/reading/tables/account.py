@@ -8,7 +8,6 @@ from kcdb_site_gen.model.problems import count, listing, quoted
 from kcdb_site_gen.reading.cells import letters
 from kcdb_site_gen.reading.tables.columns import ON_DEMAND, UNCERTAINTIES
 from kcdb_site_gen.reading.tables.figures import Taken
-from kcdb_site_gen.reading.tables.ignored import name_of
 from kcdb_site_gen.reading.tables.layouts import Layout
 from kcdb_site_gen.reading.tables.sheets import Choice
 from kcdb_site_gen.reading.tables.tables import Table
@@ -54,7 +53,7 @@ def _columns(tables: Sequence[Table], needs: Collection[str]) -> str:
         for column in sorted((*table.columns.values(), *table.point), key=lambda column: column.index):
             role = str(column.heading.role)
             if role in needs or role not in ON_DEMAND:
-                name = "the label above" if table.grid.origin(column.index) < 0 else name_of(column, table)
+                name = "the label above" if table.grid.origin(column.index) < 0 else table.name_of(column)
                 name = name.replace("above", "to the left") if table.grid.transposed and name[0] != '"' else name
                 names.setdefault(_WORDS.get(role, f"the {role}"), {})[name] = None
         if table.sheet_point:
@@ -109,7 +108,7 @@ def write(found: _Found, taken: Taken, choice: Choice, needs: Collection[str]) -
         for c in (*t.ignored, *(t.columns[r] for r in ON_DEMAND if r in t.columns and r not in needs))
     )
     names = list(
-        dict.fromkeys(name_of(column, table) for column, table in unused if table.grid.origin(column.index) >= 0)
+        dict.fromkeys(table.name_of(column) for column, table in unused if table.grid.origin(column.index) >= 0)
     )
     parts = [f"{'row' if tables[0].grid.transposed else 'column'}{'s' * (len(names) > 1)} {listing(names)}"] * bool(
         names

@@ -13,9 +13,8 @@ from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import units
 from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND, UNCERTAINTIES
 from kcdb_site_gen.reading.tables.figures import Taken
-from kcdb_site_gen.reading.tables.ignored import Read
 from kcdb_site_gen.reading.tables.layouts import Layout
-from kcdb_site_gen.reading.tables.tables import Table
+from kcdb_site_gen.reading.tables.tables import Read, Table
 from kcdb_site_gen.reading.workbooks.worksheet import HIDDEN_COLUMN, HIDDEN_ROW
 
 _NO_NAME = {"NA", "N/A", "n/a", "n.a.", "NaN", "nan", "<NA>", "NULL", "null", "None", "-", "–", "—", "?", "??", "???"}

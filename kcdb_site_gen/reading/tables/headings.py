@@ -159,7 +159,7 @@ def only_qualifies(cell: str) -> bool:
     )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**17)
 def _parse(heading: str, symbol: bool) -> Heading:
     text, subscript = _SUBSCRIPT.subn(r"\1(\2)", _ONE_SIGMA.sub("", _normal(heading)))
     factor, multiple, part = _K.search(text), _MULTIPLE.match(text), _PART.match(text)

@@ -1,33 +1,24 @@
 """Warnings about columns that have no role, but may bear on a figure."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from kcdb_site_gen.model.extensions import Source
-from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import listing, quoted
-from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import is_unit, power_between
-from kcdb_site_gen.reading.cells import BLANK, letters
+from kcdb_site_gen.reading.cells import BLANK
+from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings, units
-from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column
-from kcdb_site_gen.reading.tables.tables import Table
+from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, Column, score
+from kcdb_site_gen.reading.tables.headings import Heading
+from kcdb_site_gen.reading.tables.rows import is_no_laboratory
+from kcdb_site_gen.reading.tables.tables import Read, Table
 
-_ABOUT_THE_SUBMISSION = re.compile(
-    r"\b(e ?-?mails?|contacts?|operators?|analysts?|authors?|persons?|staff|phone|address|country|city|region|rmo"
-    r"|(comment|remark|note|observation|description)s?|reports?|certificate|references?|publication|doi|url|file|source"
-    r"|date|time|year|received|submitted|submission|ampoules?|ampules?|runs?|repeats?|repetitions?|replicates?"
-    r"|methods?|technique|instrument|equipment|detector|traceability|status|by|n|number of)\b",
-    re.IGNORECASE,
-)
-_COUNTER = re.compile(r"|no|nr|n|row|id|index|item|entry|x|unnamed0")
-_FREE_TEXT = re.compile(r"\S+@\S+|https?://\S+|\d{4}-\d\d-\d\d.*|(\S+ ){4,}\S+")
-_MEASURED = re.compile(r"[-−+]?\d+([.,]\d+)?([eE][-+]?\d+)?( ?\(\d+\))?( \S+)?")
 _LEFT_OUT = re.compile(
     r"withdrawn|excluded?|outlier|rejected|retracted|superseded|invalid|not valid|do not use", re.IGNORECASE
 )
+_COVERAGE_FACTOR = re.compile(r"k(factor|value|p|95|eff)|cov(erage)?fac\w*|facteurk|erweiterungsfaktor")
+_NUMBERED = re.compile(r"(.+?)[ ._]?(\d)")
 _ADVICE = {
     "k": 'it may hold coverage factors; if so, set columns.k = {} and uncertainty = "expanded"',
     "kind": "it says which kind each uncertainty is; give all as standard ones, or add a column \"k\"",
@@ -38,149 +29,89 @@ _ADVICE = {
 }  # fmt: skip
 
 
-class Read(NamedTuple):
-    """A result, and where it came from."""
+def _says_kind(cells: set[str], table: Table, options: TableOptions) -> bool:
+    """Cells such as "expanded", "k = 2" or "relative" that the headings and settings do not bear out."""
+    said = [headings.parse(f"u ({cell})") for cell in cells] if len(cells) < 6 else []
+    if not said or not all((h.k or h.expanded or h.standard or h.relative) and not h.unit for h in said):
+        return False
+    is_relative = options.relative or any(h.relative for h in _uncertainties(table))
+    if any(h.relative for h in said) and not is_relative:
+        return True
+    is_mixed = len(said) > 1 and "k" not in table.columns
+    return any(h.expanded or (h.k or 1) != 1 for h in said) and (is_mixed or not _has_coverage(table, options))
 
-    row: Row
-    table: Table
-    line: int
-    cells: list[str]
-    unit: str
+
+def _uncertainties(table: Table) -> list[Heading]:
+    return [table.columns[role].heading for role in UNCERTAINTIES if role in table.columns]
 
 
-def name_of(column: Column, table: Table) -> str:
-    origin = table.grid.origin(column.index)
-    return (
-        quoted(column.heading.text)
-        if column.heading.text
-        else str(origin + 1)
-        if table.grid.transposed
-        else letters(origin)
+def _has_coverage(table: Table, options: TableOptions) -> bool:
+    """Whether it is settled which uncertainty a coverage factor would belong to."""
+    given, other = _uncertainties(table), (c.heading for c in table.ignored)
+    settled = "k" in {*table.columns, *options.columns} or options.k or options.uncertainty or len(given) > 1
+    return bool(settled or any(h.k or h.standard for h in given) or any(h.role == "U" or h.expanded for h in other))
+
+
+def _holds_units(column: Column, cells: set[str], table: Table, unit: str) -> bool:
+    """Other units than the column to its left was read in."""
+    owner = next((c for c in table.columns.values() if c.index == column.index - 1), None)
+    is_named = re.search("^$|unit|einheit", column.heading.text, re.IGNORECASE)
+    if not (owner and owner.heading.role in FIGURES and is_named and all(map(is_unit, cells))):
+        return False
+    own = owner.heading.unit or units.stated(table.columns, table.lines[0][1]) or unit or min(cells)
+    return any(power_between(cell, own) != 0 for cell in cells)
+
+
+def _leaves_out(column: Column, cells: set[str], table: Table) -> bool:
+    key = headings.key(column.heading.text)
+    if re.search("exclu|outlier|kcrv", key):  # reported with the headings
+        return False
+    varies = len({column.of(row) for _, row in table.lines}) > 1
+    return bool(varies and re.fullmatch("withdrawn|rejected|valid|used?|accepted", key)) or any(
+        map(_LEFT_OUT.fullmatch, cells)
     )
 
 
-def _bearing(column: Column, table: Table, unit: str, source: Source) -> str | None:
+def _holds_results(column: Column, table: Table) -> bool:
+    """`x 2` with `u 2`, or names and figures without any heading."""
+    ignored = {c.index: c.heading.text for c in table.ignored}
+    if not any(ignored.get(column.index + n, "?") for n in range(3)):
+        rows = [row[column.index : column.index + 3] for _, row in table.lines if len(row) > column.index + 2]
+        named = [row for row in rows if row[0][:1].isalpha() and not is_no_laboratory(row[0])]
+        like = [row for row in named if all(map(looks_numeric, row[1:])) or score(row, TableOptions()) == 3]
+        return len(like) > 1 or len(like) == len(table.lines)
+    numbered = [(headings.parse(m[1]).role, m[2], i) for i, text in ignored.items() if (m := _NUMBERED.fullmatch(text))]
+    roles = {role for role, _, _ in numbered}
+    # x1, x2 and so on beside x are the runs that it was made from.
+    is_further = "lab" in roles or not any(digit == "1" for _, digit, _ in numbered) or "." in column.heading.text
+    return (
+        is_further
+        and bool(roles & set(UNCERTAINTIES))
+        and any(r == "value" and i == column.index for r, _, i in numbered)
+    )
+
+
+def _bearing(column: Column, table: Table, unit: str, options: TableOptions) -> str | None:
     """The key in _ADVICE of what an ignored column may hold."""
     cells = {cell for _, row in table.lines if (cell := column.of(row)).casefold() not in BLANK}
-    key, options = headings.key(column.heading.text), source.options
-    given = [table.columns[role].heading for role in UNCERTAINTIES if role in table.columns]
-    has_k = (
-        "k" in table.columns
-        or options.k
-        or options.uncertainty
-        or any(h.k or h.standard for h in given)
-        or len(given) > 1
-    )
-    other_u = any(c.heading.role in UNCERTAINTIES or c.heading.expanded for c in table.ignored if c is not column)
+    key = headings.key(column.heading.text)
     if column.heading.role or not cells:
         return None
-    if re.fullmatch(r"k(factor|value|p|95|eff)|cov(erage)?fac\w*|facteurk|erweiterungsfaktor", key) and cells != {"1"}:
-        return None if has_k or other_u or "k" in options.columns else "k"
-    said = [headings.parse(f"u ({cell})") for cell in cells] if len(cells) < 6 else []
-    if said and not any(h.unit for h in said) and all(h.k or h.expanded or h.standard or h.relative for h in said):
-        ks = {h.k for h in said if h.k and h.k != 1}
-        unknown = (ks or any(h.expanded for h in said)) and (not has_k or (len(said) > 1 and "k" not in table.columns))
-        return (
-            "kind"
-            if unknown
-            or (any(h.relative for h in said) and not options.relative and not any(h.relative for h in given))
-            else None
-        )
-    if re.fullmatch(r"exponent|multiplier|poweroften|prefix|scalefactor", key) and cells - {"0", "1"}:
-        return "power"
-    owner = next((c for c in table.columns.values() if c.index == column.index - 1), None)
-    if (
-        owner
-        and owner.heading.role in ("value", *UNCERTAINTIES)
-        and all(map(is_unit, cells))
-        and (not key or "unit" in key or "einheit" in key)
-    ):
-        own = owner.heading.unit or units.stated(table.columns, table.lines[0][1]) or unit or min(cells)
-        return "unit" if any(power_between(cell, own) != 0 for cell in cells) and not options.relative else None
-    if "in_reference" not in table.columns and "in_reference" not in options.columns:
-        flags = (
-            re.fullmatch(r"withdrawn|rejected|valid|used?|accepted", key)
-            and len({column.of(r) for _, r in table.lines}) > 1
-        )
-        if (flags or any(map(_LEFT_OUT.fullmatch, cells))) and not re.search("exclu|outlier|kcrv", key):
-            return "left out"
-    numbered = {
-        headings.parse(m[1]).role for c in table.ignored if (m := re.fullmatch(r"(.+?)[ ._]?\d", c.heading.text))
+    found = {
+        "k": _COVERAGE_FACTOR.fullmatch(key) and cells != {"1"} and not _has_coverage(table, options),
+        "kind": _says_kind(cells, table, options),
+        "power": re.fullmatch("exponent|multiplier|poweroften|prefix|scalefactor", key) and cells - {"0", "1"},
+        "unit": not options.relative and _holds_units(column, cells, table, unit),
+        "left out": "in_reference" not in {*table.columns, *options.columns} and _leaves_out(column, cells, table),
+        "more": _holds_results(column, table),
     }
-    if (match := re.fullmatch(r"(.+?)[ ._]?\d", column.heading.text)) and headings.parse(match[1]).role == "value":
-        return "more" if "lab" in numbered and numbered & set(UNCERTAINTIES) else None
-    return None
-
-
-def _cell(result: Read, name: str) -> str:
-    return next((c.of(result.cells) for c in result.table.ignored if name_of(c, result.table) == name), "")
-
-
-def _is_harmless(column: Column, name: str, results: Sequence[Read], apart: Sequence[list[Read]]) -> bool:
-    """Whether a column that differs between a laboratory's rows cannot be naming what was measured."""
-    cells = [_cell(result, name) for result in results]
-    filled, text = set(filter(None, cells)), column.heading.text.replace("_", " ")
-    if column.heading.role or all(map(_FREE_TEXT.fullmatch, filled)):
-        return True
-    if _COUNTER.fullmatch(headings.key(text)) and len(filled) == len(cells) and all(map(str.isdigit, filled)):
-        return True
-    # Levels and elements give results far apart, and come again with the next laboratory.
-    far = any(
-        max(r.row.value for r in own) - min(r.row.value for r in own) > 10 * max(r.row.u for r in own) for own in apart
-    )
-    if _ABOUT_THE_SUBMISSION.search(text):
-        return not (far and re.search("source|run", text, re.IGNORECASE))
-    sets = [frozenset(_cell(result, name) for result in own) for own in apart]
-    is_measured = all(map(_MEASURED.fullmatch, filled)) and (
-        is_unit(column.heading.unit) or not all(map(str.isdigit, filled))
-    )
-    return (
-        is_measured
-        and not far
-        and 2 * len(set(sets)) > len(sets)
-        and not re.search("nominal|level|serial", text, re.IGNORECASE)
-    )
-
-
-def _repeats(results: Sequence[Read]) -> list[list[Read]]:
-    """The rows of one laboratory that would be averaged, or of which the latest would be taken."""
-    flagged = {(r.row.lab, point_key(r.row.point)) for r in results if r.row.in_reference}
-    groups: dict[object, list[Read]] = defaultdict(list)
-    for result in results:
-        row, point = result.row, point_key(result.row.point)
-        passed_over = row.in_reference is False and (row.in_equivalence is False or (row.lab, point) in flagged)
-        if row.in_equivalence or not passed_over:
-            groups[row.lab, point, row.artefact, row.in_reference, row.in_equivalence, row.linked_comparison].append(
-                result
-            )
-    return [own for own in groups.values() if len(own) > 1]
+    return next((name for name, holds in found.items() if holds), None)
 
 
 def warn(results: Sequence[Read], source: Source) -> None:
-    tables = {id(result.table): result for result in results if result.table.ignored}
-    columns: dict[str, Column] = {}
-    for _, table, _, _, unit in tables.values():
+    for _, table, _, _, unit in {id(result.table): result for result in results if result.table.ignored}.values():
         for column in table.ignored:
-            name = name_of(column, table)
-            columns.setdefault(name, column)
-            if found := _bearing(column, table, unit, source):
+            if found := _bearing(column, table, unit, source.options):
+                name = table.name_of(column)
                 message = f"column {name} is ignored, but {_ADVICE[found].format(name)}"
                 source.log.warn(table.place, message, f"column:{column.heading.text or name}")
-    repeats = _repeats(results) if columns else []
-    telling = {}
-    for name, column in columns.items():
-        apart = [own for own in repeats if len({_cell(result, name) for result in own}) > 1]
-        if apart and not _is_harmless(column, name, results, apart):
-            telling[name] = apart[0]
-    for name, own in telling.items():
-        row, table = own[1].row, own[1].table
-        parts = [*(quoted(c.heading.text) for c in table.point if c.heading.text), *telling]
-        setting = f"set columns.point = {parts[0] if len(parts) == 1 else '[' + ', '.join(parts) + ']'}"
-        setting = setting if columns[name].heading.text else 'head it "point"'
-        cells = listing((quoted(cell) for cell in dict.fromkeys(_cell(result, name) for result in own)), 4)
-        source.log.warn(
-            row.place,
-            f"column {name} is ignored, but tells the rows of {row.lab} apart ({cells}), which are averaged or replace "
-            f"each other; if they are different measurands, {setting}, and if travelling standards, columns.artefact",
-            f"column:{columns[name].heading.text or name}",
-        )

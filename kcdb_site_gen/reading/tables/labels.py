@@ -21,7 +21,7 @@ _POINT_HEADING = re.compile(
 )
 _ARTEFACT = re.compile(r"(art[ei]fact|loop|travell?ing standard)\b", re.IGNORECASE)
 _LABORATORY = re.compile(r"(lab(oratory)?|nmi|participant|institute)(?![a-z]{2})", re.IGNORECASE)
-_ACRONYM = re.compile(r"[A-Z]{3}")
+_ACRONYM = re.compile(r"[A-Z]{3}[A-Za-z/-]*$|[A-Z]$")
 
 
 @dataclass(frozen=True)
@@ -106,8 +106,8 @@ def _labs_are_across(labels: list[str], names: list[str], said: str, is_firm: bo
 
 def meaning(grouping: Grouping, source: Source, transposed: bool) -> Meaning:
     options = source.options
-    inner = roles_of(list(grouping.groups[0].columns.values()), options)
-    if "lab" in inner:
+    inner, *others = (roles_of(list(group.columns.values()), options) for group in grouping.groups)
+    if all("lab" in roles for roles in (inner, *others)):
         return _side_by_side(grouping, source)
     side = dict(zip(grouping.side, roles_of(list(grouping.side.values()), options), strict=True))
     # A corner names its row of labels, unless it heads a column.

@@ -14,8 +14,8 @@ from kcdb_site_gen.model.problems import ContentError, count
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.cells import BLANK, Line, at, shown
 from kcdb_site_gen.reading.numbers import looks_numeric
-from kcdb_site_gen.reading.tables import groups, labels
-from kcdb_site_gen.reading.tables.columns import FIGURES, roles_of, score
+from kcdb_site_gen.reading.tables import groups, labelled_headings, labels
+from kcdb_site_gen.reading.tables.columns import FIGURES, evidence, is_plain, roles_of, score
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, Grid, Sheet, best_header, shifted_row, under
 from kcdb_site_gen.reading.tables.groups import Grouping
 from kcdb_site_gen.reading.tables.transposed import turned_sheet
@@ -61,8 +61,28 @@ def _plain(sheet: Sheet, lines: Sequence[Line], options: TableOptions, transpose
     roles = roles_of(header, options)
     if sheet.delimiter and roles[:1] == ["lab"] and _has_row_numbers(grid):
         header.insert(0, "")  # R writes row numbers without a heading
-    unnamed = {0: "lab"} if transposed and "lab" not in roles and not header[0] else {}
+    unnamed = {0: "lab"} if transposed and "lab" not in roles and header[0].lower() in ("", "quantity") else {}
     return replace(grid, header=(grid.header[0], header), roles=unnamed)
+
+
+def _grouping(lines: Sequence[Line], options: TableOptions) -> Grouping | None:
+    """None where each row is one result, or where there is no table."""
+    room = 2 * limits.COLUMNS  # cells to be taken apart, which is slow
+    for row, (_, cells) in enumerate(lines[:TITLE_ROWS]):
+        if len(cells) < 2 or all(cell.casefold() in BLANK or looks_numeric(cell) for cell in cells):
+            continue
+        roles, below = roles_of(cells, options), [cells for _, cells in lines[row + 1 : row + 3]]
+        if found := groups.repeated(lines, row, roles, options) or groups.labels_below(lines, row, roles):
+            return found
+        plain, heads_figures = is_plain(cells, options), any(looks_numeric(c) for own in below for c in own[1:])
+        heads_figures = heads_figures and roles_of(below[0], options).count("value") < 2
+        if heads_figures and "value" not in options.columns and not (plain and len(cells) < 5) and room > 0:
+            room -= len(cells)
+            if found := labelled_headings.find(lines, row, roles, plain):
+                return found
+        if plain and (heads_figures or evidence(cells, options) > 1):
+            break
+    return None
 
 
 def _grids(sheet: Sheet, grouping: Grouping, meaning: labels.Meaning, options: TableOptions) -> list[Grid]:
@@ -71,7 +91,9 @@ def _grids(sheet: Sheet, grouping: Grouping, meaning: labels.Meaning, options: T
     figures = []
     for group in grouping.groups:
         roles = roles_of(list(group.columns.values()), options)
-        figures.append([i for i, role in zip(group.columns, roles, strict=True) if role in (*FIGURES, "lab")])
+        figures.append(
+            [i for i, role in zip(group.columns, roles, strict=True) if role in (*FIGURES, "lab") or i == group.value]
+        )
     picks = [[*side, *group.columns] for group in grouping.groups]
     last = max((n for n, cells in grouping.body if any(map(looks_numeric, cells))), default=0)
     for number, cells in grouping.body:
@@ -90,6 +112,7 @@ def _grids(sheet: Sheet, grouping: Grouping, meaning: labels.Meaning, options: T
         header = [*grouping.side.values(), *group.columns.values(), *[""] * len(group.labels)]
         roles_at = {side.index(i): role for i, role in meaning.side.items()}
         roles_at |= {len(pick) + n: role for n, role in enumerate(meaning.rows) if role}
+        roles_at |= {} if group.value is None else {pick.index(group.value): "value"}
         above = [(number, [at(cells, i) for i in pick]) for number, cells in grouping.above]
         label = ", ".join(shown(text) for text in group.labels if text)
         origins = [*pick, *[-1] * len(group.labels)]
@@ -110,7 +133,7 @@ def _require_whole_rows(sheet: Sheet, grouping: Grouping) -> None:
 def is_arranged(sheet: Sheet, source: Source) -> bool:
     """Whether the top of a sheet shows results in another layout than one row for each."""
     try:
-        return bool(turned_sheet(sheet, sheet.top, source.options) or groups.find(sheet.top, source.options))
+        return bool(turned_sheet(sheet, sheet.top, source.options) or _grouping(sheet.top, source.options))
     except ContentError:
         return True
 
@@ -122,7 +145,7 @@ def arrange(sheet: Sheet, source: Source) -> Layout:
     if not lines:
         raise ContentError("the file holds no table", sheet.name)
     try:
-        grouping = groups.find(lines, options)
+        grouping = _grouping(lines, options)
         meaning = grouping and labels.meaning(grouping, source, transposed=bool(turned))
     except ContentError as error:
         raise ContentError(error.problems[0].message, sheet.name) from None

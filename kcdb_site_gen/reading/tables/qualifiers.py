@@ -81,6 +81,11 @@ def _over(cells: Sequence[str], index: int) -> str:
     return next((c for i, c in enumerate(cells[: index + 1]) if c and i + getattr(c, "span", 1) > index), "")
 
 
+def _are_units(cells: Sequence[str], numeric: list[Column]) -> bool:
+    found = [cell for column in numeric if (cell := column.of(cells))]
+    return bool(found) and all(_is_unit(cell) and cell != "1" for cell in found)
+
+
 def _rows_below(grid: Grid, columns: Mapping[str, Column], numeric: list[Column]) -> tuple[list[list[str]], list[Line]]:
     lab, rows, body = columns["lab"], [], grid.body
     unnamed = {*BLANK, "unit", "units", lab.heading.text.casefold()}
@@ -92,7 +97,7 @@ def _rows_below(grid: Grid, columns: Mapping[str, Column], numeric: list[Column]
             rows.append(cells)
         elif isinstance(value, Uncalculated) or (looks_numeric(value) and not _is_unit(value)):
             break
-        elif lab.of(cells).casefold() in unnamed if grid.origin(lab.index) >= 0 else _is_unit(value) and value != "1":
+        elif lab.of(cells).casefold() in unnamed if grid.origin(lab.index) >= 0 else _are_units(cells, numeric):
             rows.append([column.of(cells) for column in numeric])
         else:
             break
@@ -121,11 +126,13 @@ def _cells_above(grid: Grid, lab: Column, numeric: list[Column]) -> Iterator[lis
     """From the rows that head the columns, nearest first. A title or "Temperature, 20" does not."""
     unnamed = {*BLANK, "unit", "units", lab.heading.text.casefold()}
     highest = grid.header[0] - (1 if grid.delimiter == " " else _ROWS + len(grid.origins[:1]))
-    for cells in (cells for number, cells in reversed(grid.above) if number >= highest):
+    for number, cells in (line for line in reversed(grid.above) if line[0] >= highest):
         over = [_over(cells, column.index) for column in numeric]
         others = {cell.casefold() for cell in cells if cell not in over}
         if others <= unnamed and all(map(_is_unit, filter(None, over))):
-            yield over
+            # Higher up, "Unit, mg" is about the values, whichever column it happens to stand over.
+            is_entry = others & {"unit", "units"} and number < grid.header[0] - 1 and sum(map(bool, over)) == 1
+            yield ["".join(over) * (c.heading.role == "value") for c in numeric] if is_entry else over
         elif (
             grid.delimiter != " "
             and _over(cells, lab.index) not in filter(None, over)

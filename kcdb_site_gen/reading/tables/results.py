@@ -11,14 +11,13 @@ from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.cells import BLANK
-from kcdb_site_gen.reading.tables import account, doubts, ignored, layouts, sheets
+from kcdb_site_gen.reading.tables import account, doubts, ignored, layouts, repeats, sheets
 from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND
 from kcdb_site_gen.reading.tables.fields import FLAGS, Fields, blame, cells_of, point_of
 from kcdb_site_gen.reading.tables.figures import Figures, Taken
-from kcdb_site_gen.reading.tables.ignored import Read
 from kcdb_site_gen.reading.tables.layouts import Layout
 from kcdb_site_gen.reading.tables.qualifiers import FURTHER
-from kcdb_site_gen.reading.tables.tables import Table, interpret
+from kcdb_site_gen.reading.tables.tables import Read, Table, interpret
 from kcdb_site_gen.reading.tables.units import PointUnits
 
 _INFINITE = {*BLANK, "inf", "+inf", "infinity", "infinite", "∞"}
@@ -130,6 +129,7 @@ def read(source: Source) -> Imported:
         raise ContentError(f"more than {limits.POINTS} points, which is the limit", source.name)
     if log.errors == errors:
         ignored.warn(results, source)
+        repeats.warn(results, source)
         doubts.warn(results, [layout for layout, _ in found], reader.taken, source)
     config: dict[str, Any] = {"unit": reader.units.common or ""}
     if reader.units.own:

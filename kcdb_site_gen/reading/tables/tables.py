@@ -3,10 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from kcdb_site_gen.model.extensions import Source
-from kcdb_site_gen.model.problems import ContentError
-from kcdb_site_gen.reading.cells import RECALCULATE, Line, Uncalculated
+from kcdb_site_gen.model.problems import ContentError, quoted
+from kcdb_site_gen.model.results import Row
+from kcdb_site_gen.reading.cells import RECALCULATE, Line, Uncalculated, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables.columns import FIGURES, Column, assign, missing
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Grid
@@ -31,6 +34,27 @@ class Table:
     @property
     def place(self) -> str:
         return self.grid.place(self.grid.header[0])
+
+    @cached_property
+    def ignored_by_name(self) -> dict[str, Column]:
+        return {self.name_of(column): column for column in self.ignored}
+
+    def name_of(self, column: Column) -> str:
+        """Its heading, or else its letter or number in the sheet."""
+        if column.heading.text:
+            return quoted(column.heading.text)
+        origin = self.grid.origin(column.index)
+        return str(origin + 1) if self.grid.transposed else letters(origin)
+
+
+class Read(NamedTuple):
+    """A result, and where it came from."""
+
+    row: Row
+    table: Table
+    line: int
+    cells: list[str]
+    unit: str
 
 
 def _is_result(cells: Sequence[str]) -> bool:

@@ -1,5 +1,6 @@
 """Tables whose headings run down the side."""
 
+import re
 from collections.abc import Sequence
 
 from kcdb_site_gen.model import limits
@@ -9,6 +10,16 @@ from kcdb_site_gen.reading.cells import Line, at, marked
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, evidence, roles_of, score
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Sheet, shifted_row
+from kcdb_site_gen.reading.tables.labelled_headings import splits
+
+
+def _unlabelled(cell: str) -> str:
+    """`u` of `u 10 mm`."""
+    return (
+        next((rest for _, rest in splits(cell) if not rest.isupper()), cell)
+        if re.search(r"(?i)\b(x|u|value)[ _]|[ _](x|u|value)\b", cell)
+        else cell
+    )
 
 
 def _column_of_headings(top: Sequence[Line], options: TableOptions) -> tuple[int, int]:
@@ -17,12 +28,14 @@ def _column_of_headings(top: Sequence[Line], options: TableOptions) -> tuple[int
     best = (0, first)
     for index in range(first, first + 4):
         column = [at(cells, index) for _, cells in top]
+        if "value" not in options.columns and not set(roles_of(column, options)) & set(FIGURES):
+            column = [_unlabelled(cell) for cell in column]
         roles, has_u = roles_of(column, options), False
         for n, role in enumerate(roles):
             figures = [cell for cell in top[n][1][index + 1 :] if looks_numeric(cell)] if role in FIGURES else []
             column[n] *= bool(figures) or role == "lab"
             has_u |= bool(figures) and (role in UNCERTAINTIES or bool(WITH_UNCERTAINTY.search(figures[0])))
-        if has_u and "value" in roles_of(column, options):
+        if has_u and ("value" in roles_of(column, options) or (roles[0] == "lab" and len(top[0][1]) > index + 2)):
             best = max(best, (evidence(column, options), index), key=lambda entry: entry[0])
     return best
 
@@ -51,7 +64,7 @@ def turned_sheet(sheet: Sheet, lines: Sequence[Line], options: TableOptions) -> 
     if options.transposed is False or not lines or (index := _side(sheet, options)) is None:
         return None
     rows = [line for line in lines if any(line[1][index + 1 :])]  # not titles and notes
-    roles = roles_of([at(cells, index) for _, cells in rows[:TITLE_ROWS]], options)
+    roles = roles_of([_unlabelled(at(cells, index)) for _, cells in rows[:TITLE_ROWS]], options)
     start = next((i for i, role in enumerate(roles) if role in FIGURES), 0)
     width = [sum(map(bool, cells[index + 1 :])) for _, cells in rows]
     while start and (2 * width[start - 1] > max(width) or "lab" in roles[:start]):

@@ -122,6 +122,7 @@ def _repeated(heading, cells, second="2002"):
         ("Level", ["low", "high"] * 2),
         ("Element", ["Cd", "Pb"] * 2),
         ("Serial number", [1, 2, 3, 4]),
+        ("Reference material", ["M1", "M2"] * 2),
         ("Cylinder", ["D1", "D2", "D3", "D4"]),
         ("f / Hz", [0.5, 1.5] * 2),
         ("", ["a", "b"] * 2),
@@ -160,6 +161,8 @@ def test_a_harmless_column(heading, cells):
         ("lab,x,,u,\nP,1,g,1,mg\n", "holds units"),
         ("lab,x,u,Status\nP,1,1,ok\nQ,1,1,withdrawn\n", "still count"),
         ("lab,x,u,lab.1,x.1,u.1\nP,1,1,Q,1,1\n", "further results"),
+        ("lab,x,u,x 2,u 2\nP,1,1,1,1\n", "further results"),
+        ("lab;x;u\nP;1;1;;Q;1;1\nR;1;1;;S;1;1\n", "further results"),
         ("Uncertainties are expanded (k = 2)\n\nlab,x,u\nP,1,1\n", "taken as standard"),
         ("lab,x,u\nP,1,1\n\nNote: relative uncertainties in %\n", "taken as absolute"),
         (",Results (k=2)\nlab,x,u\nP,1,1\n", "taken as standard"),
@@ -195,3 +198,9 @@ def test_the_page_has_the_account_but_no_name_of_another_sheet(project):
     project.build("--strict")
     assert 'Ignored: column "<i>"; 1 other sheet.' in project.page().text
     assert not any(b"Secret" in path.read_bytes() for path in project.site.rglob("*.*"))
+
+
+def test_a_column_about_the_run_is_harmless_only_while_the_results_agree():
+    table = "lab,date,x,u,Source\nP,2001,10,1,Co-60\nP,2002,{},1,Cs-137\n"
+    assert imported(table.format(11))[1] == ""
+    assert 'column "Source" is ignored' in imported(table.format(50))[1]

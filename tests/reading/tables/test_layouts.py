@@ -24,6 +24,10 @@ WIDE = "Laboratory,1 mm,,10 mm,\n,x,u,x,u\nP,1,0.1,3,0.3\nQ,2,0.2,,\n"
         "Lab,1 mm,,10 mm\n,x,u,x,U,k\nP,1,0.1,3,0.6,2\nQ,2,0.2\n",
         "Lab,k,1 mm,,10 mm\n,,x,U,x,U\nP,2,1,0.2,3,0.6\nQ,3,2,0.6\n",
         "Lab,1 mm,,10 mm\n,Result,Expanded uncertainty (k=2),Result,Standard uncertainty\nP,1,0.2,3,0.3\nQ,2,0.4\n",
+        "Pilot:,P,,Date:,2024\nLab,1 mm,,10 mm\n,Deviation / nm,u,Deviation / µm,u\nP,1,0.1,0.003,0.0003\nQ,2,0.2\n",
+        "Point,P,,Q\n,x,U,x,U\n,,k=2,,k=4\n1 mm,1,0.2,2,0.8\n10 mm,3,0.6\n",
+        "Laboratory,P,Q\nx 1 mm,1,2\nu 1 mm,0.1,0.2\nx 10 mm,3\nu 10 mm,0.3\n",
+        "lab,x 1 mm,u 1 mm,x 10 mm,u 10 mm,Nominal value,reference_value,reference_u\nP,1,0.1,3,0.3,1,1,1\nQ,2,0.2\n",
         "Country,1 mm,,10 mm\n,x,u,x,u\nP,1,0.1,3,0.3\nQ,2,0.2\n",
         "Point,1 mm,,10 mm\n,x,u,x,u\nP,1,0.1,3,0.3\nQ,2,0.2\n",
         "Point,1 mm,,10 mm\nLab,x,u,x,u\nP,1,0.1,3,0.3\nQ,2,0.2\n",
@@ -71,6 +75,12 @@ def test_forms_of_two_points(table):
 )
 def test_forms_of_one_point_with_laboratories_that_look_like_headings(table):
     assert figures(table, unit="nm") == [("A", 1, 0.1), ("U", 2, 0.2)]
+
+
+@pytest.mark.parametrize("head", ["lab,x_Cd,u_Cd,x_{0},u_{0}", "lab,Cd,u(Cd),{0},u({0})", "lab,Cd,u,{0},u"])
+@pytest.mark.parametrize("element", ["Mg", "Y", "K", "S"])
+def test_elements_that_look_like_units_or_headings(head, element):
+    assert figures(head.format(element) + "\nP,1,2,3,4\n") == [("Cd", "P", 1, 2), (element, "P", 3, 4)]
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
