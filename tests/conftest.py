@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 
-pytest.register_assert_rewrite("helpers")
+pytest.register_assert_rewrite("guide", "helpers")
 from helpers import ROOT, Project, ok  # noqa: E402
 
 settings.register_profile(
