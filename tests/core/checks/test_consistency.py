@@ -40,6 +40,26 @@ def test_the_largest_subset_against_enumeration(seed, correlated, most, monkeypa
     assert set(range(n)) - {int(lab[1:]) for lab in found.outside} == enumerated(x, V)
 
 
+def test_the_order_of_distances_changes_only_at_the_crossings():
+    x, u = np.array([1.0, 3, 9]), np.array([1.0, 3, 3])
+    # |μ - 1| = |μ - 3|/3 at 0 and 1.5, |μ - 1| = |μ - 9|/3 at -3 and 3, and the last two are level at 6.
+    assert subset._crossings(x, u, [-2, 9]).tolist() == [-2, 0, 1.5, 3, 6, 9]
+
+
+@pytest.mark.parametrize("scale", [0.01, 100])
+@pytest.mark.parametrize("seed", range(12))
+def test_skipping_ranges_loses_no_better_subset(seed, scale, monkeypatch):
+    rng = np.random.default_rng(seed)
+    u = scale * rng.uniform(0.5, 2, 14)
+    x, shared = rng.normal(0, 4 * u), 0.6 * u * (np.arange(14) < seed % 4)
+    V = np.outer(shared, shared) + np.diag(u**2 - shared**2)
+    found = []
+    for leaf in (1, 10**6):
+        monkeypatch.setattr(subset, "_LEAF", leaf)
+        found.append(set(subset.largest(x, u, V)))
+    assert found[0] == found[1]
+
+
 @pytest.mark.parametrize("wild", [1e6, 1e9, 1e12])
 def test_a_wild_result_does_not_blur_the_subset_of_the_others(wild):
     for seed in range(10):

@@ -33,6 +33,8 @@ def test_pcb_28(scale):
     assert round(found.homogeneity.statistic, 3) == 68.215
     assert (round(found.symmetry.statistic, 4), found.symmetry.p) == (0.0873, 15 / 16)
     assert (round(found.normality.statistic, 5), round(found.normality.p, 4)) == (0.92339, 0.5301)
+    assert found.homogeneity.p == pytest.approx(stats.chi2.sf(found.homogeneity.statistic, 5), rel=1e-9, abs=0)
+    assert [test.level for test in found.tests.values()] == [0.10, 0.01, 0.05]
     assert found.recommended == "gauss"
 
 
@@ -52,15 +54,13 @@ def test_symmetry_against_every_choice_of_signs(n):
         assert guided(x).symmetry.p == by_definition(x, signs)
 
 
-def test_symmetry_takes_more_signs_near_its_level():
+def test_symmetry_takes_more_signs_only_near_its_level():
     x = stats.expon.ppf((np.arange(16) + 0.5) / 16)
     signs = np.array(list(product([-1, 1], repeat=16)))
-    near = [
-        (y, p) for y in (x**power for power in (1.4, 1.5, 1.6, 1.7)) if 0.007 < (p := by_definition(y, signs)) < 0.013
-    ]
-    assert near
-    for y, p in near:  # 10 000 signs would leave a standard error of 10 %
-        assert guided(y).symmetry.p == pytest.approx(p, rel=0.05)
+    for power, drawn in ((1, 10_000), (1.3, 200_000), (1.4, 200_000), (2, 10_000)):
+        p, exact = guided(x**power).symmetry.p, by_definition(x**power, signs)
+        assert abs(p - exact) < 3 * (exact / drawn) ** 0.5
+        assert min(n for n in (10_000, 200_000) if round(p * n, 6) % 1 == 0) == drawn
 
 
 NORMAL = stats.norm.ppf((np.arange(20) + 0.5) / 20)

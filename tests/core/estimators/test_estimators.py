@@ -47,6 +47,60 @@ def test_the_bootstrap_of_pcb_28_as_nist_has_it():
     assert first.reference == again.reference != other.reference
 
 
+@pytest.mark.parametrize("spread", [0.1, 0.25, 1])
+def test_the_bootstrap_against_its_definition_with_the_same_draws(spread):
+    x, u, dof, n = spread * X[:5], U[:5], np.array(DOF[:5]), 5
+
+    def fit(x, v):
+        w = 1 / v
+        Q, c = w @ (x - np.average(x, weights=w)) ** 2, w.sum() - w @ w / w.sum()
+        return Q, c, np.average(x, weights=1 / (v + max(Q - n + 1, 0) / c))
+
+    Q, c, _ = fit(x, u**2)
+    # Q is a quadratic form of normal variables, whose variance is twice the trace of a square.
+    form = (np.diag(u**-2) - np.outer(u**-2, u**-2) / (u**-2).sum()) * (u**2 + (Q - n + 1) / c)
+    variance, rng = 2 * np.trace(form @ form), np.random.default_rng(7)
+    tau2 = np.maximum(rng.gamma(Q**2 / variance, variance / Q, 1000) - n + 1, 0) / c
+    drawn = rng.standard_normal((1000, n)) * np.sqrt(tau2[:, None] + u**2)
+    fits = np.array([fit(*each)[2] for each in zip(drawn, u**2 * dof / rng.chisquare(dof, (1000, n)), strict=True)])
+    D = drawn - fits[:, None]
+
+    settings = {"bootstrap": True, "draws": 1000, "seed": 7}
+    found = fitted("dersimonian-laird", spread * X, U, np.arange(6) < 5, dof=DOF, **settings)
+    outside = np.sqrt(U[5] ** 2 + max(Q - n + 1, 0) / c + fits.var(ddof=1))
+    assert found.reference.u == pytest.approx(fits.std(ddof=1), rel=1e-9)
+    assert_allclose(column(found, "u_D"), [*D.std(axis=0, ddof=1), outside], rtol=1e-9)
+    assert_allclose(
+        column(found, "U"), [*np.quantile(abs(D - D.mean(axis=0)), 0.95, axis=0), 1.96 * outside], rtol=1e-9
+    )
+
+
+def test_the_bootstrap_refuses_more_draws_than_memory_allows():
+    with pytest.raises(ContentError, match="for 25 results the bootstrap takes draws = 800000 at most"):
+        fitted("dersimonian-laird", range(25), [1] * 25, bootstrap=True, draws=800_001)
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1, 1e4])
+def test_reml_takes_the_higher_of_two_maxima(scale):
+    """Two precise results nearly agree, and a third moves off until a large τ is likelier than a small one."""
+    u, grid = np.array([0.01, 0.01, 1]), np.geomspace(1e-3, 1e2, 5000)[:, None]
+    w, found = 1 / (u**2 + grid**2), []
+    for x in np.array([[0, 0.03, far] for far in np.arange(3, 6, 0.1)]):
+        residuals = x - (w @ x / w.sum(axis=1))[:, None]
+        deviance = (w * residuals**2 - np.log(w)).sum(axis=1) + np.log(w.sum(axis=1))
+        found.append(fitted("reml", scale * x, scale * u).reference.tau / scale)
+        assert found[-1] == pytest.approx(grid[deviance.argmin(), 0], rel=3e-3)
+    assert found[0] < 0.1 < 1 < found[-1]
+
+
+@pytest.mark.parametrize("name", NIST)
+def test_the_statement_speaks_of_degrees_of_freedom_only_where_there_are_any(name):
+    for dof in (np.inf, 2.5, 2):
+        statement = fitted(name, X[:3], U[:3], dof=[dof, np.inf, np.inf]).statement
+        assert (r"\nu_j" in statement) == (dof < np.inf)
+        assert (r"\nu_j \leq 2" in statement) == (dof == 2 and name == "linear-pool")
+
+
 def test_the_bootstrap_uses_degrees_of_freedom():
     x, u = [1.0, 1.1, 0.9, 1.05, 0.95], [0.2] * 5
     sure, unsure = (fitted("dersimonian-laird", x, u, dof=[dof] * 5, bootstrap=True) for dof in (np.inf, 2))

@@ -46,6 +46,15 @@ def test_the_pool_against_monte_carlo():
     assert_allclose(evaluation.pairs()[1][5, :5], np.quantile(abs(e[5] - e[:5]), 0.95, axis=1), rtol=0.006)
 
 
+def test_pairs_of_the_pool_that_have_a_closed_form():
+    """Errors with one degree of freedom are Cauchy's, whose scales add. Fully correlated ones cancel."""
+    V = np.zeros((4, 4))
+    V[3, 2] = 0.3 * 0.3
+    U = fitted("linear-pool", [1, 2, 3, 4], [1, 2, 0.3, 0.3], [1, 1, 0, 0], V=V, dof=[1, 1, np.inf, np.inf]).pairs()[1]
+    assert U[0, 1] == pytest.approx(3 * np.tan(0.475 * np.pi) / (1.5 * (1 - 0.75 * 0.4668994) ** (-4 / 3)), rel=1e-4)
+    assert U[2, 3] == 0
+
+
 def test_the_pool_refuses_degrees_of_freedom_that_it_cannot_scale():
     with pytest.raises(ContentError, match=r"at least 0\.5 degrees of freedom.* L001"):
         fitted("linear-pool", X[:3], U[:3], dof=[1, 0.2, 0.5])
@@ -95,6 +104,13 @@ def test_a_result_that_outweighs_the_rest_gives_the_median_its_own_spread():
     evaluation = fitted("weighted-median", [0, 5, 9], [0.01, 10, 10], draws=100_000)
     # 68.27 % of a Laplace distribution lies within -ln(0.3173)/√2 of its standard deviation.
     assert evaluation.reference.u == pytest.approx(0.01 * -np.log(0.3173) / 2**0.5, rel=0.015)
+
+
+def test_one_result_with_degrees_of_freedom_among_others():
+    rng = np.random.default_rng(3)
+    own = rng.laplace(0, 0.01 / 2**0.5 / rng.gamma(2, 1 / 2, 100_000))
+    evaluation = fitted("weighted-median", [0, 5, 9], [0.01, 10, 10], dof=[1, np.inf, np.inf], draws=100_000)
+    assert evaluation.reference.u == pytest.approx(np.quantile(abs(own), 0.6827), rel=0.02)
 
 
 def test_resampling_never_gives_an_uncertainty_of_zero():
