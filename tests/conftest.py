@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sys
@@ -11,6 +12,9 @@ from hypothesis import HealthCheck, settings
 # Without bytecode, each process that a test starts would compile the program again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# As the command sets them, but before NumPy is imported: its threads would only spin beside the other workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
 
 pytest.register_assert_rewrite("guide", "helpers")
 from helpers import ROOT, Project, ok  # noqa: E402
@@ -31,6 +35,13 @@ def pytest_configure(config):
         folder = tempfile.TemporaryDirectory()
         config.add_cleanup(folder.cleanup)
         os.environ["KCDB_CACHE_DIR"] = folder.name
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "once" in item.fixturenames:  # whichever comes first waits for a site to be built
+            item.add_marker("slow")
 
 
 @pytest.fixture

@@ -33,6 +33,7 @@ def hold(monkeypatch):
     return lambda path, times=100: held.update({path.resolve(): times})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["comparisons/k1/degrees.csv", "laboratories/dd.html"])
 def test_a_file_of_the_site_that_is_open(project, hold, name):
     project.add()
@@ -47,6 +48,7 @@ def test_a_file_of_the_site_that_is_open(project, hold, name):
     assert snapshot(project.site).get(name) != before[name]
 
 
+@pytest.mark.slow
 def test_an_export_that_is_open(project, hold):
     project.add()
     path = project.write("export/k1/degrees.csv", "old")
@@ -55,6 +57,7 @@ def test_an_export_that_is_open(project, hold):
     assert snapshot(path.parent) == {"degrees.csv": b"old"}
 
 
+@pytest.mark.slow
 def test_the_lock_files_of_spreadsheets_are_passed_over(project, tmp_path):
     project.add(results=None, results_xlsx=xlsx({"A": [["lab", "value", "u"], ["AA", 1, 1], ["BB", 2, 1]]}))
     ok("archive", project.root, "--out", tmp_path / "before.zip")
@@ -82,6 +85,7 @@ def test_every_slug_is_a_name_on_windows(name):
     assert not fits_windows(f"a/{name}") or len(name) > 50
 
 
+@pytest.mark.slow
 def test_reserved_and_long_names_in_a_site(project):
     long = "Laboratory " + "x" * 180
     project.add(name="k1", results=f"point,lab,value,u\nPRN,AUX,1,1\nPRN,{long},2,1\nnul,AUX,1,1\nnul,{long},2,1\n")
@@ -91,6 +95,7 @@ def test_reserved_and_long_names_in_a_site(project):
     assert "for a device" in refused("new", "plugin", "aux", "--project", project.root, status=2)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems cannot have these files")
 def test_an_archive_warns_of_names_that_windows_cannot_unpack(project, tmp_path):
     project.add(top='results = "results.csv"', report_md="![A](aux.png)", aux_png="-", Results_csv=RESULTS)
@@ -100,6 +105,7 @@ def test_an_archive_warns_of_names_that_windows_cannot_unpack(project, tmp_path)
         assert message in warnings
 
 
+@pytest.mark.slow
 def test_a_path_that_is_too_long_for_windows(project, monkeypatch):
     project.add()
     mkdir = Path.mkdir
@@ -123,6 +129,7 @@ def test_a_settings_file_that_notepad_has_renamed(project):
     assert "rename comparison.toml.txt" in refused("check", project.root)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_git_as_on_windows_changes_no_byte_of_a_project(tmp_path):
     def git(*arguments):

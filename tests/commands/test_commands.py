@@ -9,6 +9,7 @@ import yaml
 from helpers import ROOT, evaluated, ok, refused, snapshot
 
 
+@pytest.mark.slow
 def test_every_error_at_once_and_the_old_site_stays(project):
     project.add()
     project.build()
@@ -98,6 +99,7 @@ def test_evaluate_as_a_table_and_with_another_estimator():
     assert other["reference"]["u"] == pytest.approx((4.7**-2 + 7.7**-2) ** -0.5) and other["audit"] == []
 
 
+@pytest.mark.slow
 def test_evaluate_loads_no_chart_library():
     command = [
         sys.executable,
@@ -112,6 +114,7 @@ def test_evaluate_loads_no_chart_library():
     assert "numpy" in imported and not re.search("altair|vl_convert|jinja2|openpyxl", imported)
 
 
+@pytest.mark.slow
 def test_init_and_new_work_as_created(tmp_path):
     ok("init", tmp_path, "--install-from", "git+https://example.org/kcdb-site@v1")
     ok("new", "comparison", 'APMP.M "K1"', "--project", tmp_path)

@@ -37,6 +37,7 @@ def test_a_package_is_loaded_afresh_and_leaves_no_bytecode(package):
     assert "mine (plugins/mine)" in ok("plugins", package.root).out
 
 
+@pytest.mark.slow
 def test_a_package_is_watched_by_the_cache_and_packed(package, tmp_path):
     package.add(USE)
     package.build()

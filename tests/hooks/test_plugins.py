@@ -44,6 +44,7 @@ def test_a_file_overrides_an_installed_plugin(project):
     assert project.point('[[plugins]]\nuse = "ccri_link"')["reference"]["value"] == 7
 
 
+@pytest.mark.slow
 def test_plugins_run_only_where_named_and_in_the_order_written(project):
     for name, change in (("add", "+ 1"), ("double", "* 2")):
         code = adjusting(f"inputs.with_results(replace(r, value=r.value {change}) for r in inputs.results)")
@@ -133,6 +134,7 @@ def adjust_inputs(inputs):
 """
 
 
+@pytest.mark.slow
 def test_every_other_hook(project):
     project.write("plugins/mine.py", REGISTERING)
     folder = project.add('[[plugins]]\nuse = "ours"', estimator="geometric", results=None, results_odd="A2 B8")
@@ -145,6 +147,7 @@ def test_every_other_hook(project):
     assert ["W1", "weighing"] in project.page("report.html").rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["np.exp(", "source.data.decode(", "document.data(", '" ".join('])
 def test_a_registered_function_that_fails_is_named(project, fault):
     project.write("plugins/mine.py", REGISTERING.replace(fault, "missing("))
@@ -207,6 +210,7 @@ def test_what_a_plugin_prints_goes_to_standard_error(project):
     assert json.loads(outcome.out)["id"] == "K1" and "loading\nadjusting\n" in outcome.err
 
 
+@pytest.mark.slow
 def test_an_estimator_that_takes_the_place_of_ours_is_named_as_the_plugins(project):
     code = REGISTERING.replace('"geometric", title="Geometric mean"', '"weighted-mean", title="Weighted mean"')
     project.write("plugins/mine.py", code)

@@ -8,6 +8,7 @@ import pytest
 from helpers import RESULTS, ok, refused, snapshot
 from workbooks import FORMATS, xlsx
 
+pytestmark = pytest.mark.slow
 SECRET = "lab,value,u\nAA,777.123,1\nHUSH-LAB,777.125,1\n"
 SHARED = "content/comparisons/k1/all.xlsx"
 OPENING = """import pathlib

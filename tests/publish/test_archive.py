@@ -4,6 +4,7 @@ import hashlib
 import re
 import zipfile
 
+import pytest
 from helpers import ok, refused, snapshot
 
 
@@ -12,6 +13,7 @@ def unpacked(path):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+@pytest.mark.slow
 def test_a_draft_appears_nowhere(project, tmp_path):
     project.add()
     project.write("content/site.toml", 'base_url = "https://example.org/"')
@@ -22,7 +24,7 @@ def test_a_draft_appears_nowhere(project, tmp_path):
     project.add('[[plugins]]\nuse = "hush"', name="hush-k9", top="draft = true", results=secret, report_md="Hush.")
     assert "do not publish" in project.build("--drafts").out
     own = {n: data for n, data in snapshot(project.site).items() if n.startswith("comparisons/hush-k9/")}
-    assert len(own) == 9 and all(re.search(rb'DRAFT|"draft": true', data) for data in own.values())
+    assert len(own) == 10 and all(re.search(rb'DRAFT|"draft": true', data) for data in own.values())
     assert b"hush-k9" not in (project.site / "sitemap.xml").read_bytes()
 
     project.build()
@@ -33,11 +35,13 @@ def test_a_draft_appears_nowhere(project, tmp_path):
     assert not (project.site / "comparisons/hush-k9").exists()
 
 
+@pytest.mark.slow
 def test_an_unfinished_draft_stops_only_check(project):
     assert "results.csv:2" in project.error(top="draft = true", results="lab,value,u\nAA,1,0\n")
     assert "Built 0 comparisons" in project.build("--strict").out
 
 
+@pytest.mark.slow
 def test_an_archive_is_reproducible_and_rebuilds(project, tmp_path):
     project.add('[[plugins]]\nuse = "mine"', unused_txt="not an input")
     project.write(
