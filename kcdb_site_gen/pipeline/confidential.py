@@ -36,7 +36,8 @@ def _holds(contents: Contents, results: Collection[Figures]) -> bool:
 
 def _covers(published: Use, draft: Use) -> bool:
     """Whether the first takes from a file all that the second does."""
-    return published.settings == draft.settings or set() < draft.results <= published.results
+    alike = published.table == draft.table or set() < draft.results <= published.results
+    return alike and published.others == draft.others
 
 
 class Withheld:
@@ -83,8 +84,8 @@ class Withheld:
         """The files from which the site's own pages would show the draft's results."""
         for own in (use for use in draft.uses if use.role == "results"):
             for use in self._readers(own.hash):
-                every_sheet = use.settings.get("sheet") == "*" and use.settings != own.settings
-                taken = every_sheet or slug(use.linked) == slug(draft.id) or use.path.is_relative_to(draft.folder)
+                every_sheet = isinstance(use.table, dict) and use.table.get("sheet") == "*" and use.table != own.table
+                taken = every_sheet or slug(use.linked) == slug(draft.id) or draft.holds(use.path)
                 if taken and (_covers(use, own) or use.results & own.results):
                     yield self._project.files.name(use.path)
 
@@ -115,7 +116,7 @@ class Withheld:
     def _trace(self, draft: Outline, name: str, digest: str, contents: Contents) -> str:
         """What the file has of the draft, if anything."""
         path = self._project.root / name
-        if path.resolve().is_relative_to(draft.folder.resolve()):
+        if draft.holds(path):
             return f"it is in the folder of the draft {draft.id}"
         for own in (use for use in draft.uses if use.hash == digest):
             if not any(_covers(use, own) for use in self._readers(digest)):

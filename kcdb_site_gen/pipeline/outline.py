@@ -5,11 +5,12 @@ Nothing here fails on a draft that is unfinished, and none of its plugins runs.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from kcdb_site_gen.hooks.linking import LinkSettings
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.problems import ContentError
@@ -20,6 +21,7 @@ from kcdb_site_gen.reading.contents import digits
 from kcdb_site_gen.reading.files import entries
 from kcdb_site_gen.reading.project import CONFIG
 
+_CHOOSE_NOTHING = ("use", "inferred", *LinkSettings.model_fields)
 Role = Literal["results", "link", "details", "other"]
 
 
@@ -36,8 +38,10 @@ class Use:
     project: Project
     path: Path
     role: Role
-    settings: Mapping[str, Any]
-    """All that could choose a part of the file."""
+    table: Any
+    """Its table settings, as written."""
+    others: Mapping[str, Any] = field(default_factory=dict)
+    """The other settings by which a plugin could choose a part of the file."""
     linked: str = ""
     """The id of the comparison that a link takes from it."""
 
@@ -51,7 +55,7 @@ class Use:
         """Empty for another kind of file, or one that cannot be read."""
         if self.role in ("results", "link"):
             with suppress(ContentError):
-                options = validate(TableOptions, self.settings, "")
+                options = validate(TableOptions, self.table, "")
                 source = Source(self.path.name, self.project.files.bytes(self.path), options=options)
                 rows = self.project.registry.read(source).rows
                 return {Figures(row.lab, digits(row.value), digits(row.u)) for row in rows}
@@ -83,6 +87,9 @@ class Outline:
         """Each plugin with each of its settings that is a text."""
         return {(str(entry.get("use")), text) for entry in self.plugins for text in entry.values() if type(text) is str}
 
+    def holds(self, path: Path) -> bool:
+        return path.resolve().is_relative_to(self.folder.resolve())
+
     def _files(self, value: object) -> Iterator[Path]:
         for text in _texts(value):
             with suppress(ContentError):
@@ -99,10 +106,9 @@ class Outline:
         for entry in self.plugins:
             for key, value in entry.items():
                 role: Role = "link" if key == "results" else "other"
-                others = {name: setting for name, setting in entry.items() if name != key}
-                settings = entry.get("table", {}) if key in ("results", "matrix") else others
-                linked = str(entry.get("comparison", ""))
-                uses += [Use(project, path, role, settings, linked) for path in self._files(value)]
+                others = {name: setting for name, setting in entry.items() if name not in (key, *_CHOOSE_NOTHING)}
+                table, linked = entry.get("table", {}), str(entry.get("comparison", ""))
+                uses += [Use(project, path, role, table, others, linked) for path in self._files(value)]
         return uses
 
     @cached_property

@@ -184,6 +184,21 @@ def test_a_part_of_a_file_that_a_drafts_setting_chooses(project):
     assert "data.txt" in packed(project)
 
 
+def test_a_plugin_with_its_own_setting_for_a_sheet(project):
+    model = "class S(Settings): results: str; sheet: str\n@hookimpl\ndef settings_model(): return S"
+    code = OPENING.format(model, "context.read_bytes(settings.results)").replace("context)", "context, settings)")
+    project.write("plugins/mine.py", code)
+    use = '[[plugins]]\nuse = "mine"\nresults = "../k1/all.xlsx"\nsheet = "{}"'
+    project.add(use.format("Open"), all_xlsx=xlsx(BOOK)), draft(project, use.format("Closed"), results=RESULTS)
+    assert f"{SHARED}: the archive would hold" in refusal(project)
+
+
+def test_every_sheet_as_a_point_does_not_take_in_a_drafts_sheet(project):
+    project.add(**reading("all.xlsx", "*"), all_xlsx=xlsx(BOOK))
+    draft(project, **reading("../k1/all.xlsx", "Closed"))
+    assert f"{SHARED}: a published comparison would show" in refused("build", project.root)
+
+
 def test_drafts_are_not_packed_into_a_site(project):
     draft(project)
     project.build()
