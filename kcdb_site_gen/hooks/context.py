@@ -21,6 +21,11 @@ from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.tables.others import read_matrix
 
 
+def _travelled(rows: Sequence[Row]) -> bool:
+    repeats = len({row.lab for row in rows}) < len(rows)
+    return repeats or len({row.artefact for row in rows}) > 1 or any(row.monitor for row in rows)
+
+
 class Context:
     """Files are named relative to the comparison's folder, and must lie in the project.
 
@@ -166,7 +171,7 @@ class Context:
     ) -> Inputs:
         """As `read_results`, but corrected for travelling standards, and with the covariances that this brings.
 
-        Without `artefacts`, the comparison's own hold for a table that has their columns or has repeats.
+        Without `artefacts`, the comparison's own hold for a table that has loops or repeats.
         """
         points = self._rows(name, table, unit, artefacts is not None)
         everything, laboratories = [row for rows in points.values() for row in rows], self._inputs.laboratories
@@ -175,14 +180,12 @@ class Context:
             problems = crosschecks.unknown_names(artefacts, everything, list(self._points.values()), laboratories)
             if errors := [Problem(self._comparison.place, message) for message in problems]:
                 raise ContentError(problems=errors)
-        elif inherited and (
-            any(row.artefact or row.monitor for row in rows) or len({row.lab for row in rows}) < len(rows)
-        ):
+        elif inherited and _travelled(rows):
             if unit == "" != self._inputs.unit and inherited.at(self._inputs.point).u_transfer:
                 raise ContentError(
                     f'{name} may be in another unit than "u_transfer"; give this entry its own "artefacts"'
                 )
-            artefacts = inherited
+            artefacts = inherited.without_steps_of({"", *(row.artefact for row in self._comparison.rows)})
         return self._results(rows, group, artefacts)
 
     def _results(self, rows: Sequence[Row], group: str, artefacts: ArtefactsConfig | None) -> Inputs:

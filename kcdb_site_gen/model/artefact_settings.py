@@ -1,7 +1,8 @@
 """The settings of travelling standards. docs/content.md explains each."""
 
 import datetime
-from typing import Annotated, Literal
+from collections.abc import Container
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
@@ -36,3 +37,14 @@ class ArtefactsConfig(ArtefactSettings):
     def at(self, point: str | None) -> ArtefactSettings:
         own = next((s for name, s in self.points.items() if point_key(name) == point_key(point)), ArtefactSettings())
         return self.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+
+    def without_steps_of(self, artefacts: Container[str]) -> Self:
+        """For another comparison's table: what happened to one object did not to another of its name."""
+
+        def others(settings: ArtefactSettings) -> dict[str, Any]:
+            return (
+                {"steps": [step for step in settings.steps if step.artefact not in artefacts]} if settings.steps else {}
+            )
+
+        points = {name: own.model_copy(update=others(own)) for name, own in self.points.items()}
+        return self.model_copy(update={**others(self), "points": points})

@@ -297,3 +297,15 @@ def test_a_regional_comparison_has_loops_of_its_own(project, point):
 def test_converted_results_need_to_be_of_some_artefact(project):
     project.add(ON + LINK, results=LOOPS, r_csv="lab,value,u\nE,100,1\n")
     assert 'the results of EURAMET.K1 are taken as converted to the artefact "1"' in ok("check", project.root).err
+
+
+def test_a_linked_table_takes_the_comparisons_settings_but_not_its_steps(project, point):
+    settings = ON + "u_transfer = 0.5\nsteps = [{ date = 2023-08-01 }]\n" + LINK + 'conversion = "offset"'
+    repeats = "lab,date,value,u\nA,2023-03-01,0,0.3\nX,2023-09-01,0,0.3\nA,2023-10-01,0.8,0.3\n"
+    found = by_lab(point(settings, DRIFT, r_csv=repeats))
+    assert found["X"]["D"] - found["A"]["D"] == pytest.approx(-0.4)
+    plain, named = (
+        point(settings, DRIFT, r_csv=f"lab,value,u,{column}\nA,0,1,1\nX,1,1,1\n") for column in ("note", "Loop")
+    )
+    assert plain["pairs"] == named["pairs"]
+    assert 'its own "artefacts"' in project.error(settings.replace("offset", "ratio"), results=DRIFT, r_csv=repeats)
