@@ -135,9 +135,14 @@ class Inputs:
     def covariance(self, a: Result, b: Result) -> float:
         return a.u**2 if a.key == b.key else self.covariances.get(pair_key(a, b), 0.0)
 
+    def is_derived(self, key: Key) -> bool:
+        """Whether a result is more than its own measurement and what plugins added to it."""
+        row = self.derivation.L.get(key, {})
+        return bool(row) and (any(name[1:] != key for name in row) or any(c.group == key[0] for c in self.circulations))
+
     def measured_u(self, result: Result) -> float:
         """The uncertainty of the laboratory's own measurement, without that of a link or a correction."""
-        if result.key not in self.derivation.L:
+        if not self.is_derived(result.key):
             return result.u
         measurement = self.derivation.y[own(result.key)]
         return measurement.u * measurement.scale
@@ -164,10 +169,11 @@ class Inputs:
 
         It reaches all the results that derive from them, once the plugin has returned.
         """
-        if not self.derivation.L:
-            return self.with_covariances(terms)
-        y, V = self.derivation.y, dict(self.derivation.V)
+        y, V, plain = self.derivation.y, dict(self.derivation.V), dict(self.covariances)
         for keys, covariance in replace(self, covariances={}).with_covariances(terms).covariances.items():
-            names = pair(*map(own, keys))
-            V[names] = V.get(names, 0.0) + covariance / math.prod(y[name].scale for name in names if name in y)
-        return replace(self, derivation=replace(self.derivation, V=V))
+            if any(map(self.is_derived, keys)):
+                names = pair(*map(own, keys))
+                V[names] = V.get(names, 0.0) + covariance / math.prod(y[name].scale for name in names if name in y)
+            else:
+                plain[keys] = plain.get(keys, 0.0) + covariance
+        return replace(self, covariances=plain, derivation=replace(self.derivation, V=V))

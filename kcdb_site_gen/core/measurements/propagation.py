@@ -46,7 +46,8 @@ def derivation_of(inputs: Inputs) -> Derivation:
         if key in results and results[key].u != u:
             name = further(results[key])
             y[name] = replace(y[name], variance=y[name].variance + results[key].u ** 2 - u**2)
-    derived = {key for key, row in known.L.items() if any(name[1:] != key for name in row)}
+    changed = {name[1:] for name, term in y.items() if name[0] == "other" and term.variance}
+    derived = {key for key in known.L if key in changed or inputs.is_derived(key)}
     for a, b in {**known.covariances, **inputs.covariances}:
         change = inputs.covariances.get((a, b), 0.0) - known.covariances.get((a, b), 0.0)
         if change and a in results and b in results:
