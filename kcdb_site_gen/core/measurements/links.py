@@ -1,5 +1,6 @@
 """Linking another comparison's results to a comparison."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -66,6 +67,12 @@ def _joined(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge]) -> tuple[Der
         name: Name = ("other", raw.comparison, bridge.raw.lab, -1)
         y[name] = Measurement("", bridge.u_stability**2)
         y[own(bridge.raw.key)] = replace(y[own(bridge.raw.key)], follows=(own(bridge.key.key), bridge.r))
+        first, second = y[own(bridge.key.key)], y[own(bridge.raw.key)]
+        if abs(bridge.r) > (most := math.sqrt(first.variance * second.variance) / (first.u * second.u)) * (1 + 1e-9):
+            raise ContentError(
+                f'key "correlation": {bridge.r:g} for {bridge.key.lab} is more than its repeats allow, which is '
+                f'{math.floor(100 * most) / 100:g}; lower it, or raise the "correlation" of the artefacts'
+            )
         anchors.append(quantity(known, bridge.key) + Quantity(coefficients={name: 1.0}))
     L = {**known.L, **new.L} | {b.key.key: coefficients(known, b.key) for b in bridges}
     return Derivation(
