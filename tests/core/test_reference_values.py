@@ -125,3 +125,9 @@ def test_individual_reference_values_must_be_there_and_be_used(project):
     assert 'set estimator = "individual"' in ok("check", project.root).err
     project.add(results=CYLINDERS.replace("98.5", "100.1"))
     assert ok("check", project.root).err == ""
+
+
+def test_several_cylinders_of_one_laboratory_are_averaged(project):
+    results = "lab,date,value,u,reference_value,reference_u\nA,2024,100.3,0.3,100.1,0.3\nA,2024,90.5,0.3,90.1,0.5\n"
+    (found,) = project.point(results=results, estimator="individual")["degrees"]
+    assert (found["reference_value"], found["D"], found["U"]) == pytest.approx((95.1, 0.3, 1))
