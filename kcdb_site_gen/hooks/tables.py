@@ -32,6 +32,8 @@ def results(
     if not individual:
         columns.of_references(rows, log)
     if artefacts and not individual:
+        if log.errors and any(row.artefact for row in rows):  # an empty cell has had its error
+            rows = [row for row in rows if row.artefact]
         exclusions = (e for e in config.exclusions if e.point is None or point_key(e.point) == point_key(blank.point))
         excluded = {blank.laboratories.current(e.lab.partition("@")[0]) for e in exclusions}
         return of_travelling_standards(blank, rows, artefacts.at(blank.point), linked, excluded)

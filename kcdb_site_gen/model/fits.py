@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kcdb_site_gen.model.artefact_settings import ArtefactSettings
 from kcdb_site_gen.model.linear import Key, Quantity
+from kcdb_site_gen.model.rounding import fixed
 
 P_LIMIT = 0.05
 
@@ -27,6 +28,11 @@ class ChiSquared(NamedTuple):
         from scipy.special import chdtrc
 
         return cls(max(chi2, 0.0), dof, float(chdtrc(dof, max(chi2, 0.0)))) if dof else cls(0.0, 0, None)
+
+    @property
+    def text(self) -> str:
+        """With its relation. Between quantities that have no uncertainty, its size means nothing."""
+        return f"= {fixed(self.chi2, 2)}" if self.chi2 < 1e6 else "> 1000000"
 
     @property
     def failed(self) -> bool:

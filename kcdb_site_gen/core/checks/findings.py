@@ -1,5 +1,6 @@
 """Warnings about an evaluated comparison, and the content's acknowledgements of all warnings."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ from kcdb_site_gen.model.fits import ChiSquared, Link
 from kcdb_site_gen.model.problems import Log, Problem, count, listing, quoted
 from kcdb_site_gen.model.report import BudgetSum, Comparison
 from kcdb_site_gen.model.results import Inputs
-from kcdb_site_gen.model.rounding import Display, fixed
+from kcdb_site_gen.model.rounding import Display
 
 
 def of_figures(evaluation: Evaluation, comparison: Comparison, log: Log) -> None:
@@ -31,7 +32,7 @@ def _at(point: str | None) -> str:
 
 
 def _p(test: ChiSquared) -> str:
-    return f"chi-squared is {fixed(test.chi2, 1)} with {count(test.dof, 'degree')} of freedom"
+    return f"chi-squared {test.text} with {count(test.dof, 'degree')} of freedom"
 
 
 def of_links(links: Sequence[Link], point: str | None, comparison: Comparison, log: Log) -> None:
@@ -45,7 +46,31 @@ def of_links(links: Sequence[Link], point: str | None, comparison: Comparison, l
         )
 
 
+def _scattered(inputs: Inputs) -> bool:
+    """Whether some result is far beyond its uncertainty from another."""
+    return max(r.value - 5 * r.u for r in inputs.results) > min(r.value + 5 * r.u for r in inputs.results)
+
+
+def _of_artefact_names(inputs: Inputs, comparison: Comparison, log: Log) -> None:
+    """A name too many hides a disagreement in an offset, and a column of names that was not known makes one."""
+    for circulation in inputs.circulations:
+        first: dict[str, str] = {}
+        for name in (artefact.name for artefact in circulation.artefacts):
+            if (other := first.setdefault(re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", name.casefold()), name)) != name:
+                message = f"{quoted(other)} and {quoted(name)} count as two artefacts; are they two spellings of one?"
+                log.warn(comparison.place, message, f"spelling:{name}")
+        only, own = circulation.artefacts[0], circulation.group == inputs.comparison
+        if own and not (circulation.corrects or only.name or circulation.stability.dof) and _scattered(inputs):
+            log.warn(
+                comparison.place,
+                f"the results{_at(inputs.point)} lie far apart, and [artefacts] finds neither repeats nor a column "
+                '"artefact"; if another column names the artefacts, set columns.artefact = "its heading" under [table]',
+                "artefacts",
+            )
+
+
 def of_artefacts(inputs: Inputs, comparison: Comparison, log: Log) -> None:
+    _of_artefact_names(inputs, comparison, log)
     for circulation in (c for c in inputs.circulations if c.stability.failed):
         runs = [(run, artefact.name) for artefact in circulation.artefacts for run in artefact.runs]
         worst = max(run.misfit for run, _ in runs)

@@ -202,7 +202,7 @@ def test_an_unstable_artefact_is_a_warning(project):
     results = LOOPS + "P,2,2024-07-01,140.1,0.5\nP,2,2024-08-01,141.1,0.5\n"
     project.add(ON, results=results)
     (warning,) = ok("check", project.root).err.splitlines()
-    assert 'the artefact "2" is not stable' in warning and "chi-squared is 14.8 with 2 degrees" in warning
+    assert 'the artefact "2" is not stable' in warning and "chi-squared = 14.80 with 2 degrees" in warning
     assert "the worst fit is of P on 2024-08-01" in warning
     project.add(ON + "u_transfer = 0.4", results=results)
     assert ok("check", project.root).err == ""
@@ -309,3 +309,43 @@ def test_a_linked_table_takes_the_comparisons_settings_but_not_its_steps(project
     )
     assert plain["pairs"] == named["pairs"]
     assert 'its own "artefacts"' in project.error(settings.replace("offset", "ratio"), results=DRIFT, r_csv=repeats)
+
+
+@pytest.mark.parametrize(
+    ("results", "warning"),
+    [
+        ("lab,artefact,value,u\nP,S1,100,0.5\nA,S1,100,0.5\nP,s 1,105,0.5\n", '"S1" and "s 1" count as two artefacts'),
+        ("lab,artefact,value,u\nP,1.1,100,0.5\nA,1.1,100,0.5\nP,11,105,0.5\n", ""),
+        ("lab,value,u\nA,100,1\nB,100,1\nC,110.1,1\n", 'set columns.artefact = "its heading"'),
+        ("lab,value,u\nA,100,1\nB,100,1\nC,109.9,1\n", ""),
+        ("lab,artefact,value,u\nA,S,100,1\nB,S,100,1\nC,S,140,1\n", ""),
+    ],
+)
+def test_artefacts_that_may_be_misnamed(project, results, warning):
+    project.add(ON, results=results)
+    said = ok("check", project.root).err
+    assert warning in said and bool(said) == bool(warning)
+
+
+def test_an_empty_artefact_is_one_error(project):
+    assert project.error(ON, results=LOOPS.replace("B,1", "B,")).endswith("1 error.\n")
+
+
+def test_a_link_cannot_be_more_correlated_than_the_repeats_allow(project, point):
+    settings = LINEAR.replace("0.8", "0.4") + LINK.replace('"A"', '"P"') + 'conversion = "offset"\ncorrelation = '
+    files = {"results": DRIFT, "r_csv": "lab,value,u\nP,0,2\nX,1,2\n"}
+    assert "-0.78 for P is more than its repeats allow, which is 0.77" in project.error(settings + "-0.78", **files)
+    assert len(point(settings + "0.77", **files)["degrees"]) == 5
+
+
+def test_a_ratio_is_taken_at_the_mean_of_the_artefacts(point):
+    found = point(ON + LINK + 'conversion = "ratio"', LOOPS, r_csv="lab,value,u\nA,10,0.1\nX,11,0.1\n")
+    assert by_lab(found)["X"]["value"] == pytest.approx(100.4 + (100.4 + 39.9 / 2) / 10)
+
+
+def test_repeats_on_one_day_fix_no_drift_and_no_loop(project):
+    results = (
+        "lab,artefact,date,value,u\nA,1,2024-01-01,1,1\nP,2,2024-03-01,1,1\nP,2,2024-03-01,1,1\nB,2,2024-05-01,1,1\n"
+    )
+    error = project.error(ON + 'drift = { 2 = "linear" }', results=results)
+    assert "no laboratory joins" in error and "no repeat fixes the drift" in error

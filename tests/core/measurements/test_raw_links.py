@@ -99,11 +99,11 @@ def test_the_stability_of_linking_laboratories(linked, given, variance, conversi
 
 def test_linking_laboratories_that_disagree(linked):
     linked(link(labs='"A", "B"'), r="A,0,1 B,20,1 E,1,1")
-    assert "disagree on its offset (A: 10.0 with u = 1.4 and B: -8.0 with u = 1.4); chi-squared is 81.0" in linked.said
+    assert "disagree on its offset (A: 10.0 with u = 1.4 and B: -8.0 with u = 1.4); chi-squared = 81.00" in linked.said
     linked(link(labs='"A", "B"'), r="A,0,1 B,5.9,1 E,1,1")  # 1.95 standard deviations apart
     assert linked.said == ""
     linked(link("correlation = 1", '"A", "B"'), r="A,0,1 B,2.1,1 E,1,1")
-    assert "disagree" in linked.said
+    assert "chi-squared > 1000000" in linked.said
 
 
 @pytest.mark.parametrize(
@@ -146,3 +146,61 @@ def test_a_linking_laboratory_that_missed_a_point_is_no_warning(project):
     raw = "point,lab,value,u\n1,A,0,1\n1,B,2,1\n1,E,1,1\n2,A,0,1\n2,B,2,1\n2,E,1,1\n"
     project.add(link(labs='"A", "B"'), results=key, r_csv=raw)
     assert ok("check", project.root).err == ""
+
+
+def test_a_correlation_is_of_the_uncertainty_that_a_plugin_gave_to_a_linking_result(project, linked):
+    project.write("plugins/mine.py", TRANSPORT.format("inputs.with_results(replace(r, u=3.0) for r in inputs.results)"))
+    found = linked(link() + '[[plugins]]\nuse = "mine"\n' + correlated("A", "B", 0.5), r="A,0,1 E,1,1 F,2,1")
+    assert found["AB"] == pytest.approx(6)
+
+
+def test_a_plugins_covariance_of_plain_results_reaches_linked_ones(project, linked):
+    project.write("plugins/mine.py", TRANSPORT.format("inputs.with_covariances([(a, inputs.find('B')[0], 0.5)])"))
+    assert linked(link() + '[[plugins]]\nuse = "mine"', r="A,0,1 E,1,1 F,2,1")["BE"] == pytest.approx(2 * 3**0.5)
+
+
+def test_a_plugin_may_remove_a_linked_result(project, linked):
+    project.write(
+        "plugins/mine.py", TRANSPORT.format("replace(inputs, results=tuple(r for r in inputs.results if r is not f))")
+    )
+    found = linked(link() + '[[plugins]]\nuse = "mine"', r="A,0,1 E,1,1 F,2,1")
+    assert "F" not in found and found["AE"] == pytest.approx(2 * 2**0.5)
+
+
+def test_a_laboratory_that_links_three_comparisons_in_a_row(linked):
+    """Its three errors are one and the same, so neither offset has an uncertainty."""
+    links = link("correlation = 1") + link("correlation = 1", '"X"', "s") + link("correlation = 1", '"Y"', "t")
+    found = linked(links, r="A,0,1 X,1,3", s="X,5,3 Y,6,2", t="Y,1,2 Z,1,4")
+    assert found["BZ"] == pytest.approx(2 * 17**0.5)
+
+
+@pytest.mark.parametrize("scale", ["e-12", "e12"])
+def test_a_link_holds_at_any_scale(project, scale):
+    key, raw = (
+        "lab,value,u\n" + "".join(f"{lab},{x}{scale},1{scale}\n" for lab, x in rows)
+        for rows in (zip("ABC", (10, 12, 11), strict=True), zip("AE", (0, 1), strict=True))
+    )
+    point = project.point(link() + correlated("A", "C", 0.5), results=key, r_csv=raw)
+    assert [
+        point["degrees"][-1]["u"] / float(f"1{scale}"),
+        point["pairs"][-1]["U"] / float(f"1{scale}"),
+    ] == pytest.approx([3**0.5, 12**0.5])
+
+
+@pytest.mark.parametrize(
+    ("settings", "raw", "message"),
+    [
+        (link(conversion="ratio"), "A,0,1\nE,1,1", "a result of A is zero"),
+        (link("weighted = true\ncorrelation = { A = 1, B = 0 }", '"A", "B"'), "A,0,1\nB,1,1", "has no uncertainty"),
+    ],
+)
+def test_a_factor_that_cannot_be(project, settings, raw, message):
+    assert message in project.error(settings, results=KEY, r_csv=f"lab,value,u\n{raw}\n")
+
+
+def test_a_negative_factor_leaves_uncertainties_positive(linked):
+    settings = (
+        link(conversion="ratio")
+        + '[[plugins]]\nuse = "custom_correlations"\ncomponents = [{ u = { E = 0.5, F = 0.5 } }]'
+    )
+    assert linked(settings, r="A,-2,0.1 E,-2,0.2 F,-2,0.2")["EF"] == pytest.approx(2 * 1.5**0.5)
