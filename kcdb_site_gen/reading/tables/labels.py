@@ -1,12 +1,13 @@
 """Whether the labels across the top of a table are points, laboratories or artefacts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.problems import ContentError, listing, quoted
+from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import is_unit
 from kcdb_site_gen.reading.cells import at
 from kcdb_site_gen.reading.numbers import looks_numeric
@@ -104,47 +105,58 @@ def _labs_are_across(labels: list[str], names: list[str], said: str, is_firm: bo
     return said == "point"
 
 
+def _named_rows(grouping: Grouping, labels: list[list[str]], options: TableOptions, transposed: bool) -> list[str]:
+    """The roles that rows of labels have by their own words. A corner names its row, unless it heads a column."""
+    heads = {text for i, text in grouping.side.items() if not (transposed and i in grouping.raised)}
+    rows = [role or "" for role in roles_of([corner * (corner not in heads) for corner in grouping.corners], options)]
+    for n, own in enumerate(labels):
+        if not rows[n] and rows.count("") > 1 and _mostly(_ARTEFACT, own):
+            rows[n] = "artefact"
+    return rows
+
+
+def _main_column(grouping: Grouping, side: Mapping[int, str | None]) -> tuple[int | None, str]:
+    """The side column that names the rows, and what its heading makes of them: "lab", "point" or nothing."""
+    left = min(grouping.groups[0].columns)
+    unknown = {i: grouping.side[i] for i, role in side.items() if not role and i < left and _names(grouping, i)}
+    likely = [i for i, text in unknown.items() if _POINT_HEADING.search(text) or is_unit(headings.parse(text).unit)]
+    labs, points, artefacts = ([i for i in side if side[i] == role] for role in ("lab", "point", "artefact"))
+    if labs:
+        return labs[0], "lab"
+    if found := points or likely or artefacts:
+        return found[0], "point"
+    return max(unknown, default=None), ""
+
+
 def meaning(grouping: Grouping, source: Source, transposed: bool) -> Meaning:
     options = source.options
     inner, *others = (roles_of(list(group.columns.values()), options) for group in grouping.groups)
     if all("lab" in roles for roles in (inner, *others)):
         return _side_by_side(grouping, source)
     side = dict(zip(grouping.side, roles_of(list(grouping.side.values()), options), strict=True))
-    # A corner names its row of labels, unless it heads a column.
-    heads = {text for i, text in grouping.side.items() if not (transposed and i in grouping.raised)}
-    rows = [role or "" for role in roles_of([c * (c not in heads) for c in grouping.corners], options)]
     side |= dict.fromkeys(grouping.raised if transposed else ())
-    labels = [[group.labels[n] for group in grouping.groups if group.labels[n]] for n in range(len(rows))]
+    labels = [[group.labels[n] for group in grouping.groups if group.labels[n]] for n in range(len(grouping.corners))]
+    rows = _named_rows(grouping, labels, options, transposed)
     free = [n for n, role in enumerate(rows) if not role]
-    for n in free[:] if len(free) > 1 else ():
-        if _mostly(_ARTEFACT, labels[n]) and len(free) > 1:
-            rows[free.pop(free.index(n))] = "artefact"
-
-    unknown = [
-        i for i, role in side.items() if not role and i < min(grouping.groups[0].columns) and _names(grouping, i)
-    ]
-    likely = [
-        i for i in unknown if _POINT_HEADING.search(grouping.side[i]) or is_unit(headings.parse(grouping.side[i]).unit)
-    ]
-    known = [i for wanted in ("lab", "point", "artefact") for i, role in side.items() if role == wanted]
-    main = next(iter([i for i in known if side[i] != "artefact"] or likely or known or unknown[-1:]), None)
-    if "lab" in rows or main is None or options.across:
-        across = "lab" in rows or options.across == "lab" or (main is None and not options.across)
+    main, said = _main_column(grouping, side)
+    if "lab" in rows or options.across:
+        across = "lab" in rows or options.across == "lab"
     elif "point" in rows or not free:
         across = False
+    elif main is None:
+        across = not _are_quantities(labels[free[-1]])
     else:
-        said = "lab" if side[main] == "lab" else "point" if main in known + likely else ""
-        said = "" if transposed and said == "point" and not side[main] else said
+        said *= not (transposed and main in grouping.raised)
         across = _labs_are_across(labels[free[-1]], _names(grouping, main), said, main not in grouping.raised)
 
-    if across:
-        if "lab" not in rows and free:
-            rows[free.pop()] = "lab"
+    if not across:
         for n in free:
-            if len(set(labels[n])) > 1 and not options.across:
-                raise _ask(labels[n], '"lab" to ignore them, or head their row "point", "artefact" or "date"')
-        given = {main: "point"} if main is not None and side[main] in (None, "lab") else {}
-        return Meaning(rows, {} if "point" in options.columns and given and side[main or 0] is None else given)
+            rows[n] = _beside_laboratories(labels[n], source, "artefact" in (*inner, *side.values(), *rows))
+        return Meaning(rows, {main: "lab"} if main is not None and side[main] != "lab" else {})
+    if "lab" not in rows and free:
+        rows[free.pop()] = "lab"
     for n in free:
-        rows[n] = _beside_laboratories(labels[n], source, "artefact" in (*inner, *side.values(), *rows))
-    return Meaning(rows, {main: "lab"} if main is not None and side[main] != "lab" else {})
+        if len(set(labels[n])) > 1 and not options.across:
+            raise _ask(labels[n], '"lab" to ignore them, or head their row "point", "artefact" or "date"')
+    is_point = main is not None and (side[main] == "lab" or not (side[main] or "point" in options.columns))
+    return Meaning(rows, {main: "point"} if main is not None and is_point else {})

@@ -121,6 +121,7 @@ def test_two_readings_name_the_setting(table, setting, expected):
         ("lab,x_1,u_1,x_2,u_2,x_3\nP,1,2,3,4,5\n", '"x_3" has no column of uncertainties'),
         ("lab,P,Q\nx,1,two\nu,1,1\n", 't, column C: column "x": expected a number'),
         ("lab,P,Q\nx,1,5,2\nu,1,1\n", "4 cells under 3 headings"),
+        ("date,1 mm,,10 mm\n,x,u,x,u\n2020,1,2,3,4\n", 'no column "lab"'),
         ("lab,x,u,x,u\nP,1,2,3,4\n", 'could each be "value"'),
     ],
 )
