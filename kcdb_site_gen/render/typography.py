@@ -33,7 +33,7 @@ def symbol(name: str, unit: str = "") -> Markup:
     parts = (part if part in ("R", "n") else f"<i>{part}</i>" for part in index.split(","))
     subscript = f"<sub>{','.join(parts)}</sub>" * bool(index)
     per = over("", unit).replace(" ", "\xa0")
-    # A line may break before a compound unit, and never within it.
+    # On paper a line may break before a compound unit, and never within it.
     per = Markup('{}<wbr><span class="whole">{}</span>').format(per[:3], per[3:]) if "(" in per else per
     return Markup(f"<i>{letter}</i>{subscript}") + per
 

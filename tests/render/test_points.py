@@ -72,6 +72,7 @@ def test_the_overview_leads_with_a_chart_whose_scale_shows_every_point(built):
         graph = Drawing(page)
         assert page.source.index("<svg") < page.source.index("<table") and graph.legend == ["AA", "BB"]
         assert [graph.read(title, place(m)[1]) for m in graph.markers] == pytest.approx([-figure, figure] * 3, rel=1e-3)
+    assert ["hides the smaller" in built.page(comparison=n).text for n in ("absolute", "relative")] == [True, False]
     assert Drawing(built.page(comparison="many")).legend == ["Agrees within U", "Does not agree"]
 
 
@@ -88,7 +89,7 @@ def test_the_overview_leads_with_a_chart_whose_scale_shows_every_point(built):
 def test_points_stand_by_their_size(built, name, title, ticks, shares):
     graph = Drawing(specification(built.page(comparison=name), "of AA"))
     first, *between, last = (place(marker)[0] for marker in graph.markers)
-    assert set(ticks) <= set(graph.ticks(title))
+    assert set(ticks) <= set(graph.ticks(title)) and first < 60
     assert [(x - first) / (last - first) for x in between] == pytest.approx(shares, rel=1e-3)
 
 

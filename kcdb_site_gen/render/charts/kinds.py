@@ -40,7 +40,7 @@ def shifts(*, turned: bool) -> Any:
 def ratios(*, cut: bool) -> Any:
     """D/U of one laboratory in each comparison."""
     plot = Plot("En", None, _DEGREE | {"D/U": "En_text"}, cut=cut)
-    names = plot.names(labelOverlap="greedy", labelExpr="truncate(datum.label, 26, 'left')")
+    names = plot.names(labelOverlap="greedy")
     return finished(plot.band(), plot.level(), plot.markers(names), *plot.arrows(), legend=False)
 
 
@@ -55,7 +55,7 @@ def over_points(*, axis: Axis, value: Literal["D", "En"], bars: bool, lines: boo
         ticks = (
             decade_axis() if axis == "log" else number_axis("at_power", labelOverlap=True, tickMinStep=given("step"))
         )
-        scale = alt.Scale(type=axis, domain=given("span"), nice=False, padding=given("margin"))
+        scale = alt.Scale(type=axis, domain=given("span"), nice=False, zero=False, padding=given("margin"))
         points = plot.along(scale=scale, axis=ticks, title=given("at_title"))
     layers = [plot.band()] * (value == "En") + [plot.level()] + [plot.lines()] * lines + [plot.bars()] * bars
     return finished(*layers, plot.markers(points), *plot.arrows(), legend=legend)

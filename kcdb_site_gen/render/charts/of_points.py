@@ -68,6 +68,7 @@ def _rows(points: Points, sheets: Sequence[Sheet], axis: _Axis, bars: bool = Tru
     rows, ends = [], list[float]()
     for sheet, place in zip(sheets, axis.places, strict=True):
         own = of_degrees.rows_of(sheet)
+        # Without bars, half of U still gives the markers a scale against which to be judged.
         ends += of_degrees.limits_of(sheet, own if bars else [row | {"U": row["U"] / 2} for row in own])
         for row, d in zip(own, sheet.degrees, strict=True):
             ratio = {"En": None, "En_text": "none"} if d.En is None else agreement(d.En)
@@ -83,9 +84,10 @@ def _graph(title: str, rows: list[Row], axis: _Axis, given: Row, size: tuple[int
     return Graph(title, (of, filling), remark=scales.BEYOND * cut, expanded=True)
 
 
-def _shares_a_scale(points: Points) -> bool:
-    typical = [median(float(s.degree_display.scaled(d.U)) for d in s.degrees) for s in points.sheets]
-    return len(points.by_unit) == 1 and max(typical) <= _UNEQUAL * min(typical)
+def unequal(sheets: Sequence[Sheet]) -> bool:
+    """Whether one scale of D would hide the results of some of these points."""
+    typical = [median(float(s.degree_display.scaled(d.U)) for d in s.degrees) for s in sheets]
+    return max(typical) > _UNEQUAL * min(typical)
 
 
 def _extremes(rows: Sequence[Row], each: int) -> list[Row]:
@@ -100,7 +102,10 @@ def together(points: Points) -> Graph:
     if len(sheets) == 1:
         return of_degrees.equivalence(sheets[0])
     axis, named = _Axis.of(sheets), len(labs) <= _MOST_LABS
-    of_D, few = named and _shares_a_scale(points), sum(len(sheet.labs) for sheet in sheets) <= _MOST_BARS
+    of_D, few = (
+        named and len(points.by_unit) == 1 and not unequal(sheets),
+        sum(len(sheet.labs) for sheet in sheets) <= _MOST_BARS,
+    )
     rows, limits = _rows(points, sheets, axis, bars := of_D and few)
     numeric = axis.kind != "names"
     if of_D:

@@ -41,7 +41,7 @@ def name_axis(channel: str, **more: Any) -> Any:
     room = f"bandwidth('{channel}')"
     own: dict[str, Any] = {
         "labelFontSize": expr(f"clamp({room} / 1.16, 9, 12)"),
-        "labelExpr": "truncate(datum.label, 28)",
+        "labelExpr": "truncate(datum.label, 28, 'center')",
     }
     if channel == "x":
         level, top = f"{room} >= label_width", more.get("orient") == "top"

@@ -36,9 +36,11 @@ def as_file(drawn: str, title: str) -> str:
 
 
 def _address(label: str, links: Mapping[str, str]) -> str | None:
-    if label in links or not label.endswith("…"):
+    """A long label has lost its middle."""
+    start, cut, end = label.partition("…")
+    if label in links or not cut:
         return links.get(label)
-    found = {address for name, address in links.items() if name.startswith(label[:-1])}
+    found = {address for name, address in links.items() if name.startswith(start) and name.endswith(end)}
     return found.pop() if len(found) == 1 else None
 
 

@@ -6,7 +6,7 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from kcdb_site_gen.model.rounding import fixed
-from kcdb_site_gen.render.charts.of_points import profile_names
+from kcdb_site_gen.render.charts.of_points import profile_names, unequal
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.linker import Linker
@@ -30,6 +30,7 @@ class Overview:
         self._profiles = profile_names(document.points)
         self.alone = [some[0] for some in document.points.by_unit if len(some) == 1]
         """The points that share their unit with no other."""
+        self.unequal = any(map(unequal, document.points.by_unit))
         self.meaning_of_U = meaning_of_U(self.sheets)
         self.fractions = " or ".join(dict.fromkeys(filter(None, (sheet.fractions for sheet in self.sheets))))
 

@@ -30,6 +30,7 @@ CASES = {
     "precise": (HEAD + "AA,1000.530188,0.00003\nBB,1000.530231,0.00004\n", "g", ""),
     "tiny": (HEAD + "AA,1.23e-12,2e-14\nBB,1.26e-12,3e-14\n", "A", ""),
     "relative": (HEAD + "AA,198,2\nBB,202,2\n", "g", 'relative = "%"'),
+    "long": (HEAD + "".join(f"The Made-up National Institute of {x},1,1\n" for x in "AB"), "g", ""),
     "edge": (HEAD + "AA,0,3\nBB,10,4\nCC,-10.001,4\n", "g", ""),
 }
 
@@ -146,6 +147,14 @@ def test_a_set_range_draws_nothing_where_it_is_not(built):
 def test_what_is_left_out_of_the_range(bars, cut):
     low, high = scales.bulk(bars, 0)
     assert low < 0 < high and scales.is_cut(bars, (low, high)) == cut
+
+
+def test_long_names_stay_distinct_and_linked(built):
+    links = Drawing(built.page(comparison="long")).root.findall(".//{*}a")
+    assert [(a[0].text[-4:], "…" in a[0].text, a.get("href")[-9:]) for a in links] == [
+        ("of A", True, "of-a.html"),
+        ("of B", True, "of-b.html"),
+    ]
 
 
 def test_eighty_laboratories_run_down_the_side(built):
