@@ -40,6 +40,12 @@ class Drawing:
         groups = (g for g in root.iter(f"{_SVG}g") if kind in g.get("class", ""))
         return [element for g in groups for element in g.iter(f"{_SVG}{tag}")]
 
+    def content(self):
+        """Every element, to compare two drawings by."""
+        elements = self.root.find(f"{_SVG}g").iter()
+        texts = (repr((e.tag, e.text, [a for a in e.items() if "role" not in a[0]])) for e in elements)
+        return [re.sub(r"\d+(\.\d+)?", lambda number: f"{float(number[0]):.6f}", text) for text in texts]
+
     def labels(self, title):
         """Those of the axis with this title; "" is the axis without one."""
         for axis in (g for g in self.root.iter(f"{_SVG}g") if g.get("class") == "mark-group role-axis"):

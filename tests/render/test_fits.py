@@ -143,3 +143,16 @@ def test_the_charts_are_valid_vega_lite(built):
     validator.validate(specification(built.page(comparison="stepped"), "Measurements of"))
     validator.validate(specification(built.page("diagnostics.html", PCB), "Posterior of the dark"))
     validator.validate(json.loads(text(built, PCB, "graph.vl.json")))
+
+
+@pytest.mark.parametrize(
+    ("comparison", "names"),
+    [("stepped", ["artefact-s1"]), ("linked", ["link-euramet-k1", "estimators", "shifts"]), (PCB, ["posterior-tau"])],
+)
+def test_an_exported_svg_is_what_vega_lite_draws(built, comparison, names):
+    ok("export", built.root, "--comparison", comparison, "--format", "svg", "--format", "vega-lite")
+    for name in names:
+        svg, spec = (
+            (built.root / "export" / comparison / f"graph-{name}{s}").read_text("utf-8") for s in (".svg", ".vl.json")
+        )
+        assert Drawing(svg).content() == Drawing(json.loads(spec)).content(), name

@@ -19,7 +19,7 @@ def _finished(graphs: Mapping[str, Graph], sheets: Sequence[Sheet], subject: Sub
     draft = [DRAFT] * report.config.draft
     coverage = [f"U is {meaning_of_U(sheets)}"] * (not usual)
     return {
-        name: replace(graph, heading=". ".join(draft + coverage * graph.expanded))
+        name: replace(graph, heading=". ".join(filter(None, [*draft, graph.heading, *coverage * graph.expanded])))
         for name, graph in adjusted(graphs, report.adjust_charts, subject).items()
     }
 

@@ -71,7 +71,14 @@ def pairs() -> Any:
         tooltip=[alt.Tooltip(f"{name}:N") for name in ("i", "j", "D", "U")],
     )
     steps = alt.Scale(type="threshold", domain=[-2, -1, -0.5, 0.5, 1, 2], range=list(DIVERGING))
-    key = alt.Legend(format="~f", gradientLength=250, gradientThickness=10, labelOverlap=False, titleOrient="left")
+    key = alt.Legend(
+        format="~f",
+        labelExpr="replace(datum.label, '0.5', '½')",
+        gradientLength=250,
+        gradientThickness=10,
+        labelOverlap=False,
+        titleOrient="left",
+    )
     colours = cells.mark_rect(stroke="#ffffff", strokeWidth=0.5).encode(
         alt.Fill("ratio:Q", scale=steps, legend=key, title="D / U")
     )

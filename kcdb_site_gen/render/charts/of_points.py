@@ -154,5 +154,5 @@ def profiles(points: Points) -> dict[str, Graph]:
             options = {"value": "D", "bars": True, "lines": axis.kind != "names", "legend": list(series) != groups[:1]}
             title = f"Degrees of equivalence of {lab} at each point"
             graph = _graph(title, own, axis, given, (390, 150), **options)
-            found[names[lab][number]] = replace(graph, remark="")
+            found[names[lab][number]] = replace(graph, remark="", heading="The bars are ±U")
     return found

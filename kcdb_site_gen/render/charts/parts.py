@@ -178,6 +178,8 @@ def finished(*layers: Any, beside: Any = None, legend: bool = True) -> Any:
         whole.configure(font=FONT, aria=False, padding=4)
         .configure_view(stroke=INK, strokeWidth=0.6)
         .configure_axis(**text, domain=False, gridColor=GRID, tickColor=INK, tickWidth=0.6, tickSize=4)
+        .configure_axisX(tickRound=False, translate=0)
+        .configure_axisY(tickRound=False, translate=0)
         .configure_axisQuantitative(labelFlush=False, labelPadding=4, titlePadding=8)
         .configure_legend(
             **text,

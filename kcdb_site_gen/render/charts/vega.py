@@ -95,12 +95,9 @@ def _filled(template: str, filling: Filling) -> Spec:
     """With the given values written out, in Vega-Lite or in Vega."""
 
     def filled(node: Spec) -> Any:
-        if len(node) != 1:
-            return node
-        ((key, name),) = node.items()
-        if key == "name" and name in filling.data:
-            return node | {"values": list(filling.data[name])}
-        return filling.values.get(name, node) if key in ("expr", "signal") else node
+        if node.keys() <= {"name", "format"} and node.get("name") in filling.data:
+            return node | {"values": list(filling.data[node["name"]])}
+        return filling.values.get(node.get("expr") or node.get("signal", ""), node) if len(node) == 1 else node
 
     return dict(json.loads(template, object_hook=filled), width=filling.width, height=filling.height)
 

@@ -64,15 +64,7 @@ def test_the_svg_is_what_vega_lite_draws_from_the_download(bipm, built, name):
     folder = (built if name in CASES else bipm).site / "comparisons" / name
     ours = Drawing((folder / "graph.svg").read_text(encoding="utf-8"))
     theirs = Drawing(json.loads((folder / "graph.vl.json").read_bytes()))
-
-    def content(drawing):
-        elements = (
-            repr((e.tag, e.text, [a for a in e.items() if "role" not in a[0]]))
-            for e in drawing.root.find("{*}g").iter()
-        )
-        return [re.sub(r"\d+(\.\d+)?", lambda number: f"{float(number[0]):.6f}", e) for e in elements]
-
-    assert ours.markers and content(ours) == content(theirs)
+    assert ours.markers and ours.content() == theirs.content()
 
 
 def test_every_chart_is_valid_vega_lite(bipm, built):

@@ -44,7 +44,9 @@ def test_every_chart_of_a_draft_is_exported_and_marked(project):
     files = snapshot(project.root / "export")
     wanted = ["k1/graph", "k1/graph-profile-aa", "k1/points/1-m/graph", "k1/points/2-m/graph-pairs"]
     assert {f"{name}.vl.json" for name in [*wanted, "laboratories/bb/graph"]} <= files.keys()
-    assert {json.loads(file)["title"]["subtitle"] for file in files.values()} == {"DRAFT: confidential"}
+    assert {json.loads(file)["title"]["subtitle"].partition(".")[0] for file in files.values()} == {
+        "DRAFT: confidential"
+    }
 
 
 def test_the_workbook_has_tables_for_a_report(project):
