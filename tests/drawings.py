@@ -40,11 +40,17 @@ class Drawing:
         groups = (g for g in root.iter(f"{_SVG}g") if kind in g.get("class", ""))
         return [element for g in groups for element in g.iter(f"{_SVG}{tag}")]
 
-    def content(self):
-        """Every element, to compare two drawings by."""
-        elements = self.root.find(f"{_SVG}g").iter()
-        texts = (repr((e.tag, e.text, [a for a in e.items() if "role" not in a[0]])) for e in elements)
-        return [re.sub(r"\d+(\.\d+)?", lambda number: f"{float(number[0]):.6f}", text) for text in texts]
+    def assert_same(self, other):
+        """Every element, to a hundredth of a pixel."""
+
+        def content(drawing):
+            elements = drawing.root.find(f"{_SVG}g").iter()
+            text = repr([(e.tag, e.text, [a for a in e.items() if "role" not in a[0]]) for e in elements])
+            return re.split(r"(\d+(?:\.\d+)?)", text)
+
+        ours, theirs = content(self), content(other)
+        assert self.texts and self.texts == other.texts and ours[::2] == theirs[::2]
+        assert max(abs(float(a) - float(b)) for a, b in zip(ours[1::2], theirs[1::2], strict=True)) < 0.01
 
     def labels(self, title):
         """Those of the axis with this title; "" is the axis without one."""

@@ -3,7 +3,6 @@
 from kcdb_site_gen.model.fits import P_LIMIT, Artefact, ChiSquared, Circulation, Link
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.report import Point
-from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.sentences import p_value
 
 
@@ -26,7 +25,7 @@ def origin_phrase(point: Point) -> str:
 def _figures(test: ChiSquared) -> str:
     p = p_value(test.p or 0)
     return (
-        f"at the {100 * P_LIMIT:g} % level (chi-squared = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} "
+        f"at the {100 * P_LIMIT:g} % level (chi-squared {test.text} with {count(test.dof, 'degree')} "
         f"of freedom, p {p if '<' in p else '= ' + p})"
     )
 

@@ -53,6 +53,11 @@ class Sheet:
         self.config = point.config
         try:
             self.nominal = self.config.display.nominal(self.config.unit)
+            if self.config.display.relative and len(point.artefacts) > 1 and not self.nominal:
+                raise ContentError(
+                    'key "display.relative": each artefact has its own reference value, so D is a fraction of no one; '
+                    'give the nominal value as "display.relative_axis"'
+                )
             self.relative = self.config.display.relative_to(point.evaluation.reference.value, self.config.unit)
         except ContentError as error:
             raise ContentError(f"at {point.name}: " * bool(point.name) + str(error), report.comparison.place) from None
@@ -74,9 +79,7 @@ class Sheet:
             return ""
         size = "the size of " * ((self.nominal or self.point.evaluation.reference.value) < 0)
         if self.nominal is None:
-            return f"fractions of {size}the reference value" + " of the first artefact" * (
-                len(self.point.artefacts) > 1
-            )
+            return f"fractions of {size}the reference value"
         typed = self.config.display.relative_axis
         value = typed if isinstance(typed, str) else with_unit(text(exact(self.nominal).normalize()), self.config.unit)
         return f"fractions of {size}the nominal value, {value}"

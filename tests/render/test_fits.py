@@ -12,6 +12,8 @@ import pytest
 from drawings import Drawing, place, specification
 from helpers import ROOT, Html, Project, ok
 
+pytestmark = pytest.mark.slow
+
 # The pilot's runs lie on 100 + t/(366 days), and jump by 5 between the third and the fourth.
 STEPPED = """lab,artefact,date,value,u
 PP,S1,2020-01-01,100,0.1
@@ -20,6 +22,7 @@ PP,S1,2020-07-02,100.5,0.1
 PP,S1,2021-01-01,101,0.1
 PP,S1,2022-01-02,107,0.1
 """
+UNDATED = "lab,artefact,value,u\nPP,A,100,1\nPP,B,140,1\nAA,A,101,1\nBB,B,139,1\n"
 ARTEFACTS = '[artefacts]\ncorrelation = 0.5\ndrift = "linear"\nsteps = [{ artefact = "S1", date = 2021-06-01 }]'
 LINK = """[[plugins]]
 use = "euramet_link"
@@ -31,20 +34,24 @@ conversion = "offset"
 PCB, GAS = "ccqm-k25-pcb-28", "example-qm-k1"
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("fits"))
+def make(folder):
+    project = Project(folder)
     for name in ("pcb-28", "gas-cylinders"):
         shutil.copytree(
             ROOT / "examples" / name / "content/comparisons", project.root / "content/comparisons", dirs_exist_ok=True
         )
     project.add(ARTEFACTS, STEPPED, "stepped", "weighted-mean", report_md="{{ table: measurements }}")
-    undated = "lab,artefact,value,u\nPP,A,100,1\nPP,B,140,1\nAA,A,101,1\nBB,B,139,1\n"
-    project.add("[artefacts]\ncorrelation = 0.5", undated, "undated", "weighted-mean")
+    project.add("[artefacts]\ncorrelation = 0.5", UNDATED, "undated", "weighted-mean")
     project.add(LINK, name="linked", regional_csv="lab,value,u\nAA,90,1\nDD,89,1\nEE,91,1\n")
+    own = "lab,value,u,reference_value,reference_u\nAA,10,1,9,1\nDD,20,1,19,1\n"
+    project.add(LINK, own, "own", "individual", regional_csv=own + "EE,7.0,1.0,5.0,0.5\n")
     project.build("--strict")
     ok("export", project.root, "--format", "xlsx")
-    return project
+
+
+@pytest.fixture(scope="module")
+def built(once):
+    return Project(once("fits", make))
 
 
 def text(built, comparison, name):
@@ -149,10 +156,22 @@ def test_the_charts_are_valid_vega_lite(built):
     ("comparison", "names"),
     [("stepped", ["artefact-s1"]), ("linked", ["link-euramet-k1", "estimators", "shifts"]), (PCB, ["posterior-tau"])],
 )
-def test_an_exported_svg_is_what_vega_lite_draws(built, comparison, names):
-    ok("export", built.root, "--comparison", comparison, "--format", "svg", "--format", "vega-lite")
+def test_an_exported_svg_is_what_vega_lite_draws(built, tmp_path, comparison, names):
+    ok("export", built.root, "--out", tmp_path, "--comparison", comparison, "--format", "svg", "--format", "vega-lite")
     for name in names:
-        svg, spec = (
-            (built.root / "export" / comparison / f"graph-{name}{s}").read_text("utf-8") for s in (".svg", ".vl.json")
-        )
-        assert Drawing(svg).content() == Drawing(json.loads(spec)).content(), name
+        svg, spec = ((tmp_path / comparison / f"graph-{name}{s}").read_text("utf-8") for s in (".svg", ".vl.json"))
+        Drawing(svg).assert_same(Drawing(json.loads(spec)))
+
+
+def test_the_pages_have_every_input(built):
+    assert built.page(comparison=PCB).rows[7][:4] == ["Laboratory", "xi\xa0/\xa0(ng/g)", "ui\xa0/\xa0(ng/g)", "νi"]
+    assert ["IRMM", "34.30", "1.03", "60"] in [row[:4] for row in built.page("report.html", PCB).rows]
+    assert ["PP", "2020-01-01, 2020-07-02, 2021-01-01, 2022-01-02"] in built.page("report.html", "stepped").rows
+    assert "Reported as 7.0 (1.0) against 5.0 (0.5)." in built.page(comparison="own").text
+
+
+def test_relative_figures_of_several_artefacts_need_a_nominal_value(project):
+    settings = '[artefacts]\ncorrelation = 0.5\n[display]\nrelative = "%"\n'
+    assert "each artefact has its own reference value" in project.error(settings, UNDATED)
+    project.add(settings + "relative_axis = 100", UNDATED)
+    ok("check", project.root)

@@ -6,6 +6,8 @@ import pytest
 from drawings import Drawing, place, specification
 from helpers import Html, Project
 
+pytestmark = pytest.mark.slow
+
 MASS_AND_VOLUME = "point,lab,value,u\nMass,AA,100,1\nMass,BB,104,1\nVolume,AA,12.5,0.1\nVolume,BB,12.1,0.1\n"
 VOLUME = '[points.Volume]\nunit = "cm³"\nmeasurand = "Made-up *volume*"\ndisplay = { unit = "mm³" }'
 
@@ -15,7 +17,8 @@ def test_each_point_is_shown_in_its_own_unit(project):
     project.build("--strict")
     for name in ("index.html", "matrix.html", "diagnostics.html"):
         page = project.page(f"points/volume/{name}")
-        assert "Made-up volume" in page.text and "mm³" in page.text and " g " not in page.text
+        figures = page.text.partition("Made from")[0]
+        assert "Made-up volume" in figures and "mm³" in figures and " g " not in figures
     overview = project.page()
     assert "12300 mm³, 12.5 cm³" in overview.text
     assert [row[:5] for row in overview.rows[:3]] == [
@@ -54,13 +57,16 @@ CASES = {
 }
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("points"))
+def make(folder):
+    project = Project(folder)
     for name, (more, rows) in CASES.items():
         project.add(more, rows, name, "weighted-mean")
     project.build("--strict")
-    return project
+
+
+@pytest.fixture(scope="module")
+def built(once):
+    return Project(once("points", make))
 
 
 def test_the_overview_leads_with_a_chart_whose_scale_shows_every_point(built):

@@ -5,14 +5,15 @@ import csv
 import pytest
 from helpers import Html, Project
 
+pytestmark = pytest.mark.slow
+
 # The mean is 200 with u = 2, and each U is 2·√2. So D/x_R = ∓1 % with U/x_R = 1.41 %, and the pair has 2.83 %.
 TWO = "lab,value,u\nAA,198,2\nBB,202,2\n"
 NEGATIVE = "lab,value,u\nAA,-202,2\nBB,-198,2\n"
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("relative"))
+def make(folder):
+    project = Project(folder)
     for name, results, display in (
         ("k1", TWO, 'relative = "%"'),
         ("ratio", TWO, 'relative = "mGy/Gy"\ndecimals = 2'),
@@ -22,7 +23,11 @@ def built(tmp_path_factory):
         prose = "{{ D: AA }}, {{ U: AA, BB }} and {{ x_R }}"
         project.add(f"[display]\n{display}", results, name, "weighted-mean", report_md=prose)
     project.build("--strict")
-    return project
+
+
+@pytest.fixture(scope="module")
+def built(once):
+    return Project(once("relative", make))
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ import pytest
 from drawings import Drawing, specification
 from helpers import ROOT, Html, ok, refused, snapshot
 
+pytestmark = pytest.mark.slow
+
 ODD = ["=1+1", "A&B_1", "</script><b>x", "ВНИИМ", "{{ x_R }}", "CON", "constructor", "__proto__", "a'b\\"]
 ODD_RESULTS = "lab,value,u,in_reference\n" + "".join(f"{lab},{100 + i},1,{i < 6}\n" for i, lab in enumerate(ODD))
 

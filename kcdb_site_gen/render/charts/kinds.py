@@ -55,7 +55,8 @@ def over_points(*, axis: Axis, value: Literal["D", "En"], bars: bool, lines: boo
         ticks = (
             decade_axis() if axis == "log" else number_axis("at_power", labelOverlap=True, tickMinStep=given("step"))
         )
-        scale = alt.Scale(type=axis, domain=given("span"), nice=False, zero=False, padding=given("margin"))
+        scale = alt.Scale(type=axis, domain=given("span"), nice=False, padding=given("margin"))
+        scale.zero = alt.Undefined if axis == "log" else False
         points = plot.along(scale=scale, axis=ticks, title=given("at_title"))
     layers = [plot.band()] * (value == "En") + [plot.level()] + [plot.lines()] * lines + [plot.bars()] * bars
     return finished(*layers, plot.markers(points), *plot.arrows(), legend=legend)

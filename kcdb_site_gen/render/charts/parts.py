@@ -180,7 +180,7 @@ def finished(*layers: Any, beside: Any = None, legend: bool = True) -> Any:
         .configure_axis(**text, domain=False, gridColor=GRID, tickColor=INK, tickWidth=0.6, tickSize=4)
         .configure_axisX(tickRound=False, translate=0)
         .configure_axisY(tickRound=False, translate=0)
-        .configure_axisQuantitative(labelFlush=False, labelPadding=4, titlePadding=8)
+        .configure_axisQuantitative(labelFlush=False, labelSeparation=6, labelPadding=4, titlePadding=8)
         .configure_legend(
             **text,
             disable=not legend,

@@ -135,6 +135,8 @@ def _set(worksheet: Any, table: _Table) -> Iterator[list[Any]]:
                 cell.font = _BOLD
             if i in numeric:
                 cell.alignment = Alignment(horizontal="centerContinuous") if number < first - 1 else _RIGHT
+            elif i:
+                cell.alignment = Alignment(horizontal="center")
         yield list(cells.values())
 
 

@@ -65,10 +65,14 @@ class ReportTables:
         for point in self._report.points:
             for r in point.evaluation.inputs.results:
                 results.setdefault(self._laboratories.current(r.lab), []).append(r)
+        runs: dict[str, list[str]] = {}
+        circulations = (c for point in self._report.points for c in point.evaluation.inputs.circulations)
+        for date, name in sorted({(run.date, run.lab) for c in circulations for a in c.artefacts for run in a.runs}):
+            runs.setdefault(self._laboratories.current(name), []).extend([date] * bool(date))
         rows, link, comma = [], self._linker.lab, Markup(", ")
-        for own in results.values():
+        for current, own in results.items():
             name, lab = own[-1].lab, self._laboratories.describe(own[-1].lab)
-            dates = dict.fromkeys(r.date.text for r in own if r.date)
+            dates = dict.fromkeys([*runs.get(current, ()), *(r.date.text for r in own if r.date)])
             rows.append(
                 [
                     link(name),

@@ -1,6 +1,7 @@
 """The tables of a point's main page: results, degrees of equivalence, and what plugins changed."""
 
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -10,8 +11,9 @@ from typing import Any
 from markupsafe import Markup, escape
 
 from kcdb_site_gen.model.evaluation import Step
-from kcdb_site_gen.model.results import Result
+from kcdb_site_gen.model.results import Result, Row
 from kcdb_site_gen.model.rounding import Display, fixed, significant, text
+from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
@@ -53,6 +55,10 @@ def figures(result: Result) -> tuple[str, str]:
     return Display().measure(*result.reported)
 
 
+def dof_text(result: Result) -> str:
+    return text(exact(round(result.dof, 2)).normalize()) if math.isfinite(result.dof) else "∞"
+
+
 def own_figures(result: Result) -> list[str]:
     """The reference value of its own artefact and its u, where it has one."""
     if not result.own_reference:
@@ -63,6 +69,13 @@ def own_figures(result: Result) -> list[str]:
     return list(Display().measure(*result.own_reference))
 
 
+def _reported(row: Row) -> str:
+    said = "Reported as {} ({})".format(*map(minus, typed_texts(row.value, row.u)))
+    if row.reference_value is None or row.reference_u is None:
+        return said + "."
+    return said + " against {} ({}).".format(*map(minus, typed_texts(row.reference_value, row.reference_u)))
+
+
 def _remarks(sheet: Sheet, result: Result, linker: Linker) -> Markup:
     def typed() -> str:
         return " and ".join("{} ({})".format(*map(minus, typed_texts(row.value, row.u))) for row in result.rows)
@@ -71,7 +84,7 @@ def _remarks(sheet: Sheet, result: Result, linker: Linker) -> Markup:
     if any(circulation.group == result.group for circulation in sheet.point.evaluation.inputs.circulations):
         pass  # whose measurements have a table of their own
     elif sheet.individual and not result.own_reference:
-        origin = "A difference from the reference value."
+        origin = "A difference from the reference value. " + " ".join(map(_reported, result.rows))
     elif len(result.rows) > 1:
         origin = f"Mean of {len(result.rows)} measurements" + (
             f", x (u) = {typed()}." if len(result.rows) <= 10 else "."
@@ -90,6 +103,7 @@ def results(sheet: Sheet, linker: Linker, methods: bool = False) -> Markup:
 def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
     config, evaluation = sheet.config, sheet.point.evaluation
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
+    any_dof = any(math.isfinite(r.dof) for r in evaluation.inputs.results)
     rows = (
         (
             r,
@@ -97,6 +111,7 @@ def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
                 linker.lab(r.lab),
                 r.date.text if r.date else "",
                 *map(Number, figures(r)),
+                Number(dof_text(r)) if any_dof else "",
                 *(text and Number(text) for text in own_figures(r)),
                 "" if sheet.individual else yes_no(r.key in contributing),
                 yes_no(r.in_equivalence),
@@ -106,7 +121,7 @@ def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
         )
         for r in evaluation.inputs.results
     )
-    heads = ["Laboratory", "Date", symbol("x_i", config.unit), symbol("u_i", config.unit)]
+    heads = ["Laboratory", "Date", symbol("x_i", config.unit), symbol("u_i", config.unit), symbol("ν_i")]
     heads += [symbol("x_R,i", config.unit), symbol("u_R,i", config.unit)]
     heads += ["In\xa0" + symbol("x_R"), "Has\xa0" + symbol("D_i"), "Method", "Remarks"]
     return table("Results", heads, grouped(rows, config.id))

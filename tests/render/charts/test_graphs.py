@@ -35,13 +35,16 @@ CASES = {
 }
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("charts"))
+def make(folder):
+    project = Project(folder)
     for name, (results, unit, display) in CASES.items():
         project.add(f"[display]\n{display}", results, name, "weighted-mean", unit=unit)
     project.build()
-    return project
+
+
+@pytest.fixture(scope="module")
+def built(once):
+    return Project(once("charts", make))
 
 
 def test_the_graph_puts_each_result_where_its_axes_say(bipm):
@@ -64,7 +67,7 @@ def test_the_svg_is_what_vega_lite_draws_from_the_download(bipm, built, name):
     folder = (built if name in CASES else bipm).site / "comparisons" / name
     ours = Drawing((folder / "graph.svg").read_text(encoding="utf-8"))
     theirs = Drawing(json.loads((folder / "graph.vl.json").read_bytes()))
-    assert ours.markers and ours.content() == theirs.content()
+    ours.assert_same(theirs)
 
 
 def test_every_chart_is_valid_vega_lite(bipm, built):

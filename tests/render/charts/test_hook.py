@@ -8,6 +8,8 @@ from helpers import ROOT, Html, ok, refused, snapshot
 
 from kcdb_site_gen import api
 
+pytestmark = pytest.mark.slow
+
 PLUGIN = """import altair as alt
 from kcdb_site_gen.api import hookimpl
 

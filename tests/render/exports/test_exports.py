@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 from helpers import ok, refused, snapshot
 
+pytestmark = pytest.mark.slow
+
 
 def test_export_of_one_comparison_and_format(project):
     project.add(), project.add(name="k2")
