@@ -21,6 +21,7 @@ correlation = 0.5"""
 SCATTERED = "lab,value,u\nAA,100,1\nBB,106,1\nCC,95,1\nDD,102,1\n"
 
 
+@pytest.mark.slow
 def test_pcb_28_in_the_terminal_and_in_data_json():
     printed, point = ok("evaluate", PCB).out, evaluated(PCB)["points"][0]
     assert "95 % interval of the reference value: 32.04 ng/g to 35.21 ng/g" in printed

@@ -175,7 +175,7 @@ def test_correlated_contributors_are_refused_by_name(name):
     assert fitted(name, X, U, V=V, propagation="sir").reference == fitted(name, X, U).reference
 
 
-@pytest.mark.parametrize(("origin", "scale"), [(1000.529, 3e-5), (1e4, 1), (0, 1e-50), (0, 1e50), (-33.6, 1)])
+@pytest.mark.parametrize(("origin", "scale"), [(1000.529, 3e-5), (0, 1e-50), (-33.6e50, 1e50)])
 @pytest.mark.parametrize(
     ("name", "settings"), [*((name, {}) for name in NIST), (NIST[0], {"effects": "laplace", "prior": "decision-tree"})]
 )

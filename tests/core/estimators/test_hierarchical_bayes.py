@@ -51,6 +51,7 @@ def test_pcb_28_against_an_independent_quadrature(effects, prior, value, interva
         assert (printed([r.value, r.u], 4), printed([*r.interval, r.tau])) == (value, interval_and_tau)
         assert printed(column(evaluation, "U")) == expected
         assert ("31 % smaller" in evaluation.statement) == (effects == "gauss" and prior != "flat")
+        assert ("this effect is Gaussian" in evaluation.statement) == (own and effects == "laplace" and prior != "flat")
 
 
 @pytest.mark.slow
@@ -123,26 +124,36 @@ def test_against_importance_sampling(effects):
 
 
 AWKWARD = {
-    "three results": ([0, 1, 5], [1, 1, 2], None),
-    "a wild outlier": ([*X[:5], 3.58e5], U, [*[np.inf] * 5, 4]),
-    "two very precise results that agree": ([0, 1e-5, 1, -2, 0.5], [1e-5, 1e-5, 1, 1, 1], None),
-    "one very precise result": ([0.9, 0, 1, -1, 0.5], [1e-5, 1, 1, 1, 1], None),
-    "far less scatter than uncertainty": ([0, 0.001, -0.002, 0.004], [1, 2, 1, 1], None),
-    "far more scatter than uncertainty": ([0, 100, -250, 420, 30], [1, 2, 1, 1, 0.1], None),
+    "three results": ([0, 1, 5], [1, 1, 2]),
+    "a wild outlier": ([*X[:5], 3.58e5], U),
+    "two very precise results that agree": ([0, 1e-5, 1, -2, 0.5], [1e-5, 1e-5, 1, 1, 1]),
+    "one very precise result": ([0.9, 0, 1, -1, 0.5], [1e-5, 1, 1, 1, 1]),
+    "far less scatter than uncertainty": ([0, 0.001, -0.002, 0.004], [1, 2, 1, 1]),
+    "far more scatter than uncertainty": ([0, 100, -250, 420, 30], [1, 2, 1, 1, 0.1]),
 }
 
 
-@pytest.mark.parametrize("effects", ["gauss", "laplace"])
+@pytest.mark.parametrize("effects", ["gauss", pytest.param("laplace", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("case", AWKWARD)
 def test_a_grid_twice_as_fine_changes_nothing(case, effects, monkeypatch):
-    x, u, dof = AWKWARD[case]
+    x, u = AWKWARD[case]
     # A very precise result outside the reference value, whose U without τ is that of μ alone.
-    given = {"inside": [*[1] * len(x), 0], "dof": dof and [*dof, 1], "effects": effects, "tau_in_own_term": bool(dof)}
+    given = {"inside": [*[1] * len(x), 0], "effects": effects, "tau_in_own_term": "less" in case}
     first = figures(fitted(NAME, [*x, 0], [*u, 1e-6], **given))
     monkeypatch.setattr(quadrature, "STEP", quadrature.STEP / 2)
     second = figures(fitted(NAME, [*x, 0], [*u, 1e-6], **given))
     assert_allclose(first[0], second[0], rtol=0, atol=5e-4 * second[1][0])
     assert_allclose(first[1], second[1], rtol=3e-4)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+def test_laplace_effects_far_smaller_than_u_add_their_variance(scale):
+    x, u = scale * stats.norm.ppf((np.arange(12) + 0.5) / 12, 0, 0.3), np.full(12, scale)
+    evaluation = fitted(NAME, x, u, effects="laplace", tau_scale=0.1 * scale)
+    first = evaluation.degrees[0]
+    assert pytest.approx(1.96 * first.u_D, rel=3e-4) == first.U
+    variance = 2 * (first.u_D**2 - evaluation.reference.u**2)
+    assert evaluation.pairs()[1][0, 1] == pytest.approx(1.96 * variance**0.5, rel=3e-4)
 
 
 def test_a_grid_that_does_not_converge_is_an_error(monkeypatch):
