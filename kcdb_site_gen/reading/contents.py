@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import unicodedata
 import zipfile
 from contextlib import suppress
 from decimal import Decimal
@@ -58,12 +59,15 @@ def digits(number: Decimal | str) -> str:
 
 class Contents:
     def __init__(self, data: bytes) -> None:
-        self.text = _text(data)
+        self.text = unicodedata.normalize("NFKC", _text(data))
 
     @cached_property
     def numbers(self) -> set[str]:
-        """As `digits` gives them. A comma is taken both as a decimal mark and as a separator."""
-        found = {number for mark in (r"\.", ",") for number in re.findall(_NUMBER.format(mark), self.text)}
+        """As `digits` gives them. A comma, a point or a space is taken in each of its meanings."""
+        found = set[str]()
+        for mark, groups in ((r"\.", ", '"), (",", ". '")):
+            joined = re.sub(rf"(?<=\d)[{groups}](?=\d{{3}}(?!\d))", "", self.text)
+            found.update(re.findall(_NUMBER.format(mark), f"{self.text}\n{joined}"))
         return {digits(number.replace(",", ".")) for number in found}
 
     @cached_property
@@ -72,4 +76,4 @@ class Contents:
 
     def mentions(self, name: str) -> bool:
         """Whatever its case and punctuation."""
-        return words(name) in self.words
+        return words(unicodedata.normalize("NFKC", name)) in self.words
