@@ -18,6 +18,7 @@ def test_import_gives_the_same_evaluation(project, name, text):
     assert evaluated(folder) == evaluated(path)
 
 
+@pytest.mark.slow
 def test_imported_details_reach_the_report(project):
     ok("import", project.write("x.xml", SAMPLE), "--project", project.root)
     project.build()
@@ -74,6 +75,7 @@ def test_import_keeps_the_further_columns(project):
     assert (project.root / "content/comparisons/x/results.csv").read_text(encoding="utf-8") == text
 
 
+@pytest.mark.slow
 def test_import_as_a_draft(project):
     ok("import", project.write("x.csv", TABLE), "--project", project.root, "--draft")
     project.build()

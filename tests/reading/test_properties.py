@@ -17,6 +17,8 @@ from tables import figures
 from workbooks import FORMATS, Cell
 
 from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.problems import ContentError, Log
+from kcdb_site_gen.pipeline.single import assess_path
 from kcdb_site_gen.reading.tables import results
 
 rows = st.lists(
@@ -39,6 +41,7 @@ def read_back(data):
     return [(r.lab, r.value, r.u, datetime.date.fromisoformat(r.date.text), bool(r.in_reference)) for r in found]
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(rows, st.randoms(use_true_random=False))
 def test_any_text_form_reads_back(table, rng):
@@ -110,6 +113,7 @@ def _sheets(layout, labs, points, table, rng):
 LAYOUTS = ["rows", "transposed", "points across", "labs across", "blocks"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("layout", "suffix"), [*product(LAYOUTS, [*FORMATS, "csv"]), *product(["sheets"], FORMATS)])
 def test_any_layout_in_any_format_reads_back(layout, suffix):
     rng = random.Random(layout + suffix)
@@ -175,12 +179,15 @@ def mutated_inside(data, rng):
 @pytest.mark.parametrize("suffix", SEEDS)
 @pytest.mark.slow
 def test_damaged_files_never_give_a_traceback(tmp_path, suffix):
-    rng, path, statuses = random.Random(suffix), tmp_path / f"t.{suffix}", set()
+    rng, path, outcomes = random.Random(suffix), tmp_path / f"t.{suffix}", set()
     for _ in range(120):
         mutate = mutated_inside if suffix in ("xlsx", "ods") and rng.random() < 0.7 else mutated
         path.write_bytes(mutate(SEEDS[suffix], rng))
-        statuses.add(run("evaluate", path).status)
-    assert statuses == {0, 1}
+        try:
+            outcomes.add(bool(assess_path(path, Log()).points))
+        except ContentError:
+            outcomes.add(False)
+    assert outcomes == {True, False}
 
 
 @given(st.binary(max_size=200), st.sampled_from(list(SEEDS)), st.sampled_from([b"", b"PK\x03\x04", b"lab,value,u\n"]))

@@ -24,7 +24,7 @@ _NAMES = {
     "linked_comparison": r"linkedcomparison",
     "method": r"methods?",
     "note": r"notes?|comments?|remarks?",
-    "artefact": r"(art[ei]fact|loop|travell?ingstandard)(id|name|no|number)?",
+    "artefact": r"(art[ei]fact|loop|petal|(travell?ing|transfer)standard)(id|name|no|number)?",
     "monitor": r"monitor(ing)?",
     "u_shared": r"ushared|sharedu(nc|ncertainty)?",
     "reference_value": r"ref(erence)?value|xi?refi?",
@@ -51,7 +51,7 @@ _SUBSCRIPT = re.compile(r"^([uU])_(?![cirxyabABk])([^\W\d_])(?![^\s/(\[])")
 _ONE_SIGMA = re.compile(r" ?\(68(?:[.,]\d+)? ?%\)")
 _NOMINAL = re.compile(r"\s*(?:\b(?:at|for)\b|@)\s*[-−+]?\d[\d.,^eE⁻⁰¹²³⁴-⁹−-]* ?[^\s/(\[,]*(?:/[^\s(\[,]+)?")
 _BRACKETED_NOMINAL = re.compile(
-    r"\s*(?:\(|, )(?:nominal |(?!0\.0*1 |1 ?000 ?(?:000)? ?\D))[-−+]?\d+(?:\.\d+)? ?([^\d\s()][^\s()]*)(?:\)|$)"
+    r"\s*(?:\(|, )(?:nominal |(?!0\.0*1 |1 ?000 ?(?:000)? ?\D))[-−+]?\d+(?:\.\d+)? ?([^\d\s()/][^\s()]*)(?:\)|$)"
 )
 _POWER = r"(?:10(?:\^\(?[-−+]?\d+\)?\^?|[⁻⁰¹²³⁴-⁹]+|[-−]\d+)|1[eE][-−+]?\d+)"
 _FACTOR = re.compile(

@@ -58,7 +58,7 @@ def _joined(heading: Heading, cell: str, is_below: bool, roles: Collection[str],
     if about_u and (heading.role in UNCERTAINTIES or not set(roles) & set(UNCERTAINTIES)):
         found = _with_kind(found, other, "u" in roles and "U" in roles)
     if is_bare:
-        found = _with_unit(found, other.unit, is_below or (is_si(other.unit) and getattr(cell, "span", 1) == 1))
+        found = _with_unit(found, other.unit, is_below or (is_unit(other.unit) and getattr(cell, "span", 1) == 1))
     elif other.role == "value" or (about_u and heading.role != "value"):
         found = _with_unit(replace(found, factor=found.factor or other.factor), other.unit * is_unit(other.unit), False)
     elif heading.role == "value" and is_unit(other.unit) and not about_u and not re.search(r"\d", other.name):

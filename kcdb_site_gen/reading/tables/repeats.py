@@ -25,6 +25,7 @@ _ABOUT_THE_RUN = re.compile(
     re.IGNORECASE,
 )
 _ADDRESS = re.compile(r"\S+@\S+|https?://\S+|\d{4}-\d\d-\d\d.*")
+_DERIVED = re.compile(r"di?|doe|udi?|en|z(eta)?(score)?|residual")
 _COUNTER = re.compile(r"|no|nr|n|row|id|index|item|entry|x|unnamed0")
 _SENTENCE = re.compile(r"(\S+ ){4,}\S+")
 _MEASURED = re.compile(r"[-−+]?\d+([.,]\d+)?([eE][-+]?\d+)?( ?\(\d+\))?( \S+)?")
@@ -39,6 +40,8 @@ def _is_harmless(column: Column, cells: Sequence[str], apart: Sequence[tuple[lis
     """Whether a column cannot be naming what was measured. `apart` has the rows that it parts, with their cells."""
     filled, text = set(filter(None, cells)), column.heading.text.replace("_", " ")
     if column.heading.role or _ABOUT_THE_SUBMISSION.search(text) or all(map(_ADDRESS.fullmatch, filled)):
+        return True
+    if column.heading.part or _DERIVED.fullmatch(headings.key(column.heading.name)):
         return True
     if _COUNTER.fullmatch(headings.key(text)) and len(filled) == len(cells) and all(map(str.isdigit, filled)):
         return True

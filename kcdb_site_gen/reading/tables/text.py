@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.reading.cells import Line
+from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
 
 Score = Callable[[Sequence[str]], int]
@@ -73,7 +74,7 @@ def _spaced(text: str, score: Score) -> Iterator[Line]:
             while len(cells) > len(columns) and cells[1][:1].isalpha():  # a name of several words
                 cells[:2] = [" ".join(cells[:2])]
         elif 1 < len(cells) < len(columns):
-            cells = max(cells, _aligned(line, columns), key=len)
+            cells = max(cells, _aligned(line, columns), key=lambda found: sum(map(looks_numeric, found)))
         yield number, cells
 
 

@@ -74,6 +74,7 @@ def test_entities_are_never_expanded(project, entity):
     assert "DOCTYPE or entities" in refused("evaluate", project.write("x.xml", text))
 
 
+@pytest.mark.slow
 def test_the_real_files_give_the_expected_figures(reference):
     rows = list(csv.DictReader((reference / "bipm-expected.csv").read_text(encoding="utf-8").splitlines()))
     assert len(rows) == 20

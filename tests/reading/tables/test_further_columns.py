@@ -16,7 +16,9 @@ def read(text, needs):
     return results.read(source).rows, "\n".join(map(str, source.log.problems))
 
 
-@pytest.mark.parametrize("heading", ["artefact", "Artifact", "Loop", "Travelling standard"])
+@pytest.mark.parametrize(
+    "heading", ["artefact", "Artifact", "Loop", "Petal", "Traveling standard", "Transfer standard"]
+)
 def test_travelling_standards(heading):
     rows, problems = read(f"lab,{heading},x / mg,u,u_shared,monitor\nA,S1,10,2,1,x\nB,2,11,2,,\n", TRAVELLING)
     assert problems == ""

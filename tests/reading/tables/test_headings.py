@@ -204,3 +204,16 @@ def test_a_column_about_the_run_is_harmless_only_while_the_results_agree():
     table = "lab,date,x,u,Source\nP,2001,10,1,Co-60\nP,2002,{},1,Cs-137\n"
     assert imported(table.format(11))[1] == ""
     assert 'column "Source" is ignored' in imported(table.format(50))[1]
+    assert imported("lab,date,x,u,En\nP,2001,10,1,0.1\nP,2002,50,1,20.1\n")[1] == ""
+
+
+@pytest.mark.parametrize("unit", ["(1/cm)", "/ (1/cm)", "[1/cm]", "(1 /cm)", "(cm⁻¹)"])
+def test_a_reciprocal_unit_is_no_nominal_value(unit):
+    assert figures(f"lab,value {unit},u {unit}\nP,10.5,0.2\n", unit="1/m") == [("P", 1050, 20)]
+    with pytest.raises(ContentError, match="found the unit"):
+        imported(f"lab,value {unit},u\nP,10.5,0.2\n", unit="kg")
+
+
+def test_words_are_not_cut_to_line_up_with_a_title():
+    table = "Table 3. Results and standard uncertainties\nlab  A / counts  StdUnc\nNMI of Japan  99.98  0.37\n"
+    assert figures(table) == [("NMI of Japan", 99.98, 0.37)]

@@ -57,6 +57,7 @@ def test_a_link_in_a_workbook(project):
     assert by_lab(project.point(link, r_ods=book))["EE"]["D"] == -2.5
 
 
+@pytest.mark.slow
 def test_a_small_file_that_unpacks_to_too_much(project):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
