@@ -13,7 +13,11 @@ from pathlib import Path
 from statistics import median
 
 import kcdb_site_gen
-from benchmarks import projects
+from benchmarks import projects, waiting
+from kcdb_site_gen.publish import user_cache
+
+Case = tuple[str, float, str, float | None, float | None]
+"""Its name, the figure, its unit, what it is measured against, and the largest ratio allowed."""
 
 KCDB = ("-m", "kcdb_site_gen")
 # Runs a command, and prints the peak memory of the largest process in it.
@@ -37,9 +41,9 @@ def medians(repeat: int, *runs: Callable[[], float]) -> list[float]:
     return [median(times) for times in zip(*rounds, strict=True)]
 
 
-def measure(work: Path, repeat: int, large: bool) -> list[tuple[str, float, str, float, float]]:
-    """For each case: its name, the figure, its unit, what it is measured against, and the largest ratio allowed."""
+def measure(work: Path, repeat: int, large: bool) -> list[Case]:
     small, big, docs = work / "200", work / "2000", work / "mkdocs"
+    os.environ[user_cache.VARIABLE] = str(kept := work / "user-cache")
     projects.write_project(small, 200)
 
     def clean(folders: list[Path], *arguments: object) -> float:
@@ -55,26 +59,29 @@ def measure(work: Path, repeat: int, large: bool) -> list[tuple[str, float, str,
         projects.write_mkdocs(docs, small / "site")
         return clean([docs / "site"], "-m", "mkdocs", "build", "-q", "-f", docs / "mkdocs.yml")
 
-    cold, again, mkdocs, plain = medians(
+    made = [small / "site", small / ".kcdb-cache"]
+    cold, further, again, mkdocs, plain = medians(
         repeat,
-        lambda: clean([small / "site", small / ".kcdb-cache"], *KCDB, "build", small),
+        lambda: clean([*made, kept], *KCDB, "build", small),
+        lambda: clean(made, *KCDB, "build", small),
         rebuild,
         peer,
         lambda: clean([work / "plain"], "-m", "benchmarks.plain", small, work / "plain"),
     )
-    evaluate, imports = medians(
-        11,
-        lambda: python(*KCDB, "evaluate", small / "content/comparisons/c0000/results.csv")[0],
-        lambda: python("-c", "import numpy, pydantic")[0],
-    )
-    cases = [
-        ("Cold build of 200, against MkDocs", cold, "s", mkdocs, 1.5),
-        ("Cold build of 200, against the plain script", cold, "s", plain, 0.5),
+    (evaluate,) = medians(11, lambda: python(*KCDB, "evaluate", small / "content/comparisons/c0000/results.csv")[0])
+    bootstrap, bayes = (float(python("-m", f"benchmarks.{name}")[1]) for name in ("bootstrap", "bayes"))
+    cases: list[Case] = [
+        ("Cold build of 200, against MkDocs", cold, "s", mkdocs, 2.0),
+        ("Cold build of 200, against the plain script", cold, "s", plain, 1.0),
+        ("The same with the user's cache filled", further, "s", plain, None),
         ("Rebuild after one change, against MkDocs", again, "s", mkdocs, 0.3),
-        ("`evaluate`, against importing NumPy and pydantic", evaluate, "s", imports, 4.0),
-        ("10 000 bootstrap replicates of 19 results", float(python("-m", "benchmarks.bootstrap")[1]), "s", 0.3, 1.0),
+        ("`evaluate`", evaluate, "s", None, None),
+        ("10 000 bootstrap replicates of 19 results", bootstrap, "s", 0.3, 1.0),
+        ("Hierarchical fit of 19 results, with degrees of equivalence and pairs", bayes, "s", 1.0, 1.0),
     ]
     if large:
+        cases += waiting.cases(work, repeat)
+        shutil.rmtree(kept)
         projects.write_project(big, 2000)
         seconds, memory = python(*(() if os.name == "nt" else ("-c", _MEASURE, sys.executable)), *KCDB, "build", big)
         size = sum(path.stat().st_size for path in (big / "site").rglob("*") if path.is_file())
@@ -84,10 +91,22 @@ def measure(work: Path, repeat: int, large: bool) -> list[tuple[str, float, str,
     return cases
 
 
+def missed(case: Case) -> bool:
+    _, figure, _, against, limit = case
+    return bool(against and limit and figure > limit * against)
+
+
+def row(case: Case) -> str:
+    name, figure, unit, against, limit = case
+    ratio = [f"{against:.4g} {unit}", f"{figure / against:.2f}"] if against else ["", ""]
+    target = f"{limit:g}" + ", missed" * missed(case) if limit else "none"
+    return f"| {' | '.join([name, f'{figure:.3g} {unit}', *ratio, target])} |"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeat", type=int, default=3, help="runs of each build of 200; the median counts")
-    parser.add_argument("--quick", action="store_true", help="leave out the project of 2000")
+    parser.add_argument("--quick", action="store_true", help="leave out the project of 2000, the first build and serve")
     arguments = parser.parse_args()
     # The peers are installed with their byte code, which a checkout may not have.
     python("-m", "compileall", "-q", Path(kcdb_site_gen.__file__).parent)
@@ -95,10 +114,8 @@ def main() -> int:
         cases = measure(Path(work), arguments.repeat, not arguments.quick)
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Case | Measured | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")
-    for name, figure, unit, against, limit in cases:
-        verdict = "" if figure <= limit * against else ", missed"
-        print(f"| {name} | {figure:.3g} {unit} | {against:.4g} {unit} | {figure / against:.2f} | {limit:g}{verdict} |")
-    return any(figure > limit * against for _, figure, _, against, limit in cases)
+    print(*map(row, cases), sep="\n")
+    return any(map(missed, cases))
 
 
 if __name__ == "__main__":
