@@ -22,7 +22,7 @@ def of_artefacts(rows: Sequence[Row], setting: str, log: Log) -> None:
     }
     if len(names) > 1:
         message = (
-            'the column "artefact" (or Artefact, Artifact, Loop, Travelling standard) is ignored, so '
+            'the column "artefact" (or Artefact, Loop, Travelling standard and the like) is ignored, so '
             f"{listing(names, 5)} count as one stable artefact; add {setting} in comparison.toml, or, if they are "
             'different measurands, set columns.point = "its heading"'
         )

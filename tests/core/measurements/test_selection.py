@@ -3,6 +3,9 @@
 import pytest
 from helpers import by_lab, evaluated, ok
 
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.pipeline.single import assess_path
+
 OTHERS = "YY,2000,10,1,{0}\nZZ,2000,12,1,{0}\n"
 
 
@@ -86,3 +89,39 @@ def test_an_error_names_its_point(project):
 def test_unnamed_points_are_not_averaged_in_silence(project):
     project.add(results="lab,length,value,u,date\nAA,1,5,1,2020\nAA,2,90,1,2020\nBB,1,6,1,2020\n")
     assert 'add a column "point"' in ok("check", project.root).err
+
+
+def test_ampoules_have_the_least_of_their_degrees_of_freedom(project):
+    results = "lab,date,value,u,dof\nAA,2001,1,1,9\nAA,2001,2,1,4\nBB,2001,2,1,\n"
+    assert project.point(results=results)["results"][0]["dof"] == 4
+
+
+def test_an_exclusion_holds_at_its_point_and_for_the_contributing_result(project):
+    rows = ["AA,2001,1,1,yes", "AA,2002,5,1,no", "BB,2001,2,1,yes", "CC,2001,6,1,yes"]
+    results = "point,lab,date,value,u,in_reference\n" + "".join(f"{point},{row}\n" for point in (1, 2) for row in rows)
+    points = evaluated(project.add('[[exclusions]]\nlab = "AA"\npoint = 2\nreason = "Made up."', results=results))[
+        "points"
+    ]
+    assert [point["reference"]["value"] for point in points] == [3, 4]
+    assert [r["reason"].startswith("Excluded") for r in points[1]["results"]] == [True, False, False, False]
+
+
+@pytest.mark.parametrize(
+    ("before", "old"), [("2002", "A"), ("2002-02-01", "AB"), ("2002-02-02", "ABC"), ("2003", "ABCD")]
+)
+def test_which_results_are_old(project, before, old):
+    results = "lab,date,value,u\nA,2001-12-31,1,1\nB,2002-01-01,1,1\nC,2002-02-01,1,1\nD,2002-03-01,1,1\nE,,1,1\n"
+    folder = project.add(f'[display]\nold_before = "{before}"', results=results, estimator="weighted-mean")
+    assert assess_path(folder, Log()).points[0].old == set(old)
+
+
+def test_whether_a_result_is_old_may_depend_on_the_order_of_day_and_month(project):
+    results = "lab,date,value,u\nA,01/03/2002,1,1\nB,02/02/2002,2,1\n"
+    assert "depends on the order of day and month" in project.error(
+        '[display]\nold_before = "2002-02-01"', results=results
+    )
+
+
+@pytest.mark.parametrize("row", ["-1,1e-15", "-1.00000000000000011,2e-14", "1.00000000000000011,2e-14"])
+def test_figures_beyond_the_arithmetic(project, row):
+    assert "needs more than the 15 digits" in project.error(results=f"lab,value,u\nAA,{row}\nBB,1,1\n")
