@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 INK, GRID, BAND = "#24292f", "#e1e4e8", "#d6e4f0"
-# vl-convert carries the first of these, so a drawing does not depend on the machine. The next two have its widths.
+# vl-convert carries the first of these, so labels have the same widths on any machine. The next two match it.
 FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
 DIVERGING = ("#2f6fb0", "#86b6da", "#dfeaf3", "#f4f4f2", "#f9e4da", "#ec9a7c", "#bf3a3b")
 
