@@ -18,6 +18,7 @@ Show = Callable[[Mapping[str, Path]], object]
 """Takes the files that a build has made so far, by their names in the site."""
 
 _OPEN_SECONDS = 2  # a browser lets a page in the background ask once a second
+_RELOAD_SECONDS = 0.2
 _VERSION = "/.kcdb-version"
 _RELOAD = """<script>(async function ask() {
   try { if (await (await fetch("%s")).text() !== "%s") return location.reload(); } catch {}
@@ -134,6 +135,8 @@ def serve(
 
     def show(files: Mapping[str, Path]) -> None:
         server.state = replace(server.state, early=files)
+        if files.keys() & server.open_pages():
+            time.sleep(_RELOAD_SECONDS)  # the rest of the build would keep the server's threads waiting
 
     with server:
         server.asked = {}
