@@ -21,6 +21,21 @@ _UNPREFIXED = {
     "min", "h", "d", "t", "Å", "Torr", "mmHg", "psi", "atm", "inch", "ft", "lb", "Gal", "mGal", "μGal", "rpm",
     "counts", "cps", "cpm", "dpm", "IU", "pH", "HRC", "HRB", "HV", "HBW", "sccm",
 }  # fmt: skip
+_PREFIX_NAMES = {
+    "giga": "G",
+    "mega": "M",
+    "kilo": "k",
+    "centi": "c",
+    "milli": "m",
+    "micro": "µ",
+    "nano": "n",
+    "pico": "p",
+}
+_NAMES = {
+    "gram": "g", "gramme": "g", "metre": "m", "meter": "m", "second": "s", "ampere": "A", "kelvin": "K", "mole": "mol",
+    "hertz": "Hz", "newton": "N", "pascal": "Pa", "joule": "J", "watt": "W", "volt": "V", "farad": "F", "ohm": "Ω",
+    "becquerel": "Bq", "gray": "Gy", "sievert": "Sv", "litre": "L", "liter": "L",
+}  # fmt: skip
 _FRACTIONS = {"%": -2, "percent": -2, "per cent": -2, "‰": -3, "per mille": -3, "ppm": -6, "ppb": -9}
 _TEN = re.compile(r"(?:10\^\(?([-+]?\d\d?)\)?\^?|10(-\d\d?)|1[eE]([-+]?\d\d?))(?![\d.])[ ·⋅*]*")
 _TOKEN = re.compile(r"(?:([/(])|([^\W\d_]+|\))\^?(-?\d)?\^?)[\s·⋅*.]*")
@@ -65,6 +80,12 @@ def _parse(unit: str) -> tuple[list[tuple[str, int]], int] | None:
 
 def raised(exponent: int | str) -> str:
     return str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+def unit_symbol(word: str) -> str:
+    """mg for "milligrams". Any other word stays as it is."""
+    match = re.fullmatch(f"({'|'.join(_PREFIX_NAMES)})?({'|'.join(_NAMES)})s?", word.lower())
+    return _PREFIX_NAMES.get(match[1], "") + _NAMES[match[2]] if match else word
 
 
 def is_si(unit: str) -> bool:

@@ -10,25 +10,14 @@ from kcdb_site_gen.model.problems import Log, listing, quoted
 from kcdb_site_gen.model.units import is_unit, power_between
 from kcdb_site_gen.reading.cells import Cell, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
-from kcdb_site_gen.reading.tables import units
-from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND, UNCERTAINTIES
+from kcdb_site_gen.reading.tables import titles, units
+from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND
 from kcdb_site_gen.reading.tables.figures import Taken
 from kcdb_site_gen.reading.tables.layouts import Layout
 from kcdb_site_gen.reading.tables.tables import Read, Table
 from kcdb_site_gen.reading.workbooks.worksheet import HIDDEN_COLUMN, HIDDEN_ROW
 
 _NO_NAME = {"NA", "N/A", "n/a", "n.a.", "NaN", "nan", "<NA>", "NULL", "null", "None", "-", "–", "—", "?", "??", "???"}
-_UNCERTAINTY = r"(?:uncertaint|incertitude|unsicherheit|\bunc\b)"
-_EXPANDED = re.compile(r"expanded|\bk ?= ?(?:[23]|1[.,]9)|\b9[59](?:[.,]\d+)? ?%", re.IGNORECASE)
-_RELATIVE = re.compile(
-    rf"relative (?:\w+ )?{_UNCERTAINTY}|{_UNCERTAINTY}\w* (?:\w+ ){{0,3}}(?:relative(?! to)|in (?:%|per ?cent))",
-    re.IGNORECASE,
-)
-_IN_UNIT = re.compile(
-    r"(?:\b(?:values?|results?|figures|data|uncertaint\w+|all)\b[\w ]{0,25}? in|^units?:?) ([^\s,;)]+?)\.?(?![^\s,;)])",
-    re.IGNORECASE,
-)
-_ELSEWHERE = re.compile(r"degrees? of equivalence|\bDoE|KCRV|reference value|\bE_?n\b", re.IGNORECASE)
 
 
 def _unseen(results: Sequence[Read], source: Source) -> None:
@@ -117,68 +106,6 @@ def _units(results: Sequence[Read], source: Source) -> None:
             source.log.warn(result.table.place, message, "heading")
 
 
-def _contradiction(text: str, tables: Sequence[Table], taken: Taken, source: Source) -> str:
-    """What a title or a note says against the way in which the figures were taken."""
-    options, is_about_u = source.options, re.search(_UNCERTAINTY, text, re.IGNORECASE)
-    given = [t.columns[role].heading for t in tables for role in UNCERTAINTIES if role in t.columns]
-    other_u = any(
-        c.heading.role in UNCERTAINTIES or re.search(_UNCERTAINTY, c.heading.text, re.IGNORECASE)
-        for t in tables
-        for c in t.ignored
-    )
-    if _ELSEWHERE.search(text) or other_u:
-        return ""
-    says_standard = re.search(r"standard unc|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
-        h.standard or h.role == "U" for h in given
-    )
-    alone = re.fullmatch(r"(?:\w+ ){0,2}\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*", text, re.IGNORECASE)
-    if (
-        (alone or (is_about_u and _EXPANDED.search(text)))
-        and not says_standard
-        and not options.uncertainty
-        and set(taken.factors) == {1}
-    ):
-        return 'the uncertainties were taken as standard ones; set uncertainty = "standard", or "expanded" with k'
-    if (
-        _RELATIVE.search(text)
-        and not any(relative for relative, _ in taken.uncertainties)
-        and not any(h.unit for h in given)
-    ):
-        return 'the uncertainties were taken as absolute; set relative = "%" if so, or put their unit in the heading'
-    for unit in _IN_UNIT.findall(text):
-        bare = (
-            [to for was, to in taken.values if not was]
-            if not is_about_u or "valu" in text
-            else [to for _, to in taken.values if not any(h.unit for h in given)]
-        )
-        if any(to and power_between(unit, to) for to in bare) and not any(
-            power_between(unit, was) == 0 for was, _ in taken.values
-        ):
-            return f"numbers without a unit were not taken to be in {unit}; put their unit in the heading"
-    return ""
-
-
-def _titles(layout: Layout, tables: Sequence[Table], taken: Taken, source: Source) -> None:
-    first = tables[0].grid
-    inside = (
-        {t.grid.origins[i] + 1 for t in tables for i in range(len(t.grid.origins))}
-        if first.transposed
-        else {n for t in tables for n, _ in t.lines} | {first.header[0]}
-    )
-    understood = {cell for table in tables for cell in table.heading_cells}
-    texts = [
-        (n, " ".join(c for c in cells if c and c not in understood))
-        for n, cells in layout.sheet.lines
-        if n not in inside
-    ]
-    value = tables[0].columns["value"].heading
-    if value.k and tables[0].columns.keys() & UNCERTAINTIES:
-        texts.append((first.header[0], f"k = {value.k}"))
-    for number, text in texts:
-        if found := _contradiction(text[:500], tables, taken, source):
-            source.log.warn(f"{first.name}:{number}", f"the table says {quoted(text)}, but {found}", "title")
-
-
 def _above(table: Table, results: Sequence[Read], log: Log) -> None:
     """A row above the headings that has a name and figures like the results."""
     like = {len(re.split("[.,]", table.columns["value"].of(r.cells))[0]) for r in results[:50]}
@@ -204,10 +131,10 @@ def warn(results: Sequence[Read], layouts: Sequence[Layout], taken: Taken, sourc
         _unseen(results, source)
     _names(results, source.log)
     _units(results, source)
-    tables: dict[str, dict[int, Table]] = defaultdict(dict)
+    firsts: dict[str, dict[object, Read]] = defaultdict(dict)
     for result in results:
-        tables[result.table.grid.name][id(result.table)] = result.table
-    for layout in (layout for layout in layouts if layout.sheet.name in tables):
-        own = list(tables[layout.sheet.name].values())
-        _titles(layout, own, taken, source)
-        _above(own[0], results, source.log)
+        firsts[result.table.grid.name].setdefault((id(result.table), result.unit), result)
+    for layout in (layout for layout in layouts if layout.sheet.name in firsts):
+        own = list(firsts[layout.sheet.name].values())
+        titles.warn(layout, own, taken, source)
+        _above(own[0].table, results, source.log)

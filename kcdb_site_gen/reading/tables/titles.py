@@ -1,0 +1,113 @@
+"""Warnings about a title or a note that contradicts the way in which a table's figures were taken."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.problems import quoted
+from kcdb_site_gen.model.units import is_unit, power_between, unit_symbol
+from kcdb_site_gen.reading.tables import units
+from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES
+from kcdb_site_gen.reading.tables.figures import Taken
+from kcdb_site_gen.reading.tables.layouts import Layout
+from kcdb_site_gen.reading.tables.tables import Read
+
+_UNCERTAINTY = r"(?:uncertaint|incertitude|unsicherheit|\bunc\b)"
+_EXPANDED = re.compile(r"expanded|\bk ?= ?(?:[23]|1[.,]9)|\b9[59](?:[.,]\d+)? ?%", re.IGNORECASE)
+_RELATIVE = re.compile(
+    rf"relative (?:\w+ )?{_UNCERTAINTY}|{_UNCERTAINTY}\w* (?:\w+ ){{0,3}}(?:relative(?! to)|in (?:%|per ?cent))",
+    re.IGNORECASE,
+)
+_ELSEWHERE = re.compile(r"degrees? of equivalence|\bDoE|KCRV|reference value|\bE_?n\b", re.IGNORECASE)
+_CLAUSE = re.compile(r"; ?|(?<=[^\d\s])\. |, (?=\w+(?: \w+)* in )")
+_BEFORE_UNIT = re.compile(
+    r"(\b(?:in|en|units?(?: of)?) |[/(\[,:] ?)(?=([^\s,()\[\]]+?)\.?(?:[\s,)\]]|$)(.*))", re.IGNORECASE
+)
+_FIGURES = re.compile(
+    r"(?:\b(?:val(?:ue|eur|ore?)s?|r[eé]sult\w*|\w*werte|ergebnisse|figures|data|uncertaint\w+|all)\b[\w ]{0,25}|^(?:units?)?)$",
+    re.IGNORECASE,
+)
+_NOMINAL = re.compile(r"(?<!from )(?<!from the )\bnominal[\w ]*$", re.IGNORECASE)
+
+
+def _named_units(clause: str, is_title: bool) -> Iterator[str]:
+    """A title may name the unit as a heading does. A note must say that it is that of the figures."""
+    for match in _BEFORE_UNIT.finditer(clause):
+        before, mark, unit, after = clause[: match.start()].strip(), match[1].strip(), match[2], match[3]
+        is_part = mark == "/" and is_unit(re.split(r"[\s(\[]", before)[-1])  # of mg/kg
+        is_name = mark in ",:" and len(unit) == 1 and not before.lower().startswith("unit")  # "Loop: A"
+        is_entry = re.match(r"[\s:=]*[-−+]?\d", after)  # "Length / mm: 100"
+        if _FIGURES.search(before) or (is_title and not (is_part or is_name or is_entry)):
+            yield from [unit_symbol(unit)] * (not _NOMINAL.search(before))
+
+
+def _other_unit(text: str, is_title: bool, results: Sequence[Read], other_u: bool) -> str:
+    """A unit that the text names, and that numbers without one were not taken to be in."""
+    for clause in _CLAUSE.split(text):
+        about_u = re.search(_UNCERTAINTY, clause, re.IGNORECASE)
+        for unit in _named_units(clause, is_title) if not (about_u and other_u) else ():
+            for _, table, _, cells, wanted in results:
+                own = units.stated(table.columns, cells)
+                bare_u = about_u and not any(c.heading.unit for r, c in table.columns.items() if r in UNCERTAINTIES)
+                if (bare_u or not own) and power_between(unit, own or wanted):
+                    return unit
+    return ""
+
+
+def _contradiction(text: str, is_title: bool, results: Sequence[Read], taken: Taken, source: Source) -> str:
+    tables = [result.table for result in results]
+    options, is_about_u = source.options, re.search(_UNCERTAINTY, text, re.IGNORECASE)
+    given = [t.columns[role].heading for t in tables for role in UNCERTAINTIES if role in t.columns]
+    other_u = any(
+        c.heading.role in UNCERTAINTIES or re.search(_UNCERTAINTY, c.heading.text, re.IGNORECASE)
+        for t in tables
+        for c in t.ignored
+    )
+    if _ELSEWHERE.search(text):
+        return ""
+    if unit := _other_unit(text, is_title, results, other_u):
+        return f"numbers without a unit were not taken to be in {unit}; put their unit in the heading"
+    if other_u:
+        return ""
+    says_standard = re.search(r"standard unc|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
+        h.standard or h.role == "U" for h in given
+    )
+    alone = re.fullmatch(r"(?:\w+ ){0,2}\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*", text, re.IGNORECASE)
+    if (
+        (alone or (is_about_u and _EXPANDED.search(text)))
+        and not says_standard
+        and not options.uncertainty
+        and set(taken.factors) == {1}
+    ):
+        return 'the uncertainties were taken as standard ones; set uncertainty = "standard", or "expanded" with k'
+    if (
+        _RELATIVE.search(text)
+        and not any(relative for relative, _ in taken.uncertainties)
+        and not any(h.unit for h in given)
+    ):
+        return 'the uncertainties were taken as absolute; set relative = "%" if so, or put their unit in the heading'
+    return ""
+
+
+def warn(layout: Layout, results: Sequence[Read], taken: Taken, source: Source) -> None:
+    """`results` has one for each of the sheet's tables and units."""
+    tables = [result.table for result in results]
+    first = tables[0].grid
+    inside = (
+        {t.grid.origins[i] + 1 for t in tables for i in range(len(t.grid.origins))}
+        if first.transposed
+        else {n for t in tables for n, _ in t.lines} | {first.header[0]}
+    )
+    understood = {cell for table in tables for cell in table.heading_cells}
+    texts = [
+        (n, " ".join(c for c in cells if c and c not in understood))
+        for n, cells in layout.sheet.lines
+        if n not in inside
+    ]
+    value = tables[0].columns["value"].heading
+    if value.k and tables[0].columns.keys() & UNCERTAINTIES:
+        texts.append((first.header[0], f"k = {value.k}"))
+    top = min(number for number in inside if number)
+    for number, text in texts:
+        if found := _contradiction(text[:500], number < top, results, taken, source):
+            source.log.warn(f"{first.name}:{number}", f"the table says {quoted(text)}, but {found}", "title")

@@ -1,0 +1,30 @@
+"""A title or a note gets a warning only where it contradicts the way in which the figures were taken."""
+
+import pytest
+from tables import imported
+from workbooks import FORMATS
+
+TABLE = "lab,x,u\nP,10,1\n"
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Deviation from nominal mass (mg)", "Mass / mg", "Mass/mg", "Table 3. Results [mg]", "Alle Werte in mg",
+     "All results in milligrams", '"Lead, mg"', "Unit: mg", "Values in g; uncertainties in mg"],
+)  # fmt: skip
+def test_a_title_with_another_unit(title):
+    assert "not taken to be in mg" in imported(f"{title}\n\n{TABLE}", unit="g")[1]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["1 kg weight", "Weight (1 kg)", "Mass / g", "Temperature / °C", "Nominal mass (kg),1", "Load / kg,5",
+     "Nominal masses in kg; deviations in g", "Spiked with 5 mmol/kg"],
+)  # fmt: skip
+def test_a_title_whose_unit_is_harmless(title):
+    assert imported(f"{title}\n\n{TABLE}\nNote: the balance reads in mg\n", unit="g")[1] == ""
+
+
+def test_each_sheet_has_its_own_title():
+    sheets = {"Cd": [["lab", "x / µg/kg", "u"], ["P", 1, 1]], "Pb": [["Lead, µg/kg"], ["lab", "x", "u"], ["P", 1, 1]]}
+    assert "not taken to be in µg/kg" in imported(FORMATS["xlsx"](sheets), unit="mg/kg", sheet="*")[1]
