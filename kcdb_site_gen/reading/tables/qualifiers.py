@@ -25,6 +25,13 @@ def _is_unit(cell: str) -> bool:
     return is_si(bare) or bool(_QUALIFIES.fullmatch(bare)) or (bool(cell) and headings.only_qualifies(cell))
 
 
+def _factor(cell: str) -> str:
+    """That of a cell such as "× 10^3" or "(×10⁻³ g)", which says nothing else."""
+    said = headings.parse(f"u {cell.strip('()[] ')}")
+    rest = said.name.removeprefix("u").strip()
+    return said.factor if (not rest or is_unit(rest)) and not _is_unit(cell) else ""
+
+
 def _as_unit(cell: str) -> Heading:
     return headings.parse(f"u {cell}" if cell[0] in "/([" else f"u [{cell}]")
 
@@ -50,6 +57,8 @@ def _with_kind(heading: Heading, other: Heading, has_other_kind: bool) -> Headin
 
 def _joined(heading: Heading, cell: str, is_below: bool, roles: Collection[str], wanted: str) -> Heading:
     """A heading with a cell that stands above or below it."""
+    if not is_below and (factor := _factor(cell)):
+        return replace(heading, factor=factor, text=f"{heading.text} [{cell}]")
     other = headings.parse(cell)
     is_bare = _is_unit(cell) or (is_below and not (other.role or other.k or other.expanded or other.relative))
     other = _as_unit(cell) if is_bare else other
@@ -138,6 +147,9 @@ def _cells_above(grid: Grid, lab: Column, numeric: list[Column]) -> Iterator[lis
             and _over(cells, lab.index) not in filter(None, over)
             and not any(map(looks_numeric, over))
         ):
+            name = lab.of(cells)
+            if name and sum(map(bool, cells)) == 2 and not re.search("(?i)factor|multipl|scale|unit", name):
+                over = [cell * (not _factor(cell)) for cell in over]  # "Magnification, ×100"
             # Beside other words, a letter or two are a name, as in "Artefact, A".
             yield [cell if len(cell.split()) < 10 and not (is_si(cell) and len(cell) < 4) else "" for cell in over]
 

@@ -217,3 +217,14 @@ def test_a_reciprocal_unit_is_no_nominal_value(unit):
 def test_words_are_not_cut_to_line_up_with_a_title():
     table = "Table 3. Results and standard uncertainties\nlab  A / counts  StdUnc\nNMI of Japan  99.98  0.37\n"
     assert figures(table) == [("NMI of Japan", 99.98, 0.37)]
+
+
+@pytest.mark.parametrize("above", [",× 10^3,× 10^3", ",,×10⁻³", ",,x 1000", ",,(×10^-6)", ",×10^-3 g", "Factor,×1000"])
+def test_a_factor_above_a_heading_is_one_in_it(above):
+    with pytest.raises(ContentError, match="have been multiplied"):
+        imported(f"{above}\nlab,x,u\nP,200,2\n", unit="g")
+
+
+def test_a_factor_above_that_leaves_no_doubt():
+    assert figures(",,×10⁻³\nlab,x,u_rel\nP,200,10\n") == [("P", 200, 2)]
+    assert figures("Magnification,×100\nlab,x,u\nP,200,2\n") == [("P", 200, 2)]
