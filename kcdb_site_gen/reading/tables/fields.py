@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.problems import ContentError, quoted
@@ -60,6 +61,19 @@ def point_of(table: Table, cells: Sequence[str], decimal: str | None) -> str:
     if not parts:
         raise ContentError("this block has no point, as the others have")
     return laboratory_name(", ".join(parts)) if len(parts) > 1 else parts[0]
+
+
+def require_whole_points(table: Table) -> None:
+    """A part of a point may be left out, but not where the empty cell could mean "as above"."""
+    columns = sorted(table.point, key=lambda column: column.index)
+    for (_, above), (line, cells) in pairwise(table.lines if len(columns) + bool(table.sheet_point) > 1 else ()):
+        changed = next((column for column in columns if column.of(cells) != column.of(above)), None)
+        if changed and not changed.of(cells):
+            raise ContentError(
+                f"{changed.title}: an empty cell may stand for {quoted(changed.of(above))} above it; "
+                "repeat that in each of its rows, or give this part of the point a name of its own",
+                table.grid.place(line),
+            )
 
 
 def flag(cell: str, column_has_no: bool) -> bool:

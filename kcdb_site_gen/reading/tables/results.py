@@ -13,7 +13,7 @@ from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.cells import BLANK
 from kcdb_site_gen.reading.tables import account, doubts, ignored, layouts, repeats, sheets
 from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND
-from kcdb_site_gen.reading.tables.fields import FLAGS, Fields, blame, cells_of, point_of
+from kcdb_site_gen.reading.tables.fields import FLAGS, Fields, blame, cells_of, point_of, require_whole_points
 from kcdb_site_gen.reading.tables.figures import Figures, Taken
 from kcdb_site_gen.reading.tables.layouts import Layout
 from kcdb_site_gen.reading.tables.qualifiers import FURTHER
@@ -114,6 +114,8 @@ def read(source: Source) -> Imported:
         return Imported([])
     if not tables:
         raise ContentError("there are no results below the headings", first.place(first.header[0]))
+    for table in tables:
+        require_whole_points(table)
     has_points = choice.as_points or any(table.point for table in tables)
     if not has_points and len(set(cells_of(tables, "lab"))) > 2 * limits.LABORATORIES:
         raise ContentError(f"too many laboratories; the limit is {limits.LABORATORIES}", first.name)

@@ -223,3 +223,11 @@ def test_the_pictures_in_the_manual():
     assert figures(tidy) == figures(wide) == figures(across)
     assert figures(transposed) == figures(blocks)[:2] == [row[1:] for row in figures(tidy)[:2]]
     assert imported(tidy.replace("| --- " * 4 + "|\n", ""))[0].account[0] in manual
+
+
+def test_a_part_of_a_point_that_is_typed_once():
+    table, columns = "gas,level,lab,x,u\nCO,low,P,1,1\n{},P,5,1\n", {"point": ["gas", "level"]}
+    for row in (",high", "CO,"):
+        with pytest.raises(ContentError, match="an empty cell may stand for"):
+            imported(table.format(row), columns=columns)
+    assert figures(table.format("NO,"), columns=columns) == [("CO, low", "P", 1, 1), ("NO", "P", 5, 1)]
