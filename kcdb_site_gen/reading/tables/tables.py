@@ -11,6 +11,7 @@ from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading.cells import RECALCULATE, Line, Uncalculated, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
+from kcdb_site_gen.reading.tables import units
 from kcdb_site_gen.reading.tables.columns import FIGURES, Column, assign, missing
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Grid
 from kcdb_site_gen.reading.tables.headings import Heading
@@ -95,6 +96,9 @@ def interpret(grid: Grid, source: Source, sheet_point: str) -> Table | None:
     grid, columns, used = understood(grid, found.columns, source.unit)
     lines = list(result_lines(grid, columns, options, log))
     warn_of_split_numbers(grid, columns, lines, log)
+    for column in found.point if not columns["value"].heading.unit and "unit" not in options.columns else ():
+        if "unit" not in columns and (of_points := units.of_points(column, lines, source)):
+            columns["unit"] = of_points
     width = max((len(cells) for _, cells in lines), default=0)
     ignored = [*found.ignored, *(Column(index, Heading("")) for index in range(len(header), width))]
     ignored = [column for column in ignored if any(column.of(cells) for _, cells in lines)]

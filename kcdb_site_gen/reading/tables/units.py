@@ -2,13 +2,53 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, quoted
-from kcdb_site_gen.model.units import fraction_power, is_unit, power_between, ratio_power
-from kcdb_site_gen.reading.cells import BLANK, require_sound
+from kcdb_site_gen.model.units import fraction_power, is_si, is_unit, power_between, ratio_power
+from kcdb_site_gen.reading.cells import BLANK, Line, require_sound
 from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column
+
+_LABEL = re.compile(r"(.*?[^\W\d].*?)(?: / |(?<=[a-z]{3})/|(?<![\d ]) ?[(\[]| in )(.+?)")
+
+
+@dataclass(frozen=True)
+class UnitsOfPoints(Column):
+    """The column of points, where their names give the units."""
+
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def of(self, cells: Sequence[str]) -> str:
+        return self.units.get(super().of(cells), "")
+
+
+def _of_label(label: str) -> str:
+    """The g of "Mass / g", but not the kg of "5 mmol/kg" or the mm of "Gauge 100 (mm)"."""
+    match = _LABEL.fullmatch(label[:200])
+    if not match or (label[match.end(1)] == "/" and is_unit(match[1].split()[-1])):
+        return ""
+    unit = match[2][:-1] if label[match.start(2) - 1] in "([" else match[2]
+    return unit if is_unit(unit) and not unit[0].isdigit() and unit != "Mg" else ""
+
+
+def of_points(column: Column, lines: Sequence[Line], source: Source) -> UnitsOfPoints | None:
+    """What may be a name, as in "Phase (A)", "Sulfur (S)" or "Force (min)", needs more to show that it is a unit."""
+    found = {label: _of_label(label) for label in {column.of(cells) for _, cells in lines}}
+    every, units, own = all(found.values()), {}, dict(source.point_units)
+    for label, unit in found.items():
+        if not is_unit(wanted := own.get(point_key(label), source.unit)):
+            continue  # the figures stand as written, under a name that gives their unit
+        fits = power_between(unit, wanted) is not None
+        if re.fullmatch("[A-Z][a-z]?", unit):
+            is_sure = every and (fits or " / " in label)
+        else:
+            is_sure = every or fits or (is_si(unit) and len(unit) > 1)
+        # Results in % at "Force (kN)" are relative deviations.
+        if unit and is_sure and not (fraction_power(wanted) and relative_power(unit) is None):
+            units[label] = unit
+    return UnitsOfPoints(column.index, column.heading, column.label, units) if units else None
 
 
 def relative_power(unit: str) -> int | None:

@@ -231,3 +231,24 @@ def test_a_part_of_a_point_that_is_typed_once():
         with pytest.raises(ContentError, match="an empty cell may stand for"):
             imported(table.format(row), columns=columns)
     assert figures(table.format("NO,"), columns=columns) == [("CO, low", "P", 1, 1), ("NO", "P", 5, 1)]
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["Point,P,,Q\n,x,u,x,u\nMass / g,1,1\nTare / mg,,,2,1\n", "lab,point,x,u\nP,Mass (g),1,1\nQ,Tare [mg],2,1\n"],
+)
+def test_the_unit_in_the_name_of_a_point(table):
+    assert [row[1:] for row in figures(table, unit="g")] == [("P", 1, 1), ("Q", 0.002, 0.001)]
+    with pytest.raises(ContentError, match='found the unit "cm³"'):
+        imported(table.replace("mg", "cm³"), unit="g")
+
+
+@pytest.mark.parametrize(
+    ("points", "unit"),
+    [(("Phase (A)", "Phase (B)"), "mA"), (("Carbon (C)", "Sulfur (S)"), "mg"), (("Force (min)", "Force (max)"), "N"),
+     (("Gauge 5 (mm)", "Gauge 100 (mm)"), "nm"), (("Cd 1 mmol/kg", "Cd 5 mg/kg"), "g"), (("C/N", "H/C"), "g"),
+     (("Mass (g)", "Tare (mg)"), ""), (("Force (kN)", "Length (mm)"), "%")],
+)  # fmt: skip
+def test_the_name_of_a_point_that_gives_no_unit(points, unit):
+    found, warnings = imported("lab,point,x,u\n" + "".join(f"P,{point},1,1\n" for point in points), unit=unit)
+    assert ([row.value for row in found.rows], found.config, warnings) == ([1, 1], {"unit": unit}, "")
