@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import is_unit, power_between
 from kcdb_site_gen.reading.cells import BLANK
@@ -19,6 +20,9 @@ _LEFT_OUT = re.compile(
 )
 _COVERAGE_FACTOR = re.compile(r"k(factor|value|p|95|eff)|cov(erage)?fac\w*|facteurk|erweiterungsfaktor")
 _NUMBERED = re.compile(r"(.+?)[ ._]?(\d)")
+_ELEMENT = re.compile(r"(?!No|Nr|Id|En|Di|Df|Rh)[A-Z][a-z]")
+_SPREAD = re.compile(r"s|sd|σ|sigma|std?dev|standarddeviation|err(or)?")
+_CONDITION = re.compile(r"temp|humid|pressure|^(t|p|rh)$", re.IGNORECASE)
 _ADVICE = {
     "k": 'it may hold coverage factors; if so, set columns.k = {} and uncertainty = "expanded"',
     "kind": "it says which kind each uncertainty is; give all as standard ones, or add a column \"k\"",
@@ -26,6 +30,7 @@ _ADVICE = {
     "unit": 'it holds units; head it "unit" if they are those of the values, and otherwise put them in the headings',
     "left out": 'it marks results that still count; delete them, or flag those that should count in "in_reference"',
     "more": "it looks like further results; give each block the same headings, or each result a row",
+    "point": 'it looks like a further point; head its uncertainties as those of the others are',
 }  # fmt: skip
 
 
@@ -91,6 +96,18 @@ def _holds_results(column: Column, table: Table) -> bool:
     )
 
 
+def _is_a_point(column: Column, table: Table) -> bool:
+    """Beside groups of columns, one that is named like them, or has a standard deviation next to it."""
+    name, label = column.heading.name, table.grid.label
+    if not (name and label) or _CONDITION.search(name):
+        return False
+    after = "".join(c.heading.name for c in table.ignored if c.index == column.index + 1)
+    is_alike = all(map(_ELEMENT.fullmatch, (name, label))) or all(
+        q and q[1] for q in map(point_quantity, (name, label))
+    )
+    return is_alike or bool(_SPREAD.fullmatch(headings.key(after.removesuffix(name))))
+
+
 def _bearing(column: Column, table: Table, unit: str, options: TableOptions) -> str | None:
     """The key in _ADVICE of what an ignored column may hold."""
     cells = {cell for _, row in table.lines if (cell := column.of(row)).casefold() not in BLANK}
@@ -104,6 +121,7 @@ def _bearing(column: Column, table: Table, unit: str, options: TableOptions) -> 
         "unit": not options.relative and _holds_units(column, cells, table, unit),
         "left out": "in_reference" not in {*table.columns, *options.columns} and _leaves_out(column, cells, table),
         "more": _holds_results(column, table),
+        "point": _is_a_point(column, table) and any(map(looks_numeric, cells)),
     }
     return next((name for name, holds in found.items() if holds), None)
 

@@ -43,9 +43,8 @@ def find(lines: Sequence[Line], row: int, roles: list[str | None], is_plain: boo
         ):
             ways[i] = sorted(splits(cell), key=lambda way: (len(way[1]) == 1 and way[1].isupper(), -len(way[1])))
             name, unit = without_qualifier(cell)
-            if not (roles[i] and headings.parse(cell).role) or (
-                roles[i] in ("value", "k") and len(name) == 1 and name.isupper()
-            ):
+            is_symbol = roles[i] in ("value", "k") or (name == "U" and any("(U)" in other for other in header))
+            if not (roles[i] and headings.parse(cell).role) or (is_symbol and len(name) == 1 and name.isupper()):
                 ways[i].append((name, "value" + unit))
     found: dict[tuple[str, bool], set[int]] = defaultdict(set)
     for i, own in ways.items():

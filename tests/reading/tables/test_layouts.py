@@ -252,3 +252,11 @@ def test_the_unit_in_the_name_of_a_point(table):
 def test_the_name_of_a_point_that_gives_no_unit(points, unit):
     found, warnings = imported("lab,point,x,u\n" + "".join(f"P,{point},1,1\n" for point in points), unit=unit)
     assert ([row.value for row in found.rows], found.config, warnings) == ([1, 1], {"unit": unit}, "")
+
+
+def test_no_point_among_the_headings_vanishes():
+    table = "lab,Pb,u(Pb),Th,u(Th),{}\nP,1,1,2,1,3,1\n"
+    assert figures(table.format("U,u(U)")) == [("Pb", "P", 1, 1), ("Th", "P", 2, 1), ("U", "P", 3, 1)]
+    for more in ("Zn,s(Zn)", "Zn,SD", "Zinc,SD", "Zn,n"):
+        assert imported(table.format(more))[1].count("looks like a further point") == 1
+    assert len(figures(table.format("Temperature,SD"))) == 2
