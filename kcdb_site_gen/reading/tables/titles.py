@@ -12,22 +12,47 @@ from kcdb_site_gen.reading.tables.figures import Taken
 from kcdb_site_gen.reading.tables.layouts import Layout
 from kcdb_site_gen.reading.tables.tables import Read
 
-_UNCERTAINTY = r"(?:uncertaint|incertitude|unsicherheit|\bunc\b)"
-_EXPANDED = re.compile(r"expanded|\bk ?= ?(?:[23]|1[.,]9)|\b9[59](?:[.,]\d+)? ?%", re.IGNORECASE)
-_RELATIVE = re.compile(
-    rf"relative (?:\w+ )?{_UNCERTAINTY}|{_UNCERTAINTY}\w* (?:\w+ ){{0,3}}(?:relative(?! to)|in (?:%|per ?cent))",
+_UNCERTAINTY = r"(?:uncertaint|incert|unsicherheit|\bunc\b)"
+_EXPANDED = re.compile(
+    r"expand(?:ed|id)|[ée]largi|erweitert|\bk ?= ?(?:[23]|1[.,]9)|\b9[59](?:[.,]\d+)? ?%|\b[23][ -]?(?:σ|sigma)",
     re.IGNORECASE,
 )
-_ELSEWHERE = re.compile(r"degrees? of equivalence|\bDoE|KCRV|reference value|\bE_?n\b", re.IGNORECASE)
+_COVERAGE_ALONE = re.compile(
+    r"(?:\w+ ){0,2}\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*"
+    r"|(?:(?:level|of|confidence|coverage|probability)\W+)+9[59](?:[.,]\d+)? ?%\W*"
+    r"|9[59] ?% (?:confidence|coverage)(?: \w+)?",
+    re.IGNORECASE,
+)
+_RELATIVE = re.compile(
+    rf"relative (?:\w+ )?\w*{_UNCERTAINTY}"
+    rf"|{_UNCERTAINTY}\w* (?:\w+ ){{0,3}}(?:relativ\w*\b(?! to| humid)|[ie]n (?:%|per ?cent))",
+    re.IGNORECASE,
+)
+_ELSEWHERE = re.compile(
+    r"degrees? of equivalence|\bDoE|(?<!from )(?<!from the )(?<!results and )(?:KCRV|reference value)"
+    r"|(?-i:\bE_?[nN]\b)",
+    re.IGNORECASE,
+)
+_OF_ALL = re.compile(r"(?:all|(?:the )?(?:uncertainties|results|values))\b", re.IGNORECASE)
 _CLAUSE = re.compile(r"; ?|(?<=[^\d\s])\. |, (?=\w+(?: \w+)* in )")
 _BEFORE_UNIT = re.compile(
     r"(\b(?:in|en|units?(?: of)?) |[/(\[,:] ?)(?=([^\s,()\[\]]+?)\.?(?:[\s,)\]]|$)(.*))", re.IGNORECASE
 )
 _FIGURES = re.compile(
-    r"(?:\b(?:val(?:ue|eur|ore?)s?|r[eé]sult\w*|\w*werte|ergebnisse|figures|data|uncertaint\w+|all)\b[\w ]{0,25}|^(?:units?)?)$",
+    r"(?:\b(?:val(?:ue|eur|ore?)s?|r[eé]sult\w*|\w*werte|ergebnisse|figures|data|uncertaint\w+|all)"
+    r"\b[\w ]{0,25}|^(?:units?)?)$",
     re.IGNORECASE,
 )
 _NOMINAL = re.compile(r"(?<!from )(?<!from the )\bnominal[\w ]*$", re.IGNORECASE)
+
+
+def _about_results(text: str) -> str:
+    """Without what is said of the reference value or the degrees of equivalence, until the subject changes."""
+    kept, is_elsewhere = [], False
+    for clause in _CLAUSE.split(text):
+        is_elsewhere = bool(_ELSEWHERE.search(clause)) or (is_elsewhere and not _OF_ALL.match(clause))
+        kept += [clause] * (not is_elsewhere)
+    return "; ".join(kept)
 
 
 def _named_units(clause: str, is_title: bool) -> Iterator[str]:
@@ -37,8 +62,9 @@ def _named_units(clause: str, is_title: bool) -> Iterator[str]:
         is_part = mark == "/" and is_unit(re.split(r"[\s(\[]", before)[-1])  # of mg/kg
         is_name = mark in ",:" and len(unit) == 1 and not before.lower().startswith("unit")  # "Loop: A"
         is_entry = re.match(r"[\s:=]*[-−+]?\d", after)  # "Length / mm: 100"
-        if _FIGURES.search(before) or (is_title and not (is_part or is_name or is_entry)):
-            yield from [unit_symbol(unit)] * (not _NOMINAL.search(before))
+        is_said = _FIGURES.search(before) or (is_title and not is_entry)
+        if is_said and not (is_part or is_name or _NOMINAL.search(before)):
+            yield unit_symbol(unit)
 
 
 def _other_unit(text: str, is_title: bool, results: Sequence[Read], other_u: bool) -> str:
@@ -62,17 +88,16 @@ def _contradiction(text: str, is_title: bool, results: Sequence[Read], taken: Ta
         c.heading.role in UNCERTAINTIES or re.search(_UNCERTAINTY, c.heading.text, re.IGNORECASE)
         for t in tables
         for c in t.ignored
+        if not (c.heading.part or re.search(r"(?i)\btype[ _-]?[ab]\b", c.heading.text)) or _RELATIVE.search(text)
     )
-    if _ELSEWHERE.search(text):
-        return ""
     if unit := _other_unit(text, is_title, results, other_u):
         return f"numbers without a unit were not taken to be in {unit}; put their unit in the heading"
     if other_u:
         return ""
-    says_standard = re.search(r"standard unc|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
+    says_standard = re.search(r"standard unc|(?:were|been) divided|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
         h.standard or h.role == "U" for h in given
     )
-    alone = re.fullmatch(r"(?:\w+ ){0,2}\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*", text, re.IGNORECASE)
+    alone = _COVERAGE_ALONE.fullmatch(text)
     if (
         (alone or (is_about_u and _EXPANDED.search(text)))
         and not says_standard
@@ -109,5 +134,5 @@ def warn(layout: Layout, results: Sequence[Read], taken: Taken, source: Source) 
         texts.append((first.header[0], f"k = {value.k}"))
     top = min(number for number in inside if number)
     for number, text in texts:
-        if found := _contradiction(text[:500], number < top, results, taken, source):
+        if found := _contradiction(_about_results(text[:500]), number < top, results, taken, source):
             source.log.warn(f"{first.name}:{number}", f"the table says {quoted(text)}, but {found}", "title")
