@@ -10,7 +10,7 @@ from kcdb_site_gen.model.problems import Log, listing, quoted
 from kcdb_site_gen.model.units import is_unit, power_between
 from kcdb_site_gen.reading.cells import Cell, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
-from kcdb_site_gen.reading.tables import titles, units
+from kcdb_site_gen.reading.tables import headings, titles, units
 from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND
 from kcdb_site_gen.reading.tables.figures import Taken
 from kcdb_site_gen.reading.tables.layouts import Layout
@@ -62,7 +62,13 @@ def _names(results: Sequence[Read], log: Log) -> None:
                 log.warn(row.place, message, f"name:{name}")
 
 
-def _units(results: Sequence[Read], source: Source) -> None:
+def _is_borne_out(remark: str, unit: str, taken: Taken) -> bool:
+    """Words such as "k = 2" or "mg (k = 2)", where the figures were taken so."""
+    said = headings.parse(f"u [{remark}]")
+    return said.k in taken.factors and said.unit in ("", unit)
+
+
+def _units(results: Sequence[Read], taken: Taken, source: Source) -> None:
     """Words that may be units, and rows that lack the unit of their neighbours."""
     said: set[object] = set()
     written: dict[object, set[str]] = defaultdict(set)
@@ -78,6 +84,8 @@ def _units(results: Sequence[Read], source: Source) -> None:
                 and (key := (column.heading.text, remark)) not in said
             ):
                 said.add(key)
+                if _is_borne_out(remark, column.heading.unit or unit, taken):
+                    continue
                 message = (
                     f"{column.title}: the number format adds {quoted(remark)}, which is not understood and is ignored"
                 )
@@ -130,7 +138,7 @@ def warn(results: Sequence[Read], layouts: Sequence[Layout], taken: Taken, sourc
     if not layouts[0].sheet.delimiter:
         _unseen(results, source)
     _names(results, source.log)
-    _units(results, source)
+    _units(results, taken, source)
     firsts: dict[str, dict[object, Read]] = defaultdict(dict)
     for result in results:
         firsts[result.table.grid.name].setdefault((id(result.table), result.unit), result)

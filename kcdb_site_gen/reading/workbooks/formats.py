@@ -17,6 +17,8 @@ _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|(?i:general)|(?<=[0#?.])[eE][-+
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\]")
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
 _POWER = re.compile(r"[eE][-+]?\d+|[×x*·⋅] ?10(?:\^?[-−+]\d+|\^\d+|[⁻⁰¹²³⁴-⁹]+)")
+_ASIDE = re.compile(r".*=$|\b(?![kK]\b)\w+ ?= ?\S+")
+"""Words such as "u =" and "n = 5", which say nothing of the number's size."""
 _MULTIPLES = {"k": -3, "M": -6, "G": -9}
 
 
@@ -85,7 +87,7 @@ def _formatted(value: float, number: Decimal, section: _Section) -> str:
     words = words[power.end() :].strip() if power else words
     known = is_unit(words) and bool(section.digits) and not words[0].isdigit()
     cell = Native(f"{text} {words}" if known else text)
-    if not known and any(map(str.isalnum, words)) and "=" not in words:
+    if not known and any(map(str.isalnum, _ASIDE.sub("", words))):
         cell.remark = words
     if re.fullmatch(r"0[-0 ]*|#*0?", section.digits) and number == int(number) and number >= 0:
         figures = list(str(int(number)).zfill(section.digits.count("0")))

@@ -170,3 +170,12 @@ def test_what_is_no_workbook(part, cause):
         archive.writestr(part, "")
     with pytest.raises(ContentError, match=cause):
         imported(file.getvalue())
+
+
+@every_format
+def test_a_coverage_factor_in_a_number_format(write):
+    def warnings(heading, words):
+        return imported(write({"S": [["lab", "x", heading], ["P", 10, Cell(0.2, after=f" ({words})")]]}))[1]
+
+    assert 'the number format adds "k=2"' in warnings("u", "k=2")
+    assert warnings("U (k=2)", "k=2") == warnings("u", "k=1") == warnings("u", "n=5") == ""
