@@ -20,10 +20,12 @@ _ABOUT_THE_SUBMISSION = re.compile(
     re.IGNORECASE,
 )
 _ABOUT_THE_RUN = re.compile(
-    r"\b(ampo?ules?|runs?|repeats?|repetitions?|replicates?|n|number of|time|methods?|technique|instrument|equipment"
-    r"|detector|traceability|status|source|references?|observations?|description)\b",
+    r"\b(ampo?ules?|runs?|repeats?|repetitions?|replicates?|n|number of|time|methods?|technique"
+    r"|traceability|status|references?|observations?|description)\b",
     re.IGNORECASE,
 )
+_EQUIPMENT = re.compile(r"\b(instrument|equipment|detector|source)\b", re.IGNORECASE)
+_COMMENT = re.compile(r"\b(comment|remark|note|method)s?\b", re.IGNORECASE)
 _ADDRESS = re.compile(r"\S+@\S+|https?://\S+|\d{4}-\d\d-\d\d.*")
 _DERIVED = re.compile(r"di?|doe|udi?|en|z(eta)?(score)?|residual")
 _COUNTER = re.compile(r"|no|nr|n|row|id|index|item|entry|x|unnamed0")
@@ -32,23 +34,28 @@ _MEASURED = re.compile(r"[-−+]?\d+([.,]\d+)?([eE][-+]?\d+)?( ?\(\d+\))?( \S+)?
 
 
 def _cell(result: Read, name: str) -> str:
-    column = result.table.ignored_by_name.get(name)
+    column = result.table.unread_by_name.get(name)
     return column.of(result.cells) if column else ""
 
 
 def _is_harmless(column: Column, cells: Sequence[str], apart: Sequence[tuple[list[Row], frozenset[str]]]) -> bool:
     """Whether a column cannot be naming what was measured. `apart` has the rows that it parts, with their cells."""
     filled, text = set(filter(None, cells)), column.heading.text.replace("_", " ")
+    # Levels and elements give results far apart, and come again with the next laboratory.
+    far = [max(r.value for r in rows) - min(r.value for r in rows) > 10 * max(r.u for r in rows) for rows, _ in apart]
+    shared = 2 * len({own for _, own in apart}) <= len({(rows[0].lab, own) for rows, own in apart})
+    if shared and all(far) and (column.heading.role in ("note", "method") or _COMMENT.search(text)):
+        return False
     if column.heading.role or _ABOUT_THE_SUBMISSION.search(text) or all(map(_ADDRESS.fullmatch, filled)):
         return True
     if column.heading.part or _DERIVED.fullmatch(headings.key(column.heading.name)):
         return True
     if _COUNTER.fullmatch(headings.key(text)) and len(filled) == len(cells) and all(map(str.isdigit, filled)):
         return True
-    # Levels and elements give results far apart, and come again with the next laboratory.
-    far = (max(r.value for r in rows) - min(r.value for r in rows) > 10 * max(r.u for r in rows) for rows, _ in apart)
     if _NAMES_A_MEASURAND.search(text) or any(far):
         return False
+    if _EQUIPMENT.search(text):  # a laboratory's own, unless the others name the same
+        return not shared
     recur = 2 * len({own for _, own in apart}) <= len(apart)
     is_figure = all(map(_MEASURED.fullmatch, filled)) and (
         is_unit(column.heading.unit) or not "".join(filled).isdigit()
@@ -72,7 +79,7 @@ def _repeats(results: Sequence[Read]) -> list[list[Read]]:
 
 def warn(results: Sequence[Read], source: Source) -> None:
     tables = {id(result.table): result.table for result in results}.values()
-    columns = {name: column for table in tables for name, column in table.ignored_by_name.items()}
+    columns = {name: column for table in tables for name, column in table.unread_by_name.items()}
     repeats = _repeats(results) if columns else []
     telling = {}
     for name, column in columns.items():
@@ -88,7 +95,8 @@ def warn(results: Sequence[Read], source: Source) -> None:
         cells = listing((quoted(cell) for cell in dict.fromkeys(_cell(result, name) for result in own)), 4)
         source.log.warn(
             row.place,
-            f"column {name} is ignored, but tells the rows of {row.lab} apart ({cells}), which are averaged or replace "
+            f"column {name} is {'only text' if name not in table.ignored_by_name else 'ignored'}, but "
+            f"tells the rows of {row.lab} apart ({cells}), which are averaged or replace "
             f"each other; if they are different measurands, {setting}, and if travelling standards, columns.artefact",
             f"column:{columns[name].heading.text or name}",
         )

@@ -40,6 +40,12 @@ class Table:
     def ignored_by_name(self) -> dict[str, Column]:
         return {self.name_of(column): column for column in self.ignored}
 
+    @cached_property
+    def unread_by_name(self) -> dict[str, Column]:
+        """With those that are only text for the page."""
+        texts = (self.columns[role] for role in ("note", "method") if role in self.columns)
+        return self.ignored_by_name | {self.name_of(column): column for column in texts}
+
     def name_of(self, column: Column) -> str:
         """Its heading, or else its letter or number in the sheet."""
         if column.heading.text:

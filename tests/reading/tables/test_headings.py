@@ -228,3 +228,11 @@ def test_a_factor_above_a_heading_is_one_in_it(above):
 def test_a_factor_above_that_leaves_no_doubt():
     assert figures(",,×10⁻³\nlab,x,u_rel\nP,200,10\n") == [("P", 200, 2)]
     assert figures("Magnification,×100\nlab,x,u\nP,200,2\n") == [("P", 200, 2)]
+
+
+@pytest.mark.parametrize(("heading", "second"), [("Comment", 50), ("Transfer instrument", 11), ("Detector no.", 11)])
+def test_names_that_recur_at_every_laboratory(heading, second):
+    table = f"lab,date,x,u,{heading}\nP,2001,10,1,a\nP,2002,{second},1,b\nQ,2001,10,1,{{}}\nQ,2002,{second},1,{{}}\n"
+    assert f'set columns.point = "{heading}"' in imported(table.format("a", "b"))[1]
+    assert imported(table.format("a", "b"), columns={"point": heading})[1] == ""
+    assert imported(table.format("c", "d"))[1] == ""
