@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from kcdb_site_gen.model.problems import Log, quoted
@@ -13,8 +13,14 @@ from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, score
 from kcdb_site_gen.reading.tables.grid import Grid
 
+_SUMMARY = (
+    r"mean|average|avg|m[eé]dian[ae]?|pmm|mittelwert|moyenne|promedio|[ks]?crv|(referenz|bezugs)wert"
+    r"|(reference|ref|assigned|consensus)\W+value|val(eur|ore?) d[ei] (r[eé]f[eé]r|rifer|consen)\w+"
+)
+_NO_POINT = re.compile(rf"((weighted|arithmetic|overall) )?({_SUMMARY})( values?| of .*)?\W*", re.IGNORECASE)
 _NO_LABORATORY = re.compile(
-    r".*\b(mean|average|avg|median|pmm|mittelwert|moyenne|[ks]?crv|(reference|ref|assigned|consensus)\W+value)\b.*"
+    rf".*\b({_SUMMARY})\b.*"
+    r"|m[eé]dia( ponder\w+| aritm\w+)?"
     r"|(reference|ref|rv|nominal( value)?|consensus|(grand |sub)?total|sum|min(imum)?|max(imum)?|sd|x_?r(ef)?"
     r"|st(andar)?d?\W*dev(iation)?|birge ratio|chi.squared?)\W*(\(.*\))?"
     r"|(see |\w+: |# ?[^\d\s]).*",
@@ -112,6 +118,19 @@ def warn_of_split_numbers(grid: Grid, columns: Mapping[str, Column], lines: list
             shifted = f'column "{after.heading.text}" holds a number: was one before it split in two?'
             return log.warn(grid.place(line), f"{shifted} If so, {_ADVICE[grid.delimiter]}", "split")
     return None
+
+
+def without_summaries(grid: Grid, point: Sequence[Column], lines: Iterable[Line], log: Log) -> Iterator[Line]:
+    """With groups of columns, a mean over the points stands where a point would."""
+    for line, cells in lines:
+        column = next((c for c in point if grid.label and _NO_POINT.fullmatch(c.of(cells))), None)
+        if column:
+            name, place = column.of(cells), grid.place(line) if grid.origin(column.index) >= 0 else grid.name
+            log.warn(
+                place, f"{quoted(name)} is not a point, and is skipped; if it is one, rename it", f"row:{name[:40]}"
+            )
+        else:
+            yield line, cells
 
 
 def is_no_laboratory(name: str) -> bool:

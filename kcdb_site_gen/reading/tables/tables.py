@@ -16,7 +16,7 @@ from kcdb_site_gen.reading.tables.columns import FIGURES, Column, assign, missin
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Grid
 from kcdb_site_gen.reading.tables.headings import Heading
 from kcdb_site_gen.reading.tables.qualifiers import understood
-from kcdb_site_gen.reading.tables.rows import result_lines, warn_of_split_numbers
+from kcdb_site_gen.reading.tables.rows import result_lines, warn_of_split_numbers, without_summaries
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def interpret(grid: Grid, source: Source, sheet_point: str) -> Table | None:
     if log.errors > errors:
         return None
     grid, columns, used = understood(grid, found.columns, source.unit)
-    lines = list(result_lines(grid, columns, options, log))
+    lines = list(without_summaries(grid, found.point, result_lines(grid, columns, options, log), log))
     warn_of_split_numbers(grid, columns, lines, log)
     for column in found.point if not columns["value"].heading.unit and "unit" not in options.columns else ():
         if "unit" not in columns and (of_points := units.of_points(column, lines, source)):

@@ -260,3 +260,18 @@ def test_no_point_among_the_headings_vanishes():
     for more in ("Zn,s(Zn)", "Zn,SD", "Zinc,SD", "Zn,n"):
         assert imported(table.format(more))[1].count("looks like a further point") == 1
     assert len(figures(table.format("Temperature,SD"))) == 2
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "lab,point,x,u\nP,Mean diameter,1,1\nValeur de référence,Mean diameter,1,1\n",
+        "lab,point,x,u\nP,Mean diameter,1,1\nPromedio,Mean diameter,1,1\n",
+        "Point,P,,Q\n,x,u,x,u\nMean diameter,1,1\nMean,1,1,1,1\n",
+        "Lab,Mean diameter,,Average\n,x,u,x,u\nP,1,1,1,1\nQ,,,1,1\n",
+    ],
+)
+def test_a_summary_is_neither_laboratory_nor_point(table):
+    found, warnings = imported(table)
+    assert [(row.lab, row.point) for row in found.rows] == [("P", "Mean diameter")]
+    assert warnings.count("is skipped") == 1
