@@ -62,6 +62,24 @@ def _names(results: Sequence[Read], log: Log) -> None:
                 log.warn(row.place, message, f"name:{name}")
 
 
+def _bare_cells(results: Sequence[Read], source: Source) -> None:
+    """A number that has no unit in its cell or its heading, among others at its point that have another."""
+    for role in FIGURES[:1] if source.options.relative else FIGURES:
+        found = [(r, c.of(r.cells)) for r in results if (c := r.table.columns.get(role)) and not c.heading.unit]
+        written = {(point_key(r.row.point), own) for r, cell in found if (own := units.in_cell(cell))}
+        at_point: dict[object, list[str]] = defaultdict(list)
+        for point, own in written:
+            at_point[point].append(own)
+        for (row, table, _, cells, unit), cell in found if written else ():
+            if looks_numeric(cell) and not units.in_cell(cell):
+                own = units.stated(table.columns, cells)
+                others = sorted(u for u in at_point[point_key(row.point)] if power_between(u, own or unit) != 0)
+                if others and not (own and role == "value"):
+                    taken = f"to be in {own or unit}" if own or unit else "as it stands"
+                    message = f"{row.lab} has no unit and is taken {taken}, but other rows are in {others[0]}"
+                    source.log.warn(row.place, f"{table.columns[role].title}: {message}", f"unit:{row.lab}")
+
+
 def _is_borne_out(remark: str, unit: str, taken: Taken) -> bool:
     """Words such as "k = 2" or "mg (k = 2)", where the figures were taken so."""
     said = headings.parse(f"u [{remark}]")
@@ -139,6 +157,7 @@ def warn(results: Sequence[Read], layouts: Sequence[Layout], taken: Taken, sourc
         _unseen(results, source)
     _names(results, source.log)
     _units(results, taken, source)
+    _bare_cells(results, source)
     firsts: dict[str, dict[object, Read]] = defaultdict(dict)
     for result in results:
         firsts[result.table.grid.name].setdefault((id(result.table), result.unit), result)

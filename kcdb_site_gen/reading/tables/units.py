@@ -66,16 +66,20 @@ def units_of_uncertainties(columns: Mapping[str, Column]) -> list[str]:
     return [h.unit for h in found if h.unit and not h.relative and relative_power(h.unit) is None]
 
 
+def in_cell(cell: str) -> str:
+    """The unit after a number."""
+    match = (" " in cell or "%" in cell) and re.search(r"[\d)] ?(%)$|[\d)] ([^\d\s(±][^±]*)$", cell)
+    return unit if match and is_unit(unit := match[1] or match[2]) else ""
+
+
 def stated(columns: Mapping[str, Column], cells: Sequence[str]) -> str:
     """The unit that a table gives to the value in a row."""
     value = columns["value"]
-    in_cell = re.search(r"[\d)] ?(%)$|[\d)] ([^\d\s(±][^±]*)$", value.of(cells))
-    after = (in_cell[1] or in_cell[2]) if in_cell else ""
     own = str(columns["unit"].of(cells)) if "unit" in columns else ""
     if own in BLANK or (value.heading.unit and power_between(own, value.heading.unit) is not None):
         own = value.heading.unit or own
     of_u = (unit for unit in units_of_uncertainties(columns) if is_unit(unit) or not re.search(r"[\d×%]", unit))
-    return own or (after if is_unit(after) else "") or next(of_u, "")
+    return own or in_cell(value.of(cells)) or next(of_u, "")
 
 
 def power(unit: str, wanted: str, difference: bool = False, point: str | None = None) -> int:

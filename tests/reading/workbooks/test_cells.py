@@ -179,3 +179,12 @@ def test_a_coverage_factor_in_a_number_format(write):
 
     assert 'the number format adds "k=2"' in warnings("u", "k=2")
     assert warnings("U (k=2)", "k=2") == warnings("u", "k=1") == warnings("u", "n=5") == ""
+
+
+@every_format
+def test_a_cell_without_the_unit_that_its_neighbours_show(write):
+    def warnings(after):
+        return imported(write({"S": [HEAD[:3], ["P", 10, Cell(0.002, after=after)], ["Q", 10, 0.002]]}))[1]
+
+    assert "Q has no unit and is taken to be in g, but other rows are in %" in warnings(" %")
+    assert warnings(" g") == ""
