@@ -42,8 +42,11 @@ class Grouping:
     """The side columns whose heading stands among the labels, and not beside the other headings."""
 
 
-def _label(cells: Sequence[str], columns: range) -> str:
+def _label(cells: Sequence[str], columns: range, takes_quantities: bool) -> str:
+    """A quantity such as "95 %" or "10^-3 Pa" may be a point, but may also qualify the headings."""
     found = [at(cells, i) for i in columns if at(cells, i) and not headings.only_qualifies(at(cells, i))]
+    if not found and takes_quantities and at(cells, columns.start)[:1].isdigit():
+        return at(cells, columns.start)
     return found[0] if len(set(found)) == 1 else " ".join(dict.fromkeys(found))
 
 
@@ -88,12 +91,12 @@ def _ranges(header: Sequence[str], anchors: list[int], last_takes_all: bool, ove
     return [range(a, b) for a, b in pairwise([*starts, end])]
 
 
-def _under_labels(lines: Sequence[Line], row: int, ranges: list[range]) -> Grouping:
+def _labelled(lines: Sequence[Line], row: int, ranges: list[range], takes_quantities: bool) -> Grouping:
     """The rows right above the headings may hold labels. A higher one holds good until the next in its row."""
     number, header = lines[row]
     rows: list[tuple[int, list[str]]] = []
     for i in reversed(range(max(0, row - _LABEL_ROWS), row)):
-        found = [_label(lines[i][1], columns) for columns in ranges]
+        found = [_label(lines[i][1], columns, takes_quantities) for columns in ranges]
         if not any(found) and any(at(lines[i][1], j) for j in range(ranges[0].start, ranges[-1].stop)):
             continue  # units
         is_title = bool(rows) and (lines[i][0] + 1 < lines[i + 1][0] or any(c.endswith(":") for c in lines[i][1]))
@@ -115,6 +118,12 @@ def _under_labels(lines: Sequence[Line], row: int, ranges: list[range]) -> Group
     groups = [_group({j: at(header, j) for j in r}, [found[n] for _, found in rows]) for n, r in enumerate(ranges)]
     above = [line for i, line in enumerate(lines[:row]) if i not in dict(rows)]
     return Grouping(number, side, groups, corners, above, list(lines[row + 1 :]), raised)
+
+
+def _under_labels(lines: Sequence[Line], row: int, ranges: list[range]) -> Grouping:
+    """What looks like a qualifier is a label only if it takes that to tell all the groups apart."""
+    found = [_labelled(lines, row, ranges, takes_quantities) for takes_quantities in (False, True)]
+    return next((g for g in found if len({(*p.labels,) for p in g.groups if all(p.labels)}) == len(ranges)), found[0])
 
 
 def is_concise(body: Sequence[Line], index: int) -> bool:

@@ -275,3 +275,14 @@ def test_a_summary_is_neither_laboratory_nor_point(table):
     found, warnings = imported(table)
     assert [(row.lab, row.point) for row in found.rows] == [("P", "Mean diameter")]
     assert warnings.count("is skipped") == 1
+
+
+@pytest.mark.parametrize("points", [("50 %", "95 %"), ("90 %", "99 %"), ("10^-3 Pa", "10^-2 Pa"), ("1e-3 Pa", "1 Pa")])
+def test_points_that_look_like_qualifiers(points):
+    table = "lab,{},,{}\n,x,u,x,u\nP,1,1,2,1\n".format(*points)
+    assert figures(table) == [(points[0], "P", 1, 1), (points[1], "P", 2, 1)]
+
+
+def test_powers_of_ten_below_the_points_stay_units():
+    table = "lab,Cd,,Pb\n,10^-3 g,,10^-6 g\n,x,u,x,u\nP,1,1,2,1\n"
+    assert figures(table, unit="µg") == [("Cd", "P", 1000, 1000), ("Pb", "P", 2, 1)]
