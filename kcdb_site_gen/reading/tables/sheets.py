@@ -44,8 +44,8 @@ def _may_hold_results(rate: int, sheet: Sheet, chosen: Sequence[Sheet]) -> bool:
 
 def _every_sheet(source: Source, rated: Sequence[tuple[int, Sheet]]) -> list[Sheet]:
     chosen = [sheet for rate, sheet in rated if rate >= _ARRANGED and not sheet.hidden]
-    if not chosen:
-        return _one_sheet(source, rated)
+    if not chosen:  # each then gets the error that names what it lacks
+        return [sheet for rate, sheet in rated if rate >= 2 and not sheet.hidden] or _one_sheet(source, rated)
     for rate, sheet in rated:
         if sheet not in chosen and _may_hold_results(rate, sheet, chosen):
             cause = "is hidden" if sheet.hidden else "lacks headings for the laboratory, the value or the uncertainty"

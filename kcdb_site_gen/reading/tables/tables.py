@@ -96,7 +96,9 @@ def interpret(grid: Grid, source: Source, sheet_point: str) -> Table | None:
     named: set[str] = {role for role, heading in options.columns.items() if heading}
     for role in ("lab", "value", *sorted(source.needs & {"reference_value", "reference_u"}, reverse=True)):
         if role not in found.columns and role not in named:
-            log.error(place, RECALCULATE if any(isinstance(c, Uncalculated) for c in header) else missing(role, header))
+            hint = ". A sheet's name is read as a point, never as a laboratory" * bool(sheet_point and role == "lab")
+            is_stale = any(isinstance(cell, Uncalculated) for cell in header)
+            log.error(place, RECALCULATE if is_stale else missing(role, header) + hint)
     if log.errors > errors:
         return None
     grid, columns, used = understood(grid, found.columns, source.unit)

@@ -286,3 +286,9 @@ def test_points_that_look_like_qualifiers(points):
 def test_powers_of_ten_below_the_points_stay_units():
     table = "lab,Cd,,Pb\n,10^-3 g,,10^-6 g\n,x,u,x,u\nP,1,1,2,1\n"
     assert figures(table, unit="µg") == [("Cd", "P", 1000, 1000), ("Pb", "P", 2, 1)]
+
+
+def test_a_sheet_for_each_laboratory_lacks_their_column():
+    rows = [["point", "x", "u"], ["1 mm", 1, 1]]
+    with pytest.raises(ContentError, match=r'no column "lab".*never as a laboratory'):
+        imported(FORMATS["xlsx"]({"P": rows, "Q": rows}), sheet="*")
