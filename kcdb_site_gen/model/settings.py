@@ -9,7 +9,9 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from kcdb_site_gen.model import limits
+from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.problems import ContentError, Problem, quoted, suggest
+from kcdb_site_gen.model.units import is_unit
 
 
 class Settings(BaseModel):
@@ -43,6 +45,8 @@ Address = Annotated[str, AfterValidator(_web)]
 Number = Annotated[float, Field(ge=-(10.0**limits.EXPONENT), le=10.0**limits.EXPONENT)]
 Positive = Annotated[float, Field(gt=0, le=10.0**limits.EXPONENT)]
 Coefficient = Annotated[float, Field(ge=-1, le=1)]
+
+WITHOUT_UNIT = "a number takes no unit here; convert it to the unit of the results, and write the number alone"
 
 S = TypeVar("S", bound=BaseModel)
 _Path = tuple[str | int, ...]
@@ -105,7 +109,10 @@ def _cause(errors: list[Any]) -> str:
     expected = "expected " if first["msg"].startswith("Input should") else ""
     plain = isinstance(first["input"], str) and re.fullmatch(r"(?i)true|false|[-+]?\d+([.,]\d+)?", first["input"])
     typed = any(error["type"] in ("bool_type", "int_type", "float_type") for error in errors)
-    advice = f"; write {first['input'].lower().replace(',', '.')}, without quotation marks" if plain and typed else ""
+    better = re.sub(r"^0+(?=\d)", "", plain[0].lower().replace(",", ".")) if plain else ""
+    advice = f"; write {better}, without quotation marks" if plain and typed else ""
+    if typed and (quantity := point_quantity(str(first["input"]).replace(",", "."))) and is_unit(quantity[1]):
+        advice = f"; {WITHOUT_UNIT}"
     return f"{expected}{' or '.join(dict.fromkeys(map(_wanted, errors)))}, found {shown}{advice}"
 
 

@@ -7,18 +7,28 @@ from collections.abc import Iterator
 from typing import Any
 
 from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.settings import WITHOUT_UNIT
+from kcdb_site_gen.model.units import is_unit
 
 _CURLY = str.maketrans("“”„«»‘’‚″\xa0−", '"""""\'\'\'" -')
 _ASSIGNMENT = re.compile(r"""\s*((?:"[^"]*"|[^=:"])+?)\s*([=:]=?)\s*(.*?)\s*""")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _WORDS = {"true": "true", "yes": "true", "false": "false", "no": "false"}
 _ITEM = re.compile(r"""(?:"[^"]*"|'[^']*'|[^,])+""")
+_FIGURE = re.compile(
+    r"""\b(?:value|[uU](?:_\w+)?) *= *(?:\{[^=]*= *)?[-+−]?[\d.,]*\d(?:[eE][-+]?\d+)? *([^\d\s.,][^,}]*)"""
+)
+"""A setting that is a figure, and what follows its number."""
 _REASONS = (
     (r"[“”„«»‘’‚″]", "quotation marks must be straight ones, and a word processor has curled these"),
     (r"\\", "a backslash has a meaning of its own between double quotes"),
-    (r"=\s*(?i:true|false|yes|no)\s*$", "true and false are written in lower case"),
-    (r"=\s*[-+]?\d*,\d+\s*$", "numbers have a decimal point"),
-    (r"=\s*[-+]?[\d.\s]+$", "a number has digits on both sides of its point, no spaces, and no zeros in front"),
+    (r"=\s*(?i:true|false|yes|no)\s*(?:[,;}]|$)", "true and false are written in lower case"),
+    (r"=\s*[-+]?\d*,\d+(?:[eE][-+]?\d+)?\s*(?:[,;}]|$)", "numbers have a decimal point"),
+    (r"[=\[,]\s*0\d+\s*(?:[,}\]]|$)", "a name keeps its zeros in front only between quotation marks"),
+    (
+        r"=\s*[-+]?[\d.\s]+(?:[,;}]|$)",
+        "a number has digits on both sides of its point, no spaces, and no zeros in front",
+    ),
     (r"^[^=]*:", "a key and its value are parted by ="),
     (r"", "text needs one pair of quotation marks around it"),
 )
@@ -56,6 +66,8 @@ def _value(value: str, depth: int = 0) -> str:
         return f"{{ {', '.join(f'{_key(pair[1])} = {_value(pair[3], depth + 1)}' for pair in pairs)} }}"
     if value.lower() in _WORDS:
         return _WORDS[value.lower()]
+    if re.fullmatch(r"0\d+", value):
+        return _text(value)
     if _NUMBER.fullmatch(number := re.sub(r"(?<=\d)\s(?=\d{3})", "", value)):
         number = re.sub(r"^([-+]?)0*(?=\d)", r"\1", re.sub(r"(?<!\d)\.", "0.", number.replace(",", ".")))
         return re.sub(r"\.(?!\d)", ".0", number)
@@ -81,9 +93,12 @@ def _explained(line: str, cause: str) -> str:
     if re.search("overwrite|twice|mutate", cause):
         what = "table" if line.startswith("[") else "key"
         return f"this {what} is given twice; keep one, and move what it needs to it"
+    bare = re.sub(r"""\s+#[^"']*$""", "", line)
+    if (figure := _FIGURE.search(bare)) and is_unit(figure[1].strip()):
+        return WITHOUT_UNIT
     found = [better for better in _corrections(line) if better != line and _is_valid(better)]
     if found:
-        reason = next(reason for pattern, reason in _REASONS if re.search(pattern, line))
+        reason = next(reason for pattern, reason in _REASONS if re.search(pattern, bare))
         return f"{reason}; write\n    " + "\n  or\n    ".join(found)
     if line.endswith("="):
         return "the value is missing; give one after =, or delete the line"
