@@ -65,7 +65,7 @@ def _runs(circulation: Circulation, unit: str, linker: Linker) -> Markup:
             rows.append(
                 [linker.lab(run.lab), run.date, Number(value), Number(u), *corrected, "monitors only" * run.monitor]
             )
-    heads = ["Laboratory", "Date", symbol("y", unit), symbol("u", unit), "Correction\xa0" + symbol("c", unit)]
+    heads = ["Laboratory", "Date", symbol("y", unit), symbol("u", unit), symbol("c", unit)]
     heads += [
         Markup("<i>u</i>(<i>c</i>)") + symbol("", unit),
         Markup("(<i>y</i>\xa0+\xa0<i>c</i>)") + symbol("", unit),
