@@ -46,6 +46,7 @@ def test_against_the_second_implementation(project, seed):
     assert figures(project, case) == pytest.approx(Dense(case).figures(), rel=1e-7, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", ["weighted-mean", "median"])
 def test_the_uncertainties_are_those_of_repeating_the_whole_comparison(project, estimator):
     """Loops, a drift, a step, monitoring runs, correlations and a chain of links by ratio and by offset."""
