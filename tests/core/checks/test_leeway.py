@@ -4,7 +4,9 @@ from decimal import Decimal
 
 import pytest
 
+from kcdb_site_gen.core.checks.audit import sum_budget
 from kcdb_site_gen.core.measurements.selection import slack
+from kcdb_site_gen.model.config import Budget
 
 
 @pytest.mark.parametrize(
@@ -81,3 +83,18 @@ def test_fixed_decimals_say_which_final_zeros_are_digits(project, display, publi
 def test_a_pair_with_one_unknown_laboratory_is_different(project):
     settings = '[[releases]]\npairs = { "AA | ZZ" = ["1", "2"] }'
     assert verdicts(project, settings, "lab,value,u\nAA,1,1\nBB,2,1\n") == ["different"] * 2
+
+
+@pytest.mark.parametrize(("stated", "agrees"), [("12.9", False), ("13.0", True), ("13.1", True), ("13.2", False)])
+def test_a_budget_adds_in_quadrature_and_may_be_rounded_up(stated, agrees):
+    components = [{"name": "a", "A": 3}, {"name": "b", "A": 4, "B": 0.9}, {"name": "c", "B": 12}]
+    total = sum_budget(Budget(lab="AA", components=components, stated={"combined": stated}))
+    assert [float(part) for part in total.totals.values()] == pytest.approx([5, 144.81**0.5, 169.81**0.5])
+    assert total.disagree == ({} if agrees else {"combined": stated})
+
+
+def test_a_budget_may_be_rounded_down_by_half_a_place():
+    def agrees(u):
+        return not sum_budget(Budget(lab="AA", components=[{"name": "a", "A": u}], stated={"A": "1.0"})).disagree
+
+    assert (agrees(1.05), agrees(1.051)) == (True, False)

@@ -125,3 +125,19 @@ def test_whether_a_result_is_old_may_depend_on_the_order_of_day_and_month(projec
 @pytest.mark.parametrize("row", ["-1,1e-15", "-1.00000000000000011,2e-14", "1.00000000000000011,2e-14"])
 def test_figures_beyond_the_arithmetic(project, row):
     assert "needs more than the 15 digits" in project.error(results=f"lab,value,u\nAA,{row}\nBB,1,1\n")
+
+
+def test_a_date_that_reads_one_way_beside_one_that_reads_in_two(project):
+    results = "lab,date,value,u\nAA,02/02/2002,1,1\nAA,01/03/2002,5,1\nBB,02/02/2002,2,1\n"
+    assert "depends on the order of day and month" in project.error(results=results)
+
+
+def test_two_spellings_of_one_unsettled_date_are_one_submission(project):
+    results = "lab,date,value,u\nAA,1/3/2002,1,1\nAA,01/03/2002,5,1\nBB,02/02/2002,2,1\n"
+    assert [d["value"] for d in project.point(results=results)["degrees"]] == [3, 2]
+
+
+def test_an_exclusion_may_name_a_laboratory_that_missed_a_point(project):
+    results = "point,lab,value,u\n1,AA,9,1\n1,BB,2,1\n1,CC,4,1\n2,BB,1,1\n2,CC,3,1\n"
+    points = evaluated(project.add('[[exclusions]]\nlab = "AA"\nreason = "Made up."', results=results))["points"]
+    assert [point["reference"]["value"] for point in points] == [3, 2]
