@@ -127,6 +127,7 @@ class PointData(TypedDict):
     display_unit: str
     relative_unit: str | None
     coverage: str
+    leave_one_out: bool
     reference: ReferenceData
     consistency: ConsistencyData
     guidance: GuidanceData | None
@@ -211,6 +212,7 @@ def point_data(sheet: Sheet) -> PointData:
         display_unit=display.unit,
         relative_unit=sheet.relative.unit if sheet.relative else None,
         coverage=point.evaluation.coverage,
+        leave_one_out=sheet.config.reference.leave_one_out,
         reference=_reference(point.evaluation.reference, display),
         consistency=ConsistencyData(
             chi2=test.chi2,

@@ -8,13 +8,26 @@ from kcdb_site_gen.model.problems import count, listing
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
 from kcdb_site_gen.render.sheet import Sheet
-from kcdb_site_gen.render.typography import written
+from kcdb_site_gen.render.typography import with_unit, written
 
+LEFT_OUT = "Each contributor is compared with the reference value of the others"
 VERDICTS = {"exact": "exact", "rounding": "within rounding", "different": "different"}
 
 
 def p_value(p: float) -> str:
     return "< 0.0001" if p < 1e-4 else significant(p, 2)
+
+
+def reference_remarks(sheet: Sheet) -> str:
+    """What a table of D needs beside its reference value, once it has left the page."""
+    reference, test = sheet.point.evaluation.reference, sheet.point.consistency
+    remarks = [f"{LEFT_OUT}."] * sheet.config.reference.leave_one_out
+    if reference.tau:
+        tau = with_unit(sheet.display.measure(0, reference.tau)[1], sheet.display.unit)
+        remarks.append(f"The dark uncertainty is {tau}.")
+    elif test.passed is False and reference.n:
+        remarks.append("The contributors fail the chi-squared test of consistency.")
+    return "".join(f" {remark}" for remark in remarks)
 
 
 def audit_summary(figures: Sequence[Figure]) -> str:

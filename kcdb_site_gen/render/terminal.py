@@ -9,7 +9,14 @@ from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import agreement_sentence, origin_phrase, stability_sentence
-from kcdb_site_gen.render.sentences import audit_summary, interval_texts, p_value, proposal_sentence, subset_sentence
+from kcdb_site_gen.render.sentences import (
+    LEFT_OUT,
+    audit_summary,
+    interval_texts,
+    p_value,
+    proposal_sentence,
+    subset_sentence,
+)
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import over, written
 
@@ -81,6 +88,7 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
     for circulation in point.evaluation.inputs.circulations:
         yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"
     yield from (f"Link of {link.group}: {agreement_sentence(link)}" for link in point.links)
+    yield from [f"{LEFT_OUT}."] * sheet.config.reference.leave_one_out
     yield subset_sentence(point)
     yield proposal_sentence(sheet)
     yield from _guidance(point.guidance)

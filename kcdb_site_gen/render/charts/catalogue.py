@@ -8,6 +8,7 @@ from kcdb_site_gen.model.charts import Subject
 from kcdb_site_gen.render.charts import of_degrees, of_diagnostics, of_fits, of_points
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.points import Points
+from kcdb_site_gen.render.sentences import LEFT_OUT
 from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
 
 Data = Callable[[], dict[str, Any]]
@@ -18,6 +19,7 @@ def _finished(graphs: Mapping[str, Graph], sheets: Sequence[Sheet], subject: Sub
     report, usual = sheets[0].report, all(s.point.evaluation.coverage == "k = 2" for s in sheets)
     draft = [DRAFT] * report.config.draft
     coverage = [f"U is {meaning_of_U(sheets)}"] * (not usual)
+    coverage += [LEFT_OUT] * report.config.reference.leave_one_out
     return {
         name: replace(graph, heading=". ".join(filter(None, [*draft, graph.heading, *coverage * graph.expanded])))
         for name, graph in adjusted(graphs, report.adjust_charts, subject).items()

@@ -7,7 +7,7 @@ from pylatexenc.latexencode import unicode_to_latex
 
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import origin_phrase
-from kcdb_site_gen.render.sentences import interval_texts
+from kcdb_site_gen.render.sentences import interval_texts, reference_remarks
 from kcdb_site_gen.render.sheet import HALF_WIDTH, MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.typography import after_number, over
 
@@ -46,7 +46,8 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
     notes = f" $D$ and $U$ are {_text(sheet.fractions)}." * bool(sheet.relative)
     notes += f" $U$ is {_text(HALF_WIDTH)}." * sheet.half_widths
     yield _table(
-        f"Degrees of equivalence in {name} ({_text(sheet.point.evaluation.coverage)}), {_reference(sheet)}.{notes}",
+        f"Degrees of equivalence in {name} ({_text(sheet.point.evaluation.coverage)}), {_reference(sheet)}.{notes}"
+        + (_text(remarks) if (remarks := reference_remarks(sheet)) else ""),
         2,
         [f"Laboratory & $D_i${per} & $U_i${per}"],
         [(lab, *texts) for lab, texts in zip(labs, sheet.texts, strict=True)],

@@ -80,3 +80,21 @@ def test_the_workbook_has_tables_for_a_report(project):
         "AA |  |  | -0.600 | 0.085",
         "BB | 0.600 | 0.085",
     ]
+
+
+@pytest.mark.parametrize(
+    ("estimator", "caution"),
+    [("weighted-mean", "The contributors fail the chi-squared test"), ("mandel-paule", "The dark uncertainty is 3.5")],
+)
+def test_what_is_taken_away_says_how_to_read_its_reference_value(project, estimator, caution):
+    project.add("leave_one_out = true", results="lab,value,u\nAA,0,2\nBB,4,2\nCC,8,2\n", estimator=estimator)
+    ok("export", project.root, *(f"--format={name}" for name in ("latex", "xlsx", "svg", "json")))
+    folder = project.root / "export/k1"
+    cells = " ".join(
+        str(c) for row in openpyxl.load_workbook(folder / "tables.xlsx")["Degrees table"].values for c in row
+    )
+    tex, svg, data = ((folder / name).read_text(encoding="utf-8") for name in ("tables.tex", "graph.svg", "data.json"))
+    assert all("reference value of the others" in text for text in (cells, tex, svg))
+    assert caution in cells and caution in tex and json.loads(data)["points"][0]["leave_one_out"]
+    project.build()
+    assert "is here the reference value of the others" in project.page("matrix.html").text
