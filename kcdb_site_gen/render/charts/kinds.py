@@ -74,7 +74,7 @@ def pairs() -> Any:
     steps = alt.Scale(type="threshold", domain=[-2, -1, -0.5, 0.5, 1, 2], range=list(DIVERGING))
     key = alt.Legend(
         format="~f",
-        labelExpr="replace(datum.label, '0.5', '½')",
+        labelExpr="datum.label ? replace(datum.label, '0.5', '½') : ''",
         gradientLength=250,
         gradientThickness=10,
         labelOverlap=False,

@@ -98,3 +98,10 @@ def test_what_is_taken_away_says_how_to_read_its_reference_value(project, estima
     assert caution in cells and caution in tex and json.loads(data)["points"][0]["leave_one_out"]
     project.build()
     assert "is here the reference value of the others" in project.page("matrix.html").text
+
+
+def test_the_legend_of_the_heat_map_has_only_its_steps(project):
+    project.add()
+    ok("export", project.root, "--format=svg")
+    svg = (project.root / "export/k1/graph-pairs.svg").read_text(encoding="utf-8")
+    assert ">½<" in svg and ">null<" not in svg
