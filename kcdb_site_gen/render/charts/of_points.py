@@ -35,6 +35,12 @@ class _Axis:
     places: Sequence[Row]
     given: Row
 
+    @property
+    def closest(self) -> float:
+        """The least distance between two points, as a fraction of a numeric axis."""
+        at = sorted(math.log(p["at"]) if self.kind == "log" else p["at"] for p in self.places if "at" in p)
+        return float(min((b - a) / (at[-1] - at[0]) for a, b in pairwise(at))) if at else 1.0
+
     @classmethod
     def of(cls, sheets: Sequence[Sheet]) -> "_Axis":
         """Logarithmic if they span two decades and lie more evenly so. A zero among such points has no place there."""
@@ -118,14 +124,15 @@ def together(points: Points) -> Graph:
             rows = _extremes(rows, each := _MOST_MARKERS // len(sheets))
             remarks += [f"At each point, only the {each} largest are shown."]
         given = scales.value_axis("D / U", "", scales.bulk([(row["En"], 0) for row in rows], -2, 2))
-    apart = bars * min(6, 36 / len(labs)) if numeric else few * min(9, 210 / (len(labs) * len(sheets)))
+    size = min(scales.WIDTH + 40, 260 + 130 * len(sheets)), 300
+    room = min(36, axis.closest * size[0] / 2)  # so that the markers of one point stay clear of the next
+    apart = bars * min(6, room / len(labs)) if numeric else few * min(9, 210 / (len(labs) * len(sheets)))
     for row in rows if named else ():
         row |= {"series": row["lab"], "offset": round((labs.index(row["lab"]) - (len(labs) - 1) / 2) * apart, 1)}
     remarks += ["The markers of one point are set a little apart."] * (bars and numeric)
     series = {lab: style(i) for i, lab in enumerate(labs)} if named else AGREEMENT
     given |= scales.styled(series, (s.point.name or "" for s in sheets), 44 if few else 28) | {"margin": 30}
     title = f"Degrees of equivalence in {sheets[0].config.id} at each point"
-    size = min(scales.WIDTH + 40, 260 + 130 * len(sheets)), 300
     options = {"value": "D" if of_D else "En", "bars": bars, "lines": named and numeric and not bars}
     graph = _graph(title, rows, axis, given, size, legend=True, **options)
     return replace(graph, drawn=True, remark=" ".join([*remarks, graph.remark]).strip())

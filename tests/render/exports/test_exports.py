@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 from helpers import ok, refused, snapshot
 
+from kcdb_site_gen.api import chart
+
 pytestmark = pytest.mark.slow
 
 
@@ -105,3 +107,11 @@ def test_the_legend_of_the_heat_map_has_only_its_steps(project):
     ok("export", project.root, "--format=svg")
     svg = (project.root / "export/k1/graph-pairs.svg").read_text(encoding="utf-8")
     assert ">½<" in svg and ">null<" not in svg
+
+
+def test_markers_of_close_points_keep_the_order_of_their_points(project):
+    rows = "".join(f"{at} nm,L{i},{i},1\n" for at in (300, 320, 340, 2500) for i in range(5))
+    graph = chart(project.add(results="point,lab,value,u\n" + rows)).to_dict()
+    rows = next(iter(graph["datasets"].values())) if "datasets" in graph else graph["data"]["values"]
+    offsets = [row["offset"] for row in rows]
+    assert 0 < max(offsets) - min(offsets) < 20 / 2200 * graph["width"] / 2
