@@ -13,7 +13,7 @@ from kcdb_site_gen.core.estimators.base import Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.mandel_paule import excess_variance
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares
 from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Proposal, Reference
-from kcdb_site_gen.model.fits import ChiSquared
+from kcdb_site_gen.model.fits import P_LIMIT, ChiSquared
 from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.results import Inputs, Result
@@ -33,7 +33,7 @@ def _test(sample: Sample) -> Consistency:
         except ContentError:
             return Consistency(dof, remark="Some contributors are fully correlated, so there is no test.")
     p = ChiSquared.of(chi2, dof).p or 0.0
-    return Consistency(dof, chi2=chi2, p=p, birge=math.sqrt(chi2 / dof), passed=p >= subset.P_LIMIT)
+    return Consistency(dof, chi2=chi2, p=p, birge=math.sqrt(chi2 / dof), passed=p >= P_LIMIT)
 
 
 def consistency(inputs: Inputs, method: Method) -> Consistency:

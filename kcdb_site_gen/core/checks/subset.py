@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares, precision
 from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.fits import P_LIMIT
 
-P_LIMIT = 0.05
 _LEAF = 32
 _MOST_CORRELATED = 12
 _MOST_SUBSETS = 20_000
