@@ -9,7 +9,6 @@ from kcdb_site_gen.core.measurements import selection
 from kcdb_site_gen.core.measurements.results import against_own_references, of_travelling_standards
 from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
 from kcdb_site_gen.model.config import ComparisonConfig
-from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.results import Inputs, Row
 
@@ -34,7 +33,7 @@ def results(
     if artefacts and not individual:
         if log.errors and any(row.artefact for row in rows):  # an empty cell has had its error
             rows = [row for row in rows if row.artefact]
-        exclusions = (e for e in config.exclusions if e.point is None or point_key(e.point) == point_key(blank.point))
+        exclusions = (e for e in config.exclusions if e.holds_at(blank.point))
         excluded = {blank.laboratories.current(e.lab.partition("@")[0]) for e in exclusions}
         return of_travelling_standards(blank, rows, artefacts.at(blank.point), linked, excluded)
     if not individual:

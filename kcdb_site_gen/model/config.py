@@ -99,6 +99,9 @@ class Exclusion(Settings):
     reason: Reason
     point: Label | None = None
 
+    def holds_at(self, point: str | None) -> bool:
+        return self.point is None or point_key(self.point) == point_key(point)
+
 
 class Release(Settings):
     """Published figures, as printed. They never feed the calculation."""

@@ -193,7 +193,7 @@ def select(
 def exclude(inputs: Inputs, exclusions: Iterable[Exclusion]) -> Inputs:
     """Take the committee's exclusions out of the reference value. No older result takes their place."""
     for exclusion in exclusions:
-        if exclusion.point is None or point_key(exclusion.point) == point_key(inputs.point):
+        if exclusion.holds_at(inputs.point):
             results = inputs.of(exclusion.lab)
             chosen = [r for r in results if r.in_reference] or [r for r in results if r.counts] or results
             others = [r for r in inputs.of(results[0].lab) if r.in_reference and r not in chosen] if results else []
