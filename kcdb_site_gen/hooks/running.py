@@ -70,9 +70,8 @@ def _checked(after: object, before: Inputs) -> Inputs:
     for r in results:
         if not (isinstance(r, Result) and all(isinstance(t, str) and t for t in (r.lab, r.group))):
             raise ContentError(f"expected a Result with a laboratory and a group, found {quoted(r)}")
-        if not (abs(r.value) < 10.0**limits.EXPONENT and 10.0**-limits.EXPONENT < r.u < 10.0**limits.EXPONENT) and (
-            r.counts or r.u != 0
-        ):
+        in_range = abs(r.value) < 10.0**limits.EXPONENT and 10.0**-limits.EXPONENT < r.u < 10.0**limits.EXPONENT
+        if not in_range and (r.counts or r.u != 0):
             raise ContentError(f"{r.label} needs a finite value and a positive u, and has {r.value} and {r.u}")
     keys = {r.key for r in results}
     if len(keys) < len(results):
@@ -88,6 +87,12 @@ def _checked(after: object, before: Inputs) -> Inputs:
         before, derivation=derived.derivation, conversions=derived.conversions, circulations=derived.circulations
     )
     return replace(before, results=results, covariances=kept)
+
+
+def _call(use: Use, inputs: Inputs, context: Context) -> Inputs:
+    own = replace(inputs, covariances=dict(inputs.covariances))
+    with plugin_code():
+        return _checked(use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context), inputs)
 
 
 def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
@@ -109,11 +114,15 @@ def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
     )
 
 
-def _stale(before: Inputs, returned: Inputs) -> list[str]:
-    """The linking laboratories of earlier raw links whose figures a plugin has changed."""
+def _warn_of_order(use: Use, before: Inputs, returned: Inputs, context: Context) -> None:
     anchors = {key for conversion in before.conversions for key in conversion.anchors}
-    values, u = {r.key: r.value for r in before.results}, returned.derivation.u
-    return [r.lab for r in returned.results if r.key in anchors and (r.value, r.u) != (values.get(r.key), u.get(r.key))]
+    used = {r.key: (r.value, returned.derivation.u.get(r.key)) for r in before.results}
+    if stale := [r.lab for r in returned.results if r.key in anchors and (r.value, r.u) != used.get(r.key)]:
+        context.warn(
+            f"it changes the figures of {listing(stale)}, which an earlier link has used to "
+            "convert its results. The change does not reach those; move it to an entry before the link",
+            f"order:{use.entry.use}",
+        )
 
 
 class Adjusted(NamedTuple):
@@ -131,12 +140,8 @@ class Plugins:
 
     def changed(self, use: Use, settings: BaseModel | None) -> "Plugins":
         """With other settings for one of them, or for None without it."""
-        uses = [
-            replace(u, settings=settings or u.settings) if u is use else u
-            for u in self.uses
-            if settings or u is not use
-        ]
-        return replace(self, uses=uses)
+        other = replace(use, settings=settings) if settings else None
+        return replace(self, uses=list(filter(None, (other if u is use else u for u in self.uses))))
 
     def run(self, inputs: Inputs, log: Log) -> Adjusted:
         """A link's weights depend on correlations that later entries may add, so then all run a second time."""
@@ -148,38 +153,22 @@ class Plugins:
     def _once(self, inputs: Inputs, log: Log) -> Adjusted:
         """Errors go to the log. The plugins after a failed one still run, to report their own."""
         steps, impossible, errors = [], Log(), log.errors
-        at = f"point {quoted(inputs.point)}: " if inputs.point else ""
         due = [use for use in self.uses if use.entry.runs_at(inputs.point)]
         while due:
             use = due.pop(0)
             links = [n for n, later in enumerate(due, 1) if "linking_labs" in (later.entry.model_extra or {})]
             context = self.context.at(inputs, use.prefix, log, bool(links) and not use.postponed)
-            try:
-                with plugin_code():
-                    own = replace(inputs, covariances=dict(inputs.covariances))
-                    returned = use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context)
-                    returned = _checked(returned, inputs)
-            except ContentError as error:
-                for p in error.problems:  # one with a place of its own is the same at every point
-                    prefix = use.prefix if p.place else use.prefix + at
-                    log.extend([replace(p, place=p.place or self.place, message=prefix + p.message)])
-                continue
-            if context.postponed:
-                due.insert(links[-1] + sum(later.postponed for later in due), replace(use, postponed=True))
-                continue
-            after = propagate(returned)
-            steps.append(_step(use, inputs, after, context))
-            if stale := _stale(inputs, returned):
-                context.warn(
-                    f"it changes the figures of {listing(stale)}, which an earlier link has used to "
-                    "convert its results. The change does not reach those; move it to an entry before the link",
-                    f"order:{use.entry.use}",
-                )
-            inputs = after
-            # Correlations that are impossible alone may be completed by a later entry, so only the end counts.
-            now = Log()
-            with now.catch(self.place, use.prefix + at):
-                require_valid(inputs)
-            impossible = impossible if impossible.errors and now.errors else now
+            with log.catch(self.place, use.prefix, inputs.point):
+                returned = _call(use, inputs, context)
+                if context.postponed:
+                    due.insert(links[-1] + sum(later.postponed for later in due), replace(use, postponed=True))
+                    continue
+                _warn_of_order(use, inputs, returned, context)
+                before, inputs = inputs, propagate(returned)
+                steps.append(_step(use, before, inputs, context))
+                # Correlations that are impossible alone may be completed by a later entry, so only the end counts.
+                with (now := Log()).catch(self.place, use.prefix, inputs.point):
+                    require_valid(inputs)
+                impossible = impossible if impossible.errors and now.errors else now
         log.extend(impossible.problems if log.errors == errors else ())
         return Adjusted(inputs, tuple(steps))

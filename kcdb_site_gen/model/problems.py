@@ -61,12 +61,14 @@ class Log:
         self.extend([Problem(place, message, error=False, code=code)])
 
     @contextmanager
-    def catch(self, place: str = "", prefix: str = "") -> Iterator[None]:
-        """Record a ContentError instead of raising it."""
+    def catch(self, place: str = "", prefix: str = "", point: str | None = None) -> Iterator[None]:
+        """Record a ContentError instead of raising it. One with a place of its own is the same at every point."""
         try:
             yield
         except ContentError as error:
-            self.extend(replace(p, place=p.place or place, message=prefix + p.message) for p in error.problems)
+            for p in error.problems:
+                at = f"point {quoted(point)}: " if point and not p.place else ""
+                self.extend([replace(p, place=p.place or place, message=prefix + at + p.message)])
 
     @contextmanager
     def part(self, place: str = "") -> "Iterator[Log]":

@@ -1,10 +1,9 @@
 """Going on after an error as far as is possible, so that one run reports them all."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, ParamSpec, TypeVar
 
-from kcdb_site_gen.model.problems import ContentError, Log, quoted
+from kcdb_site_gen.model.problems import Log
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -16,26 +15,20 @@ MISSING: Any = object()
 class Steps:
     """Runs functions, and logs the errors that they raise. One that would get MISSING does not run."""
 
-    def __init__(self, log: Log, place: str, prefix: str = "", sound: bool | None = None) -> None:
-        self._log, self._place, self._prefix = log, place, prefix
+    def __init__(self, log: Log, place: str, point: str | None = None, sound: bool | None = None) -> None:
+        self._log, self._place, self._point = log, place, point
         self._sound = not log.errors if sound is None else sound
 
     def at(self, point: str | None) -> "Steps":
         """For one point, whose errors stop no other."""
-        return Steps(self._log, self._place, f"point {quoted(point)}: " if point else "", self._sound)
+        return Steps(self._log, self._place, point, self._sound)
 
     def __call__(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         result: T = MISSING
         errors = self._log.errors
-        try:
+        with self._log.catch(self._place, point=self._point):
             if all(argument is not MISSING for argument in args):
                 result = step(*args, **kwargs)
-        except ContentError as error:  # one with a place of its own is the same at every point
-            own = (
-                p if p.place else replace(p, place=self._place, message=self._prefix + p.message)
-                for p in error.problems
-            )
-            self._log.extend(own)
         self._sound &= self._log.errors == errors
         return result
 
