@@ -17,7 +17,6 @@ from kcdb_site_gen.pipeline.outline import Outline
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.runner import Progress, Runner
 from kcdb_site_gen.pipeline.tasks import Task
-from kcdb_site_gen.pipeline.vega import compiled_charts
 from kcdb_site_gen.publish import cache, links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.project import CONFIG, SOURCES, require_project
@@ -160,7 +159,6 @@ def warm_up(built: Built) -> None:
     """After a build in workers, load here what an evaluation and a graph need, so that the first edit need not."""
     if built.comparisons:
         name = min(built.comparisons, key=lambda name: len(built.comparisons[name].files))
-        compiled_charts()
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as stage:
             Task(tasks.comparison, (name,)).run(built.project, Path(stage))
 

@@ -22,7 +22,6 @@ from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import Output
 from kcdb_site_gen.reading.files import fingerprint
 from kcdb_site_gen.render.charts.engine import require_address_space
-from kcdb_site_gen.render.charts.vega import adopt
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 """Given a title and a number of steps, gives a function to call after each."""
@@ -51,8 +50,7 @@ def _project(root: Path, drafts: bool) -> Project:
     return Project.whole(root, Log(), drafts)  # whose problems the parent has reported
 
 
-def _work(root: Path, drafts: bool, stage: Path | None, chart_spec: str, task: Task) -> Record:
-    adopt(chart_spec)
+def _work(root: Path, drafts: bool, stage: Path | None, task: Task) -> Record:
     return task.run(_project(root, drafts), stage)
 
 
@@ -69,7 +67,6 @@ class Runner:
         unchanged = all(self._unchanged(record.strays) for record in cached.values())
         self._cached = cached if unchanged else {}
         self.records: dict[str, Record] = {}
-        self._chart_spec = ""
 
     def to_cache(self) -> dict[str, Record]:
         """A file that a plugin opened stays watched even if the task that opened it is gone."""
@@ -108,23 +105,18 @@ class Runner:
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker, gc.get_threshold())
         if not self._pool:
-            adopt(self._chart_spec)
             return (task.run(self._project, stage) for task in tasks)
         futures = []
         for task in tasks:
-            futures.append(
-                self._pool.submit(_work, self._project.root, self._project.drafts, stage, self._chart_spec, task)
-            )
+            futures.append(self._pool.submit(_work, self._project.root, self._project.drafts, stage, task))
             if task.compiles:
-                self._chart_spec = futures[-1].result().chart_spec
+                futures[-1].result()
         return (future.result() for future in futures)
 
     def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:
         """Records come in the order of the tasks, however they were made. None is made twice."""
         made = dict(self.records)
         due = {name: task for name, task in tasks.items() if name not in made and not self._fresh(name, task)}
-        for name in (name for name, task in tasks.items() if task.compiles and name not in due):
-            self._chart_spec = (made.get(name) or self._cached[name]).chart_spec
         try:
             with self._progress(title, len(due)) as advance:
                 for name, record in zip(due, self._results(list(due.values())), strict=True):

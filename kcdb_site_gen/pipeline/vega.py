@@ -1,5 +1,6 @@
 """Vega for the browser, and the compiled charts. Each takes seconds, so it is made once for a user and version."""
 
+from functools import cache
 from importlib.metadata import version
 
 from kcdb_site_gen import __version__
@@ -25,6 +26,6 @@ def script() -> str:
     return f"{_HEAD}(function () {{\n{bundle}\n}})();\n"
 
 
-def compiled_charts() -> str:
-    adopt(compiled := user_cache.kept(f"charts-{__version__}", program_key(), vega_spec))
-    return compiled
+@cache
+def load_charts() -> None:
+    adopt(user_cache.kept(f"charts-{__version__}", program_key(), vega_spec))

@@ -38,7 +38,6 @@ class Record(BaseModel):
     plugins: list[str] = Field(default_factory=list)
     summary: Summary | None = None
     audit: str = ""
-    chart_spec: str = ""
 
 
 _RECORDS = TypeAdapter(dict[str, Record])

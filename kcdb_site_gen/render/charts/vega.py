@@ -81,8 +81,7 @@ def vega_spec() -> str:
 
 
 def adopt(made: str) -> None:
-    if made and not _made:
-        _made.update(json.loads(made))
+    _made.update(json.loads(made))
 
 
 @cache
