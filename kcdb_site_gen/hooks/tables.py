@@ -30,13 +30,12 @@ def results(
     individual = config.reference.estimator == "individual"
     if not individual:
         columns.of_references(rows, log)
-    if artefacts and not individual:
-        if log.errors and any(row.artefact for row in rows):  # an empty cell has had its error
-            rows = [row for row in rows if row.artefact]
-        exclusions = (e for e in config.exclusions if e.holds_at(blank.point))
-        excluded = {blank.laboratories.current(e.lab.partition("@")[0]) for e in exclusions}
-        return of_travelling_standards(blank, rows, artefacts.at(blank.point), linked, excluded)
-    if not individual:
+        if artefacts:
+            if log.errors and any(row.artefact for row in rows):  # an empty cell has had its error
+                rows = [row for row in rows if row.artefact]
+            exclusions = (e for e in config.exclusions if e.holds_at(blank.point))
+            excluded = {blank.laboratories.current(e.lab.partition("@")[0]) for e in exclusions}
+            return of_travelling_standards(blank, rows, artefacts.at(blank.point), linked, excluded)
         columns.of_artefacts(rows, "[artefacts], with raw results," if linked else "[artefacts]", log)
     inputs = replace(blank, results=tuple(selection.select(rows, blank.comparison, blank.laboratories, log, linked)))
     return against_own_references(inputs, _u_shared(config, blank.point)) if individual else inputs
@@ -46,9 +45,8 @@ def find_slips(rows: Sequence[Row], inputs: Inputs, log: Log) -> None:
     """Only measurements of one artefact are expected to be alike."""
     alike = defaultdict(list)
     for row in rows:
-        alike[row.artefact if inputs.circulations else "", row.reference_value if inputs.derivation.L else None].append(
-            row
-        )
+        artefact = row.artefact if inputs.circulations else ""
+        alike[artefact, row.reference_value if inputs.derivation.L else None].append(row)
     for some in alike.values():
         slips.decimal_points(some, log)
     slips.ampoules((r for r in inputs.results if r.key not in inputs.derivation.L), log)

@@ -50,11 +50,8 @@ def of_travelling_standards(
     log.raise_errors()
     own = {current(r.lab): r for r in results if r.rows[0] in fitted.get(current(r.lab), ())}
     inputs = replace(blank, results=tuple(results))
-    return (
-        artefacts.correct(inputs, [(fitted[lab], own.get(lab)) for lab in fitted], settings, excluded)
-        if fitted
-        else inputs
-    )
+    measured = [(fitted[lab], own.get(lab)) for lab in fitted]
+    return artefacts.correct(inputs, measured, settings, excluded) if measured else inputs
 
 
 def against_own_references(inputs: Inputs, u_shared: float) -> Inputs:
