@@ -1,6 +1,7 @@
 """SHA-256, as hexadecimal text."""
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -10,10 +11,8 @@ def digest(data: bytes) -> str:
 
 def file_digest(path: Path) -> str:
     """Empty for what is no readable file."""
-    try:
+    with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        pass
     return ""

@@ -1,11 +1,12 @@
 """Names as addresses, and when two names are the same."""
 
-import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
+
+from kcdb_site_gen.model.hashes import digest
 
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]")
 _LONGEST_SLUG = 120
@@ -25,7 +26,7 @@ def slug(name: str) -> str:
     text = words(name).strip().replace(" ", "-")
     if text and len(text.encode()) <= _LONGEST_SLUG and not _DEVICES.fullmatch(text):
         return text
-    return f"{text[:25].strip('-')}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
+    return f"{text[:25].strip('-')}-{digest(name.encode())[:8]}".lstrip("-")
 
 
 def fits_windows(path: str) -> bool:

@@ -6,7 +6,9 @@ import shutil
 import zipfile
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 from kcdb_site_gen.model.problems import ContentError, Log, quoted
 from kcdb_site_gen.publish.output import replacing
@@ -52,9 +54,8 @@ def pack(out: Path, files: Mapping[str, tuple[Path, str]], confidential: bool) -
         try:
             verify(path)
         except ContentError as error:
-            raise ContentError(
-                f"the project changed while it was packed: {error.problems[0].message}", str(out)
-            ) from None
+            cause = error.problems[0].message
+            raise ContentError(f"the project changed while it was packed: {cause}", str(out)) from None
 
 
 def _manifest(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -73,14 +74,9 @@ def _manifest(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _hash(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> str | None:
-    try:
-        digest = hashlib.sha256()
-        with archive.open(entry) as file:
-            while chunk := file.read(1 << 20):
-                digest.update(chunk)
-        return digest.hexdigest()
-    except Exception:  # each compression method has errors of its own
-        return None
+    with suppress(Exception), archive.open(entry) as file:  # each compression method has errors of its own
+        return hashlib.file_digest(cast(zipfile.ZipExtFile, file), "sha256").hexdigest()
+    return None
 
 
 def verify(path: Path) -> int:

@@ -20,11 +20,9 @@ def read_bounded(path: Path, place: str) -> bytes:
     try:
         if not path.is_file():
             raise ContentError("no such file", place)
-        with path.open("rb") as file:
-            size = path.stat().st_size
-            if size > limits.FILE_BYTES:
-                raise ContentError(f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB", place)
-            return file.read()
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise ContentError(f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB", place)
+        return path.read_bytes()
     except OSError as error:
         held = isinstance(error, PermissionError) and "; if it is open in Excel or another program, close it there"
         raise ContentError(f"cannot be read: {error.strerror}{held or ''}", place) from None
@@ -83,13 +81,11 @@ class Files:
         return entries(folder)
 
     def exists(self, path: Path) -> bool:
-        try:
-            found = path.is_file()
-        except OSError:
-            found = False
-        if not found:
-            self.probed[self.name(path)] = fingerprint(path)
-        return found
+        with suppress(OSError):
+            if path.is_file():
+                return True
+        self.probed[self.name(path)] = fingerprint(path)
+        return False
 
     def bytes(self, path: Path) -> bytes:
         place = self.name(path)
