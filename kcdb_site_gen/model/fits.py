@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+import scipy
+
 from kcdb_site_gen.model.artefact_settings import ArtefactSettings
 from kcdb_site_gen.model.linear import Key, Quantity
 from kcdb_site_gen.model.rounding import fixed
@@ -25,9 +27,8 @@ class ChiSquared(NamedTuple):
 
     @classmethod
     def of(cls, chi2: float, dof: int) -> "ChiSquared":
-        from scipy.special import chdtrc
-
-        return cls(max(chi2, 0.0), dof, float(chdtrc(dof, max(chi2, 0.0)))) if dof else cls(0.0, 0, None)
+        chi2 = max(chi2, 0.0)
+        return cls(chi2, dof, float(scipy.special.chdtrc(dof, chi2))) if dof else cls(0.0, 0, None)
 
     @property
     def text(self) -> str:

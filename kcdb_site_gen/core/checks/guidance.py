@@ -4,10 +4,12 @@ import math
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from kcdb_site_gen.core.estimators.base import Sample, chi_squared
 from kcdb_site_gen.model.evaluation import Array
+from kcdb_site_gen.model.fits import ChiSquared
 from kcdb_site_gen.model.guidance import Guidance, Recommended, Test
 
 _ENUMERATED = 14
@@ -18,10 +20,8 @@ _MORE_BATCHES = 19
 
 def _homogeneity(x: Array, u: Array) -> Test:
     """Cochran's Q."""
-    from scipy.special import chdtrc
-
-    Q = chi_squared(x, u**2)
-    return Test(Q, float(chdtrc(len(x) - 1, Q)), level=0.10)
+    test = ChiSquared.of(chi_squared(x, u**2), len(x) - 1)
+    return Test(test.chi2, test.p or 0.0, level=0.10)
 
 
 def _coefficients(n: int, batch: int) -> tuple[NDArray[np.int8], NDArray[np.int8], NDArray[np.intp]]:
@@ -70,10 +70,8 @@ def _symmetry(x: Array) -> Test:
 
 def _normality(x: Array, u: Array) -> Test:
     """Shapiro and Wilk's W, of the deviations from the median in units of their u."""
-    from scipy.stats import shapiro
-
     z = (x - np.median(x)) / u
-    W, p = shapiro(z / np.ptp(z))
+    W, p = scipy.stats.shapiro(z / np.ptp(z))
     return Test(float(W), float(p), level=0.05)
 
 

@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from kcdb_site_gen.core.estimators.weighted_mean import least_squares, precision
@@ -33,9 +34,7 @@ def _block(members: tuple[int, ...], x: Array, V: Array) -> _Block:
 
 def _limits(dof: int) -> Array:
     """The largest chi-squared that passes, for 1 to `dof` degrees of freedom."""
-    from scipy.special import chdtri
-
-    return np.asarray(chdtri(np.arange(1.0, dof + 1), P_LIMIT))
+    return np.asarray(scipy.special.chdtri(np.arange(1.0, dof + 1), P_LIMIT))
 
 
 def _crossings(x: Array, u: Array, ends: Sequence[float]) -> Array:

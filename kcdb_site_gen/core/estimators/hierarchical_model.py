@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from kcdb_site_gen.model.evaluation import Array
 
@@ -20,11 +21,9 @@ def _gauss(r: Array, tau: Array, sigma: Array) -> tuple[Array, Array]:
 
 def _laplace(r: Array, tau: Array, sigma: Array) -> tuple[Array, Array]:
     """The same for a Laplace effect with the standard deviation τ, in a form that neither overflows nor cancels."""
-    from scipy.special import erfcx
-
     s, z = sigma / tau, abs(r) / (math.sqrt(2) * sigma)
     gap = s - z
-    near, far, tail = erfcx(abs(gap)), erfcx(s + z), gap < 0
+    near, far, tail = scipy.special.erfcx(abs(gap)), scipy.special.erfcx(s + z), gap < 0
     factor = np.where(tail, 2 + np.exp(-np.minimum(gap**2, 50)) * (far - near), far + near)
     return factor / tau, np.where(tail, s * (s - 2 * z), -(z**2))
 

@@ -1,6 +1,7 @@
 """Mandel and Paule: the τ that brings the reduced chi-squared down to 1."""
 
 import numpy as np
+import scipy
 
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.random_effects import RandomEffectsSettings, random_effects
@@ -17,10 +18,9 @@ def excess_variance(sample: Sample) -> float:
 
     if chi2(0) <= dof * (1 + 1e-13):
         return 0.0
-    from scipy.optimize import brentq
-
     # The reciprocal is nearly linear in τ², and the root lies below the sample variance.
-    return brentq(lambda tau2: dof / chi2(tau2) - 1, 0.0, 2 * np.var(x, ddof=1), xtol=1e-15 * v.min(), maxiter=500)
+    most = 2 * np.var(x, ddof=1)
+    return scipy.optimize.brentq(lambda tau2: dof / chi2(tau2) - 1, 0.0, most, xtol=1e-15 * v.min(), maxiter=500)
 
 
 def fit(sample: Sample, settings: RandomEffectsSettings) -> Estimate:

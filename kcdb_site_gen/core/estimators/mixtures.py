@@ -5,10 +5,12 @@ The Laplace distribution is one whose variance has a gamma distribution, and Stu
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from kcdb_site_gen.core.covariance import correlation
 from kcdb_site_gen.core.estimators.base import Sample
@@ -34,9 +36,6 @@ class Mixture(NamedTuple):
 
     def half_width(self) -> float:
         """The U for which -U to U holds 95 %."""
-        from scipy.optimize import brentq
-        from scipy.special import ndtr, ndtri
-
         p, m, v = self.flat()
         rms = math.sqrt(abs(p) @ (m**2 + v))
         if not rms:
@@ -48,27 +47,23 @@ class Mixture(NamedTuple):
             """As a coverage factor, which is nearly linear in U and so takes few steps."""
             if not U:
                 return -_Z95
-            above = p @ ndtr((m - U) * inverse)
-            tail = above if centred else (above + p @ ndtr((-m - U) * inverse)) / 2
-            return -float(ndtri(max(float(tail), 1e-30))) - _Z95
+            above = p @ scipy.special.ndtr((m - U) * inverse)
+            tail = above if centred else (above + p @ scipy.special.ndtr((-m - U) * inverse)) / 2
+            return -float(scipy.special.ndtri(max(float(tail), 1e-30))) - _Z95
 
         # By Chebyshev's inequality, U is less than √20 times the root mean square.
-        return rms * brentq(excess, 0, 4.5, xtol=1e-30, rtol=1e-7, maxiter=500)
+        return rms * scipy.optimize.brentq(excess, 0, 4.5, xtol=1e-30, rtol=1e-7, maxiter=500)
 
     def interval(self) -> tuple[float, float]:
         """The 2.5 % and 97.5 % points."""
-        from scipy.optimize import brentq
-        from scipy.special import ndtr
-
         p, m, v = self.flat()
         sd, rms = np.sqrt(v), math.sqrt(p @ (m**2 + v))
 
-        def point(share: float) -> float:
-            return brentq(
-                lambda y: p @ ndtr((y - m) / sd) - share, -7 * rms, 7 * rms, xtol=1e-10 * sd.min(), maxiter=500
-            )
+        def excess(y: float, share: float) -> float:
+            return float(p @ scipy.special.ndtr((y - m) / sd) - share)
 
-        return point(0.025), point(0.975)
+        point = partial(scipy.optimize.brentq, excess, -7 * rms, 7 * rms, xtol=1e-10 * sd.min(), maxiter=500)
+        return point(args=(0.025,)), point(args=(0.975,))
 
 
 def gamma_nodes(shape: float) -> tuple[Array, Array]:

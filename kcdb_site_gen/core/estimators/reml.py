@@ -1,6 +1,7 @@
 """Restricted maximum likelihood."""
 
 import numpy as np
+import scipy
 
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, chi_squared
 from kcdb_site_gen.core.estimators.random_effects import RandomEffectsSettings, random_effects
@@ -8,8 +9,6 @@ from kcdb_site_gen.model.evaluation import Array
 
 
 def excess_variance(x: Array, u: Array) -> float:
-    from scipy.optimize import brentq
-
     v = u**2
 
     def slope(tau2: Array) -> Array:
@@ -24,10 +23,8 @@ def excess_variance(x: Array, u: Array) -> float:
     # The likelihood can have several maxima, so each one on a grid is refined and the best is kept.
     grid = np.append(0.0, np.geomspace(v.min() / 100, 4 * (np.ptp(x) ** 2 + v.max()), 80))
     rising = slope(grid) > 0
-    peaks = [
-        brentq(lambda tau2: float(slope(np.array([tau2]))[0]), grid[i], grid[i + 1], xtol=1e-14 * grid[i + 1])
-        for i in np.flatnonzero(rising[:-1] & ~rising[1:])
-    ]
+    ranges = (grid[i : i + 2] for i in np.flatnonzero(rising[:-1] & ~rising[1:]))
+    peaks = [scipy.optimize.brentq(lambda t: float(slope(np.array([t]))[0]), a, b, xtol=1e-14 * b) for a, b in ranges]
     return min(peaks if rising[0] and peaks else [0.0, *peaks], key=deviance)
 
 
