@@ -22,6 +22,17 @@ _WITH_CORRECTIONS = (
 )
 Draws = Annotated[int, Field(ge=1_000, le=1_000_000)]
 Seed = Annotated[int, Field(ge=0)]
+_BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cache
+
+
+class DrawSettings(Settings):
+    draws: Draws = 20_000
+    seed: Seed = 1
+
+    def batches(self, n: int) -> list[tuple[tuple[int, int], int]]:
+        """For draws of n results: the seed and the number of draws of each batch."""
+        size = max(_BATCH // n, 1)
+        return [((self.seed, i), min(size, self.draws - start)) for i, start in enumerate(range(0, self.draws, size))]
 
 
 @dataclass(frozen=True)

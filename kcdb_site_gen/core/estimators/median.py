@@ -6,25 +6,17 @@ from functools import lru_cache
 import numpy as np
 
 from kcdb_site_gen.core.covariance import correlation
-from kcdb_site_gen.core.estimators.base import Draws, Estimate, Estimator, Sample, Seed
+from kcdb_site_gen.core.estimators.base import DrawSettings, Estimate, Estimator, Sample
 from kcdb_site_gen.model.evaluation import Array
-from kcdb_site_gen.model.settings import Settings
-
-_BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cache
-
-
-class MedianSettings(Settings):
-    draws: Draws = 20_000
-    seed: Seed = 1
 
 
 @lru_cache(maxsize=64)
-def _normals(seed: int, batch: int, draws: int, n: int) -> Array:
+def _normals(seed: tuple[int, int], draws: int, n: int) -> Array:
     """Kept, since every comparison of the same size asks for the same draws."""
-    return np.random.default_rng([seed, batch]).standard_normal((draws, n))
+    return np.random.default_rng(seed).standard_normal((draws, n))
 
 
-def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array], Array]) -> Array:
+def _spread(sample: Sample, settings: DrawSettings, statistic: Callable[[Array], Array]) -> Array:
     """The standard deviation of each column of `statistic`, over draws of all results; zero if it is not wanted."""
     centre = statistic(sample.x[None, :])
     if sample.wanted == "value":
@@ -35,13 +27,13 @@ def _spread(sample: Sample, settings: MedianSettings, statistic: Callable[[Array
         values, vectors = np.linalg.eigh(correlation(sample.V))
         mix = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
     total, squares = np.zeros(centre.shape[1]), np.zeros(centre.shape[1])
-    size = max(_BATCH // n, 1)
+    batches = settings.batches(n)
     # As large as a batch: NumPy is slow to spread a short row over a long array.
-    x, u = np.tile(sample.x, (size, 1)), np.tile(sample.u, (size, 1))
-    for batch, start in enumerate(range(0, settings.draws, size)):
-        z = _normals(settings.seed, batch, min(size, settings.draws - start), n)
-        results = u[: len(z)] * (z if mix is None else z @ mix)
-        results += x[: len(z)]
+    x, u = (np.tile(row, (batches[0][1], 1)) for row in (sample.x, sample.u))
+    for seed, draws in batches:
+        z = _normals(seed, draws, n)
+        results = u[:draws] * (z if mix is None else z @ mix)
+        results += x[:draws]
         drawn = statistic(results)
         drawn -= centre
         total += np.einsum("ij->j", drawn)
@@ -55,7 +47,7 @@ def _sorted(x: Array, sample: Sample) -> Array:
     return ordered
 
 
-def fit(sample: Sample, settings: MedianSettings) -> Estimate:
+def fit(sample: Sample, settings: DrawSettings) -> Estimate:
     def statistic(x: Array) -> Array:
         ordered = _sorted(x, sample)
         middle = (ordered[:, [(sample.n - 1) // 2]] + ordered[:, [sample.n // 2]]) / 2
@@ -75,7 +67,7 @@ def fit(sample: Sample, settings: MedianSettings) -> Estimate:
     )
 
 
-def leave_out(sample: Sample, settings: MedianSettings) -> tuple[Array, Array]:
+def leave_out(sample: Sample, settings: DrawSettings) -> tuple[Array, Array]:
     """One sort serves all: without a result, those above it move down one rank."""
 
     def medians(x: Array) -> Array:
@@ -91,11 +83,5 @@ def leave_out(sample: Sample, settings: MedianSettings) -> tuple[Array, Array]:
 
 
 ESTIMATOR = Estimator(
-    name="median",
-    title="Median",
-    fit=fit,
-    settings=MedianSettings,
-    correlations=True,
-    centred=True,
-    leave_out=leave_out,
+    name="median", title="Median", fit=fit, settings=DrawSettings, correlations=True, centred=True, leave_out=leave_out
 )

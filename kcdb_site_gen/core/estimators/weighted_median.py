@@ -1,28 +1,20 @@
 """The weighted median, with the bootstrap of NIST's Decision Tree."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kcdb_site_gen.core.estimators.base import Draws, Estimate, Estimator, Sample, Seed
+from kcdb_site_gen.core.estimators.base import DrawSettings, Estimate, Estimator, Sample
 from kcdb_site_gen.core.estimators.mixtures import Mixture, require_independent
 from kcdb_site_gen.model.evaluation import Array
-from kcdb_site_gen.model.settings import Settings
 
 NAME = "weighted-median"
 _RESAMPLED = 15
 """The fewest distinct values that are resampled."""
 _HALVES = (0.5 - 1e-12, 0.5 + 1e-12)  # binary noise must not decide a tie
-_BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cache
-
-
-class WeightedMedianSettings(Settings):
-    draws: Draws = 20_000
-    seed: Seed = 1
 
 
 def _middle(w: Array) -> NDArray[np.intp]:
@@ -40,13 +32,6 @@ def _medians(x: Array, w: Array) -> Array:
     return np.asarray(x[rows, order[rows, _middle(ordered)]].mean(axis=0))
 
 
-def _batches(n: int, settings: WeightedMedianSettings) -> Iterator[tuple[tuple[int, int], int]]:
-    """The seed and the number of replicates of each."""
-    size = max(_BATCH // n, 1)
-    for batch, start in enumerate(range(0, settings.draws, size)):
-        yield (settings.seed, batch), min(size, settings.draws - start)
-
-
 @lru_cache(maxsize=512)
 def _counts(seed: tuple[int, int], draws: int, n: int) -> NDArray[np.uint8]:
     """How often each result is drawn. Kept, since every comparison of the same size asks for the same."""
@@ -59,16 +44,16 @@ def _laplace(seed: tuple[int, int], draws: int, n: int) -> Array:
     return np.random.default_rng(seed).laplace(size=(draws, n))
 
 
-def _resampled(x: Array, u: Array, settings: WeightedMedianSettings) -> Array:
+def _resampled(x: Array, u: Array, settings: DrawSettings) -> Array:
     order = np.argsort(x, kind="stable")
     w, n = u[order, None] ** -2, len(x)
-    places = np.hstack([_middle(_counts(seed, draws, n) * w) for seed, draws in _batches(n, settings)])
+    places = np.hstack([_middle(_counts(seed, draws, n) * w) for seed, draws in settings.batches(n)])
     return np.asarray(x[order][places].mean(axis=0))
 
 
-def _drawn(x: Array, u: Array, dof: Array, settings: WeightedMedianSettings) -> Array:
+def _drawn(x: Array, u: Array, dof: Array, settings: DrawSettings) -> Array:
     finite, medians = np.isfinite(dof), []
-    for seed, draws in _batches(len(x), settings):
+    for seed, draws in settings.batches(len(x)):
         b = u / math.sqrt(2)
         if finite.any():
             b, nu = np.tile(b, (draws, 1)), 2 * dof[finite] + 2
@@ -81,7 +66,7 @@ def _u(deviations: Array) -> float:
     return float(np.quantile(abs(deviations), 0.6827))
 
 
-def _bootstrap(sample: Sample, value: float, settings: WeightedMedianSettings) -> tuple[Array, str]:
+def _bootstrap(sample: Sample, value: float, settings: DrawSettings) -> tuple[Array, str]:
     """The replicates less the value, and how they were made."""
     (x, u), dof = sample.contributors, sample.dof[sample.contributes]
     why = f"There are fewer than {_RESAMPLED} distinct values"
@@ -101,7 +86,7 @@ def _bootstrap(sample: Sample, value: float, settings: WeightedMedianSettings) -
     return _drawn(x - value, u, dof, settings), how
 
 
-def fit(sample: Sample, settings: WeightedMedianSettings) -> Estimate:
+def fit(sample: Sample, settings: DrawSettings) -> Estimate:
     require_independent(sample, NAME)
     x, u = sample.contributors
     estimate = Estimate(value=float(_medians(x[None, :], u**-2)[0]), u=0.0, u_D=sample.u, statement="")
@@ -128,4 +113,4 @@ def fit(sample: Sample, settings: WeightedMedianSettings) -> Estimate:
     return replace(estimate, u_D=u_D, U95=U, interval=(low, high), statement=statement)
 
 
-ESTIMATOR = Estimator(name=NAME, title="Weighted median", fit=fit, settings=WeightedMedianSettings, centred=True)
+ESTIMATOR = Estimator(name=NAME, title="Weighted median", fit=fit, settings=DrawSettings, centred=True)
