@@ -15,6 +15,15 @@ class MeanSettings(Settings):
     uncertainty: Literal["scatter", "propagated"] = "scatter"
 
 
+def difference_formula(sample: Sample, v_R: str) -> str:
+    if sample.V is not None:
+        return general_formula(v_R)
+    return (
+        rf"For a result in the mean, $$u^2(D_i) = \left(1 - \frac{{2}}{{n}}\right) u_i^2 + {v_R},$$ "
+        "and for any other the factor before $u_i^2$ is 1."
+    )
+
+
 def fit(sample: Sample, settings: MeanSettings) -> Estimate:
     n, scatter = sample.n, settings.uncertainty == "scatter"
     if scatter and n < 2 and sample.wanted != "value":
@@ -34,15 +43,7 @@ def fit(sample: Sample, settings: MeanSettings) -> Estimate:
         )
     else:
         statement += rf"Its uncertainty is propagated from theirs: $$u_\mathrm{{R}}^2 = {propagated}.$$"
-    if sample.V is None:
-        statement += (
-            "\n\nFor a result in the mean, "
-            rf"$$u^2(D_i) = \left(1 - \frac{{2}}{{n}}\right) u_i^2 + {propagated},$$ "
-            "and for any other the factor before $u_i^2$ is 1."
-        )
-    else:
-        statement += "\n\n" + general_formula(propagated)
-    estimate = linear(sample, np.full(n, 1 / n), statement)
+    estimate = linear(sample, np.full(n, 1 / n), f"{statement}\n\n{difference_formula(sample, propagated)}")
     if not scatter or n < 2:
         return estimate
     return replace(estimate, u=float(np.std(sample.contributors[0], ddof=1)) / math.sqrt(n))

@@ -6,7 +6,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, general_formula, linear
+from kcdb_site_gen.core.estimators import mean
+from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
 from kcdb_site_gen.core.estimators.weighted_mean import difference_formula, precision
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.settings import Number, Positive, Settings
@@ -63,14 +64,7 @@ def fit(sample: Sample, settings: StatedSettings) -> Estimate:
             rf"The value is taken as a mean of $n = {settings.n}$ results, of which this page has {sample.n}, "
             r"each with the weight $1/n$. Its propagated uncertainty is $u_\mathrm{p}$ (`u_propagated`). "
         )
-        if sample.V is None:
-            statement += (
-                r"For a result in the mean, "
-                r"$$u^2(D_i) = \left(1 - \frac{2}{n}\right) u_i^2 + u_\mathrm{p}^2,$$ "
-                "and for any other the factor before $u_i^2$ is 1."
-            )
-        else:
-            statement += general_formula(r"u_\mathrm{p}^2")
+        statement += mean.difference_formula(sample, r"u_\mathrm{p}^2")
         weights = np.full(sample.n, 1 / settings.n)
         estimate = linear(sample, weights, statement, v_R=settings.u_propagated**2)
     return replace(estimate, value=settings.value, u=settings.u)
