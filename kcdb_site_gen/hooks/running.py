@@ -76,8 +76,7 @@ def _checked(after: object, before: Inputs) -> Inputs:
     keys = {r.key for r in results}
     if len(keys) < len(results):
         raise ContentError("two results have the same group, laboratory and serial")
-    if sum(r.in_equivalence for r in results) > limits.LABORATORIES:
-        raise ContentError(f"more than {limits.LABORATORIES} laboratories at one point, which is the limit")
+    limits.require_within(limits.LABORATORIES, sum(r.in_equivalence for r in results), "laboratories at one point")
     if not all(map(math.isfinite, after.covariances.values())):
         raise ContentError("a covariance is not a finite number")
     kept = {pair: c for pair, c in after.covariances.items() if c and pair[0] in keys and pair[1] in keys}

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from kcdb_site_gen.model.problems import ContentError
+
 LABORATORIES = 1_000
 POINTS = 1_000
 ROWS = 200_000
@@ -14,3 +16,8 @@ NAME_LENGTH = 200
 EXPONENT = 60
 # A binary float holds 15 digits; u must reach into them.
 RELATIVE_U = Decimal("1e-14")
+
+
+def require_within(limit: int, number: int, things: str, place: str = "") -> None:
+    if number > limit:
+        raise ContentError(f"more than {limit} {things}, which is the limit", place)

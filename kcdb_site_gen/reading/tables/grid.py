@@ -76,8 +76,7 @@ def _filled(lines: Iterable[Line], name: str) -> Iterator[Line]:
             rows, cells = rows + 1, cells + len(row)
             if rows > limits.ROWS + TITLE_ROWS:
                 raise ContentError(f"more than {limits.ROWS} rows, which is the limit", name)
-            if cells > limits.CELLS:
-                raise ContentError(f"more than {limits.CELLS} cells, which is the limit", name)
+            limits.require_within(limits.CELLS, cells, "cells", name)
             yield number, row
 
 

@@ -105,8 +105,7 @@ def _grids(sheet: Sheet, grouping: Grouping, meaning: labels.Meaning, options: T
             if any(row := [at(cells, i) for i in picks[n]]):
                 bodies[n].append((number, [*row, *grouping.groups[n].labels]))
                 total += len(row)
-        if total > limits.CELLS:
-            raise ContentError(f"more than {limits.CELLS} cells, which is the limit", sheet.name)
+        limits.require_within(limits.CELLS, total, "cells", sheet.name)
     grids = []
     for group, pick, body in zip(grouping.groups, picks, bodies, strict=True):
         header = [*grouping.side.values(), *group.columns.values(), *[""] * len(group.labels)]

@@ -100,8 +100,8 @@ def _tables(source: Source, choice: sheets.Choice) -> list[tuple[Layout, list[Ta
         layout = layouts.arrange(sheet, source)
         tables = (interpret(grid, source, sheet.title * choice.as_points) for grid in layout.grids)
         found.append((layout, [table for table in tables if table and table.lines]))
-        if (rows := rows + sum(len(table.lines) for table in found[-1][1])) > limits.ROWS:
-            raise ContentError(f"more than {limits.ROWS} rows, which is the limit", sheet.name)
+        rows += sum(len(table.lines) for table in found[-1][1])
+        limits.require_within(limits.ROWS, rows, "rows", sheet.name)
     return found
 
 
@@ -127,8 +127,9 @@ def read(source: Source) -> Imported:
         if log.errors - errors >= _MOST_ERRORS:
             raise ContentError(f"after {_MOST_ERRORS} errors, the rest of the file is not read", table.grid.place(line))
     rows = [result.row for result in results]
-    if len({point_key(name) for name in {row.point for row in rows}}) > limits.POINTS:
-        raise ContentError(f"more than {limits.POINTS} points, which is the limit", source.name)
+    limits.require_within(
+        limits.POINTS, len({point_key(name) for name in {row.point for row in rows}}), "points", source.name
+    )
     if log.errors == errors:
         ignored.warn(results, source)
         repeats.warn(results, source)

@@ -74,8 +74,7 @@ def turned_sheet(sheet: Sheet, lines: Sequence[Line], options: TableOptions) -> 
     for number, cells in rows if sheet.delimiter in (" ", ",") else ():
         if len(cells) != columns if sheet.delimiter == " " else any(cells[len(rows[0][1]) :]):
             raise shifted_row(sheet, number, len(cells), len(rows[0][1]))
-    if columns * len(rows) > limits.CELLS:
-        raise ContentError(f"more than {limits.CELLS} cells, which is the limit", sheet.name)
+    limits.require_within(limits.CELLS, columns * len(rows), "cells", sheet.name)
     turned = [(i + 1, [at(cells, i) for _, cells in rows]) for i in range(columns)]
     turned = [(n, [marked(c, span=1) if getattr(c, "span", 1) > 1 else c for c in cells]) for n, cells in turned]
     return [line for line in turned if any(line[1])], [number - 1 for number, _ in rows]

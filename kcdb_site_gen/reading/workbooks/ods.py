@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from defusedxml.ElementTree import iterparse
 
 from kcdb_site_gen.model import limits
-from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.reading.cells import ERROR, UNCALCULATED, clean
 from kcdb_site_gen.reading.workbooks.formats import as_cell
 from kcdb_site_gen.reading.workbooks.ods_styles import Element, Styles, attributes_of, code_of_text, local
@@ -103,8 +102,8 @@ def worksheets(archive: zipfile.ZipFile) -> Iterator[Worksheet]:
             elif tag == "table-column":
                 table.add_column(attributes_of(element))
             elif tag == "table-row":
-                if (total := total + table.add_row(element)) > limits.CELLS:
-                    raise ContentError(f"more than {limits.CELLS} cells, which is the limit")
+                total += table.add_row(element)
+                limits.require_within(limits.CELLS, total, "cells")
                 element.clear()
             elif tag == "table":
                 yield table.worksheet(attributes_of(element))
