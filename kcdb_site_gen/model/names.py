@@ -37,17 +37,19 @@ def fits_windows(path: str) -> bool:
     )
 
 
-def distinct_slugs(names: Iterable[str]) -> list[str]:
-    """A slug for each name, numbered where two would be the same."""
+def distinct(names: Iterable[str], numbered: str = "{} ({})") -> list[str]:
+    """Numbered where two are the same, since an axis or a folder would merge them."""
     taken: dict[str, None] = {}
     for name in names:
-        base = candidate = slug(re.sub(r"^[-−](?=\d)", "minus ", name))
-        number = 1
+        candidate, number = name, 1
         while candidate in taken:
-            number += 1
-            candidate = f"{base}-{number}"
+            candidate = numbered.format(name, number := number + 1)
         taken[candidate] = None
     return list(taken)
+
+
+def distinct_slugs(names: Iterable[str]) -> list[str]:
+    return distinct((slug(re.sub(r"^[-−](?=\d)", "minus ", name)) for name in names), "{}-{}")
 
 
 def point_quantity(point: str) -> tuple[Decimal, str] | None:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from kcdb_site_gen.model.evaluation import Reference
+from kcdb_site_gen.model.names import distinct
 from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.units import power_between
@@ -48,7 +49,7 @@ def values(
 ) -> Graph:
     """`axis` has the quantity's name and unit, and `line` a value with the half-width of its band."""
     level, u = (float(axis[1].scaled(number)) for number in line)
-    labels = scales.distinct(row["label"] for row in rows)
+    labels = distinct(row["label"] for row in rows)
     rows = [row | {"label": label} for row, label in zip(rows, labels, strict=True)]
     bars, present = [(row["value"], row["u"]) for row in rows], {row["series"] for row in rows}
     limits = (scales.bulk if bulk else scales.whole)(bars, level - u, level + u)
@@ -97,7 +98,7 @@ def _estimators(sheet: Sheet, references: Sequence[Reference]) -> Graph:
 
 def _shifts(sheet: Sheet, moves: Sequence[tuple[Result, float]]) -> Graph:
     display, u = sheet.display, sheet.point.evaluation.reference.u
-    labels = scales.distinct(r.lab for r, _ in moves)
+    labels = distinct(r.lab for r, _ in moves)
     rows: list[Row] = [
         {
             "label": label,

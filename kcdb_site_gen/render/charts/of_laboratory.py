@@ -6,6 +6,7 @@ from typing import Any
 
 from kcdb_site_gen.model.charts import AdjustCharts, Subject
 from kcdb_site_gen.model.evaluation import exceeds
+from kcdb_site_gen.model.names import distinct
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.charts import scales
@@ -29,7 +30,7 @@ def graphs(
     shown = [(c, s, s.En) for c, s in standings if s.En is not None]
     if not shown:
         return {}
-    labels = scales.distinct(f"{c.id}, {s.point}" if s.point else c.id for c, s, _ in shown)
+    labels = distinct(f"{c.id}, {s.point}" if s.point else c.id for c, s, _ in shown)
     rows = [
         {"label": label, "title": label, "D_text": with_unit(s.D, s.unit), "U_text": with_unit(s.U, s.unit)}
         | agreement(En)

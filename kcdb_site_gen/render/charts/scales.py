@@ -85,14 +85,3 @@ def size(names: int, height: int, turned: bool) -> tuple[int, int, int]:
     if turned:
         return 620, (15 if names > MOST_ACROSS else 22) * names, 120
     return min(WIDTH, 200 + 110 * names), height, max(160, math.ceil(10.2 * names))
-
-
-def distinct(labels: Iterable[str]) -> list[str]:
-    """Numbered where two are the same, since an axis would merge them."""
-    taken: dict[str, None] = {}
-    for label in labels:
-        candidate, number = label, 1
-        while candidate in taken:
-            candidate = f"{label} ({(number := number + 1)})"
-        taken[candidate] = None
-    return list(taken)
