@@ -9,6 +9,7 @@ import scipy
 
 from kcdb_site_gen.model.artefact_settings import ArtefactSettings
 from kcdb_site_gen.model.linear import Key, Quantity
+from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
 
 P_LIMIT = 0.05
@@ -32,8 +33,9 @@ class ChiSquared(NamedTuple):
 
     @property
     def text(self) -> str:
-        """With its relation. Between quantities that have no uncertainty, its size means nothing."""
-        return f"= {fixed(self.chi2, 2)}" if self.chi2 < 1e6 else "> 1000000"
+        """Between quantities that have no uncertainty, its size means nothing."""
+        size = f"= {fixed(self.chi2, 2)}" if self.chi2 < 1e6 else "> 1000000"
+        return f"chi-squared {size} with {count(self.dof, 'degree')} of freedom"
 
     @property
     def failed(self) -> bool:

@@ -1,9 +1,8 @@
 """What the pages and the terminal say of travelling standards and links."""
 
 from kcdb_site_gen.model.fits import P_LIMIT, Artefact, ChiSquared, Circulation, Link
-from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.report import Point
-from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.sentences import p_relation
 
 
 def _when(base: Artefact) -> str:
@@ -23,11 +22,7 @@ def origin_phrase(point: Point) -> str:
 
 
 def _figures(test: ChiSquared) -> str:
-    p = p_value(test.p or 0)
-    return (
-        f"at the {100 * P_LIMIT:g} % level (chi-squared {test.text} with {count(test.dof, 'degree')} "
-        f"of freedom, p {p if '<' in p else '= ' + p})"
-    )
+    return f"at the {100 * P_LIMIT:g} % level ({test.text}, p {p_relation(test.p or 0)})"
 
 
 def stability_sentence(circulation: Circulation) -> str:

@@ -18,6 +18,11 @@ def p_value(p: float) -> str:
     return "< 0.0001" if p < 1e-4 else significant(p, 2)
 
 
+def p_relation(p: float) -> str:
+    """What follows the letter p."""
+    return text if "<" in (text := p_value(p)) else f"= {text}"
+
+
 def reference_remarks(sheet: Sheet) -> str:
     """What a table of D needs beside its reference value, once it has left the page."""
     reference, test = sheet.point.evaluation.reference, sheet.point.consistency

@@ -13,7 +13,7 @@ from kcdb_site_gen.render.sentences import (
     LEFT_OUT,
     audit_summary,
     interval_texts,
-    p_value,
+    p_relation,
     proposal_sentence,
     subset_sentence,
 )
@@ -39,14 +39,9 @@ def _artefacts(sheet: Sheet, unit: str) -> Iterator[str]:
         yield "; ".join(parts + [f"step on {date} {measured(size)}" for date, size in a.steps])
 
 
-def _p(p: float) -> str:
-    text = p_value(p)
-    return f"p {text}" if "<" in text else f"p = {text}"
-
-
 def _guidance(guidance: Guidance | str) -> Iterator[str]:
     if isinstance(guidance, Guidance):
-        yield "Tests: " + ", ".join(f"{name} {_p(test.p)}" for name, test in guidance.tests.items()) + "."
+        yield "Tests: " + ", ".join(f"{name} p {p_relation(test.p)}" for name, test in guidance.tests.items()) + "."
     yield advice(guidance).replace("`", "")
 
 
@@ -83,7 +78,7 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
         tau = "" if test.tau is None else f", Mandel-Paule tau = {display.measure(0, test.tau)[1]}{unit}"
         yield (
             f"Chi-squared = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} of freedom, "
-            f"{_p(test.p)}, Birge ratio = {fixed(test.birge, 2)}{tau}."
+            f"p {p_relation(test.p)}, Birge ratio = {fixed(test.birge, 2)}{tau}."
         )
     for circulation in point.evaluation.inputs.circulations:
         yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"

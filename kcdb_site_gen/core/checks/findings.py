@@ -8,8 +8,8 @@ from dataclasses import replace
 from kcdb_site_gen.core.measurements.parameters import named
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.evaluation import Evaluation, Figure
-from kcdb_site_gen.model.fits import ChiSquared, Link
-from kcdb_site_gen.model.problems import Log, Problem, count, listing, quoted
+from kcdb_site_gen.model.fits import Link
+from kcdb_site_gen.model.problems import Log, Problem, listing, quoted
 from kcdb_site_gen.model.report import BudgetSum, Comparison
 from kcdb_site_gen.model.results import Inputs
 from kcdb_site_gen.model.rounding import Display
@@ -31,17 +31,13 @@ def _at(point: str | None) -> str:
     return f" at {point}" if point else ""
 
 
-def _p(test: ChiSquared) -> str:
-    return f"chi-squared {test.text} with {count(test.dof, 'degree')} of freedom"
-
-
 def of_links(links: Sequence[Link], point: str | None, comparison: Comparison, log: Log) -> None:
     for link in (link for link in links if link.agreement.failed):
         found = listing("{}: {} with u = {}".format(one.lab, *Display().measure(one.value, one.u)) for one in link.labs)
         log.warn(
             comparison.place,
             f"the linking laboratories of {link.group}{_at(point)} disagree on its {link.noun} ({found}); "
-            f'{_p(link.agreement)}. Look for a fault, or allow for it with "u_stability"',
+            f'{link.agreement.text}. Look for a fault, or allow for it with "u_stability"',
             f"linking:{link.group}",
         )
 
@@ -79,7 +75,7 @@ def of_artefacts(inputs: Inputs, comparison: Comparison, log: Log) -> None:
         log.warn(
             comparison.place,
             f"in {circulation.group}{_at(inputs.point)}, {' or '.join(dict.fromkeys(named(n) for _, n in suspects))} "
-            f"is not stable within the uncertainties: for the repeats, {_p(circulation.stability)}, and the worst fit "
+            f"is not stable within the uncertainties: for the repeats, {circulation.stability.text}, and the worst fit "
             f'is of {listing(dict.fromkeys(which), 4)}. Look for a fault, or allow for it with "drift", "steps" or '
             '"u_transfer"',
             f"stability:{circulation.group}",

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
-from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.sentences import p_relation
 from kcdb_site_gen.render.typography import symbol
 
 
@@ -15,15 +15,12 @@ def _inconsistency(point: Point) -> Markup:
     test, reference = point.consistency, point.evaluation.reference
     if test.passed is not False or not reference.n:
         return Markup()
-    p = p_value(test.p or 0)
     said = Markup(
         '<b>The results are not consistent.</b> They fail the <a href="diagnostics.html#consistency">chi-squared '
         "test</a>: <i>χ</i>² = {} with {} of freedom, <i>p</i>\xa0{}."
-    ).format(fixed(test.chi2 or 0, 1), count(test.dof, "degree"), (p if "<" in p else f"= {p}").replace(" ", "\xa0"))
+    ).format(fixed(test.chi2 or 0, 1), count(test.dof, "degree"), p_relation(test.p or 0).replace(" ", "\xa0"))
     if reference.estimator == "weighted-mean" or point.settings.get("uncertainty") == "propagated":
-        said += Markup(" {} comes from the stated uncertainties alone, and does not allow for this scatter.").format(
-            symbol("u_R")
-        )
+        said += " " + symbol("u_R") + " comes from the stated uncertainties alone, and does not allow for this scatter."
     return said
 
 
