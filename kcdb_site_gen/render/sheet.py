@@ -33,12 +33,10 @@ class Pair(NamedTuple):
     def outside(self) -> bool:
         return bool(exceeds(self.D, self.U))
 
-    @property
-    def reverse_text(self) -> str:
-        """D_ji. Rounding is symmetric, so only the sign changes."""
-        if self.D_text.startswith("-"):
-            return self.D_text[1:]
-        return "-" + self.D_text if self.D_text.strip("0.") else self.D_text
+    def reverse(self) -> "Pair":
+        """Rounding is symmetric, so only the sign of D changes."""
+        D_text = self.D_text[1:] if self.D_text[0] == "-" else "-" * bool(self.D_text.strip("0.")) + self.D_text
+        return Pair(self.j, self.i, -self.D, self.U, D_text, self.U_text)
 
 
 class Sheet:
@@ -99,6 +97,10 @@ class Sheet:
         if self._pairs is None and len(self.labs) ** 2 * len(self.report.points) < 200_000:
             self._pairs = list(self._each_pair())
         return self._each_pair() if self._pairs is None else iter(self._pairs)
+
+    def matrix(self) -> dict[tuple[int, int], Pair]:
+        """Each pair in both orders."""
+        return {(p.i, p.j): p for pair in self.pairs() for p in (pair, pair.reverse())}
 
     @cached_property
     def graphs(self) -> Mapping[str, Any]:

@@ -132,15 +132,14 @@ class _Cells:
     def __iter__(self) -> Iterator[dict[str, Any]]:
         labs, unit = self.sheet.labs, after_number(self.sheet.degree_display.unit)
         names = distinct_slugs(labs)
-        for p in (p for p in self.sheet.pairs() if p.U):
-            ratio, U = _ratio(p.D, p.U, p.outside), p.U_text + unit
-            for i, j, sign, D in ((p.i, p.j, 1, p.D_text), (p.j, p.i, -1, p.reverse_text)):
-                row = {"i": labs[i], "j": labs[j], "ratio": sign * ratio, "D": minus(D) + unit, "U": U}
-                if self.figures:
-                    row["figure"] = minus(fixed(sign * p.D / p.U, 1 if abs(ratio) < 9.9 else 0))
-                elif abs(ratio) > 1:
-                    row["figure"] = "∗"
-                yield row | {"link": f"#{names[i]}--{names[j]}"}
+        for p in (p for p in self.sheet.matrix().values() if p.U):
+            ratio, D = _ratio(p.D, p.U, p.outside), minus(p.D_text) + unit
+            row = {"i": labs[p.i], "j": labs[p.j], "ratio": ratio, "D": D, "U": p.U_text + unit}
+            if self.figures:
+                row["figure"] = minus(fixed(p.D / p.U, 1 if abs(ratio) < 9.9 else 0))
+            elif abs(ratio) > 1:
+                row["figure"] = "∗"
+            yield row | {"link": f"#{names[p.i]}--{names[p.j]}"}
 
 
 def pairs(sheet: Sheet) -> Graph:

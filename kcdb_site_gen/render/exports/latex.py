@@ -1,5 +1,6 @@
 """The degrees of equivalence and the matrix as LaTeX tables."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
@@ -55,9 +56,7 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
     if len(labs) > MATRIX_LIMIT:
         yield "% The matrix is too large to print; see pairs.csv.\n\n"
         return
-    cells = {(i, i): ("", "") for i in range(len(labs))}
-    for p in sheet.pairs():
-        cells[p.i, p.j], cells[p.j, p.i] = (p.D_text, p.U_text), (p.reverse_text, p.U_text)
+    cells = defaultdict(lambda: ("", ""), {key: (p.D_text, p.U_text) for key, p in sheet.matrix().items()})
     for start in range(0, len(labs), _PAIRS_ACROSS):
         across = range(start, min(start + _PAIRS_ACROSS, len(labs)))
         yield _table(

@@ -111,13 +111,10 @@ def _matrix(sheet: Sheet) -> _Table:
     labs, unit = sheet.labs, sheet.degree_display.unit
     if len(labs) > MATRIX_LIMIT:
         return _Table([], [], f'With {len(labs)} laboratories the matrix is too large; see the sheet "Pairs".')
-    cells: dict[tuple[int, int], Sequence[object]] = {(i, i): [None, None] for i in range(len(labs))}
-    for p in sheet.pairs():
-        cells[p.i, p.j] = _degree([p.D_text, p.U_text], p.outside)
-        cells[p.j, p.i] = _degree([p.reverse_text, p.U_text], p.outside)
+    cells = {key: _degree([p.D_text, p.U_text], p.outside) for key, p in sheet.matrix().items()}
     names = ["Laboratory j →", *(name for lab in labs for name in (lab, None))]
     heads = ["Laboratory i ↓", *[_symbol("D", "ij", unit), _symbol("U", "ij", unit)] * len(labs)]
-    rows = [[lab, *(cell for j in range(len(labs)) for cell in cells[i, j])] for i, lab in enumerate(labs)]
+    rows = [[lab, *(c for j in range(len(labs)) for c in cells.get((i, j), [None] * 2))] for i, lab in enumerate(labs)]
     return _Table([names, heads], rows, f"D is laboratory i minus laboratory j. {_meaning(sheet)}")
 
 

@@ -14,11 +14,10 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
     labs, inferred, n = sheet.labs, sheet.point.inferred, len(sheet.labs)
     # Column 0 is against the reference value; laboratory j has column j + 1.
     cells = {(i, 0): degree_cells(sheet, i) for i in range(n)}
-    for p in sheet.pairs():
-        outside, resting = p.outside, ("D", labs[p.i], labs[p.j]) in inferred
-        U = Number(p.U_text, inferred=("U", labs[p.i], labs[p.j]) in inferred)
-        cells[p.i, p.j + 1] = [Number(p.D_text, outside, resting), U]
-        cells[p.j, p.i + 1] = [Number(p.reverse_text, outside, resting), U]
+    for (i, j), p in sheet.matrix().items():
+        a, b = labs[min(i, j)], labs[max(i, j)]
+        U = Number(p.U_text, inferred=("U", a, b) in inferred)
+        cells[i, j + 1] = [Number(p.D_text, p.outside, ("D", a, b) in inferred), U]
     tails = [max((cells[i, j][1].tail for i in range(n) if (i, j) in cells), default=0) for j in range(n + 1)]
     names = distinct_slugs(labs)
     groups = [d.result.group for d in sheet.degrees]
