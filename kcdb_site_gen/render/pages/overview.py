@@ -5,14 +5,13 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.charts.of_points import profile_names, unequal
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences import p_value
 from kcdb_site_gen.render.sheet import Sheet, meaning_of_U
-from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
+from kcdb_site_gen.render.tables.html import Cell, Number, Section, optional, table
 from kcdb_site_gen.render.tables.results import degree_cells
 from kcdb_site_gen.render.typography import symbol, written
 
@@ -54,16 +53,12 @@ class Overview:
             )
         unit = self.sheets[0].display.unit if shared else ""
         heads = [self._report.config.point_name, "Measurand", *(symbol(s, unit) for s in ("x_R", "u_R", "τ")), "Unit"]
-        return table(
-            "Reference values",
-            [*heads, "Reference value", "Laboratories", Markup("<i>p</i> of <i>χ</i>²"), "Pages"],
-            rows,
-        )
+        heads += ["Reference value", "Laboratories", Markup("<i>p</i> of <i>χ</i>²"), "Pages"]
+        return table("Reference values", heads, rows)
 
     def normalized_errors(self) -> Markup:
         def cell(sheet: Sheet, i: int | None) -> Cell:
-            d = None if i is None else sheet.degrees[i]
-            return Number(fixed(d.En, 2), d.outside) if d and d.En is not None else ""
+            return "" if i is None else optional(sheet.degrees[i].En, 2, sheet.degrees[i].outside)
 
         rows = [[self._linker.lab(lab), *map(cell, self.sheets, own)] for lab, own in self.by_lab.items()]
         heads = ["Laboratory", *(_link(sheet, "index.html") for sheet in self.sheets)]

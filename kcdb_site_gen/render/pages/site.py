@@ -8,13 +8,12 @@ from markupsafe import Markup, escape
 
 from kcdb_site_gen.model.charts import AdjustCharts
 from kcdb_site_gen.model.evaluation import exceeds
-from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import Laboratories, Laboratory
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.charts import of_laboratory
 from kcdb_site_gen.render.linker import laboratory_page
 from kcdb_site_gen.render.pages.theme import Theme
-from kcdb_site_gen.render.tables.html import Cell, Number, table
+from kcdb_site_gen.render.tables.html import Cell, Number, optional, table
 from kcdb_site_gen.render.tables.results import yes_no
 from kcdb_site_gen.render.typography import symbol, written
 
@@ -64,7 +63,7 @@ def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | No
             Number(s.U),
             written(s.unit),
             "95\xa0% half-width" * s.half_width,
-            "" if s.En is None else Number(fixed(s.En, 2)),
+            optional(s.En, 2),
             yes_no(s.in_reference),
             s.date,
             s.lab if s.lab != lab.acronym else "",
@@ -73,15 +72,8 @@ def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | No
         ]
         for c, s in participant.standings
     ]
-    heads = [
-        "Comparison",
-        "Point",
-        symbol("D"),
-        symbol("U"),
-        "Unit",
-        symbol("U") + "\xa0is",
-        symbol("D") + "/" + symbol("U"),
-    ]
+    D, U = symbol("D"), symbol("U")
+    heads = ["Comparison", "Point", D, U, "Unit", U + "\xa0is", D + "/" + U]
     heads += ["In\xa0" + symbol("x_R"), "Date", "Named", "Linked from", "Measurand"]
     return theme.render(
         "laboratory.html",
@@ -89,7 +81,7 @@ def laboratory(participant: Participant, theme: Theme, adjust: AdjustCharts | No
         laboratory=lab,
         graph=graphs.get("laboratory"),
         graphs=graphs,
-        degrees=table("Degrees of equivalence", heads, rows) if rows else "",
+        degrees=table("Degrees of equivalence", heads, rows),
         others=[_comparison_link(c, "../") for c in participant.others],
     )
 
@@ -125,7 +117,7 @@ def lists(
         names = [link.format(lab.acronym), Markup(", ").join(map(link.format, lab.former))]
         rows.append([*names, lab.name, lab.country, lab.region, Number(str(p.comparisons))])
     heads = ["Laboratory", "Formerly", "Name", "Country", "Region", "Comparisons"]
-    body = table("Laboratories", heads, rows) if rows else Markup("<p>There are none yet.</p>")
+    body = table("Laboratories", heads, rows) or Markup("<p>There are none yet.</p>")
     yield "laboratories.html", theme.render("page.html", "", title="Laboratories", body=body)
 
 

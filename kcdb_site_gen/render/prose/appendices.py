@@ -73,15 +73,10 @@ class ReportTables:
         for current, own in results.items():
             name, lab = own[-1].lab, self._laboratories.describe(own[-1].lab)
             dates = dict.fromkeys([*runs.get(current, ()), *(r.date.text for r in own if r.date)])
-            rows.append(
-                [
-                    link(name),
-                    link(lab.acronym) if lab.acronym != name else "",
-                    comma.join(link(former) for former in lab.former if former != name),
-                    *(lab.name, lab.country, lab.region),
-                    comma.join(Markup('<span class="whole">{}</span>').format(date) for date in dates),
-                ]
-            )
+            today = link(lab.acronym) if lab.acronym != name else ""
+            former = comma.join(link(old) for old in lab.former if old != name)
+            when = comma.join(map(Markup('<span class="whole">{}</span>').format, dates))
+            rows.append([link(name), today, former, lab.name, lab.country, lab.region, when])
         heads = ["Laboratory", "Today", "Former acronyms", "Name", "Country", "Region", "Dates"]
         return table("Participants", heads, rows)
 
@@ -136,7 +131,7 @@ class ReportTables:
 
     def _methods(self) -> Markup:
         rows = [[code, words] for code, words in self._report.methods.items()]
-        return table("Method acronyms", ["Acronym", "Meaning"], rows) if rows else Markup()
+        return table("Method acronyms", ["Acronym", "Meaning"], rows)
 
     def _references(self) -> Markup:
         items = [

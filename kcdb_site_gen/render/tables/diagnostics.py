@@ -6,13 +6,13 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from kcdb_site_gen.model.evaluation import Alternatives, Evaluation, Figure
+from kcdb_site_gen.model.evaluation import Alternatives, Degree, Evaluation, Figure
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences import VERDICTS, interval_texts, proposal_sentence, subset_sentence
 from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
 from kcdb_site_gen.render.tables import guidance
-from kcdb_site_gen.render.tables.html import Cell, Number, table
+from kcdb_site_gen.render.tables.html import Cell, Number, optional, table
 from kcdb_site_gen.render.tables.results import grouped
 from kcdb_site_gen.render.typography import symbol
 
@@ -25,34 +25,28 @@ def doi_link(doi: str) -> Markup:
 def _weights(sheet: Sheet, linker: Linker, shifts: dict[Any, float]) -> Markup:
     display, evaluation = sheet.display, sheet.point.evaluation
     measured = ("D_i", "u") if sheet.individual else ("x_i", "u_i")
-    rows = (
-        (
-            d.result,
-            [
-                linker.lab(d.result.lab),
-                *map(Number, display.measure(d.result.value, d.result.u)),
-                "" if d.weight is None or sheet.individual else Number(fixed(d.weight, 3)),
-                "" if d.En is None else Number(fixed(d.En, 2), d.outside),
-                Number(fixed(abs(d.D) / d.u_D, 1)) if d.u_D else "",
-                Number(display.measure(shifts[d.result.key], evaluation.reference.u)[0])
-                if d.result.key in shifts
-                else "",
-                linker.text(
-                    " ".join(
-                        ["Contributes, but is not shown."] * (not d.result.in_equivalence) + [d.result.reason]
-                    ).strip()
-                ),
-            ],
-        )
-        for d in evaluation.counted
-    )
+
+    def row(d: Degree) -> list[Cell]:
+        r = d.result
+        remarks = ["Contributes, but is not shown."] * (not r.in_equivalence) + [r.reason]
+        return [
+            linker.lab(r.lab),
+            *map(Number, display.measure(r.value, r.u)),
+            "" if sheet.individual else optional(d.weight, 3),
+            optional(d.En, 2, d.outside),
+            Number(fixed(abs(d.D) / d.u_D, 1)) if d.u_D else "",
+            Number(display.measure(shifts[r.key], evaluation.reference.u)[0]) if r.key in shifts else "",
+            linker.text(" ".join(remarks).strip()),
+        ]
+
+    rows = grouped((d.result for d in evaluation.counted), map(row, evaluation.counted), sheet.config.id)
     heads = ["Laboratory", *(symbol(name, display.unit) for name in measured)]
     heads += [Markup("Weight ") + symbol("w_i"), symbol("E_n"), "Normalized error"]
     heads += [Markup("Change without it") + symbol("", display.unit), "Remarks"]
     note = Markup("{} = {D}/{}. The normalized error is |{D}|/<i>u</i>({D}).")
     note = note.format(symbol("E_n"), symbol("U_i"), D=symbol("D_i"))
     note += Markup(" <i>U</i> is {}.").format(HALF_WIDTH) * sheet.half_widths
-    return table("Weights and normalized errors", heads, grouped(rows, sheet.config.id), note)
+    return table("Weights and normalized errors", heads, rows, note)
 
 
 def _estimators(sheet: Sheet, alternatives: Alternatives) -> Markup:
@@ -88,7 +82,7 @@ def _full(sheet: Sheet, full: Evaluation, linker: Linker) -> Markup:
         if (other := display.degree(d.D, d.U)) != texts
     ]
     heads = [symbol(name, display.unit) + f", {way}" for way in ("SIR", "full") for name in ("D_i", "U_i")]
-    return table("Changes under full propagation", ["Laboratory", *heads], rows) if rows else Markup()
+    return table("Changes under full propagation", ["Laboratory", *heads], rows)
 
 
 def _audit(figures: Sequence[Figure], linker: Linker) -> Markup:
@@ -96,18 +90,13 @@ def _audit(figures: Sequence[Figure], linker: Linker) -> Markup:
     for f in figures:
         quantity, a, b = f.key
         name = symbol(quantity + ("_ij" if b else "_i" if a else ""), f.unit)
-        rows.append(
-            [
-                Markup(" – ").join(linker.lab(lab) for lab in (a, b) if lab) or "Reference value",
-                name,
-                Number(f.published),
-                Number(f.computed, inferred=f.inferred) if f.computed else "",
-                Markup("<b>different</b>") if f.verdict == "different" else VERDICTS[f.verdict],
-                "; ".join(filter(None, [f.remark, f.acknowledged and f"acknowledged: {f.acknowledged}"])),
-            ]
-        )
+        of = Markup(" – ").join(linker.lab(lab) for lab in (a, b) if lab) or "Reference value"
+        computed = Number(f.computed, inferred=f.inferred) if f.computed else ""
+        verdict = Markup("<b>different</b>") if f.verdict == "different" else VERDICTS[f.verdict]
+        remarks = filter(None, [f.remark, f.acknowledged and f"acknowledged: {f.acknowledged}"])
+        rows.append([of, name, Number(f.published), computed, verdict, "; ".join(remarks)])
     heads = ["Of", "Figure", "Published", "Computed", "Verdict", "Remarks"]
-    return table("Published and computed figures", heads, rows) if rows else Markup()
+    return table("Published and computed figures", heads, rows)
 
 
 def releases(sheet: Sheet) -> Markup:
@@ -124,7 +113,7 @@ def releases(sheet: Sheet) -> Markup:
         for r in config.releases_at(name)
     ]
     heads = ["Release", *(Markup("Published ") + symbol(s) for s in ("x_R", "u_R")), "Unit", "Report", "Remarks"]
-    return table("Published releases", heads, rows) if rows else Markup()
+    return table("Published releases", heads, rows)
 
 
 def context(sheet: Sheet, linker: Linker) -> dict[str, Any]:

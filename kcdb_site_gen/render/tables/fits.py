@@ -27,14 +27,8 @@ def _artefacts(circulation: Circulation, references: dict[str, Measured], displa
     rows: list[list[Cell]] = []
     for a in circulation.artefacts:
         when = str(a.date) if a.date else f"before {a.steps[0][0]}" if a.steps else ""
-        rows.append(
-            [
-                _title(a.name),
-                *_cells(references.get(a.name), display),
-                when * bool(references),
-                *_cells(a.drift, display),
-            ]
-        )
+        reference = _cells(references.get(a.name), display)
+        rows.append([_title(a.name), *reference, when * bool(references), *_cells(a.drift, display)])
     unit = display.unit
     yearly = f"{unit}/year" if unit.isalpha() else f"({unit})/year" if written(unit) else "year⁻¹"
     heads = ["Artefact", symbol("x_R", unit), symbol("u_R", unit), "Date", "Drift\xa0" + symbol("b", yearly)]
@@ -47,7 +41,7 @@ def _steps(circulation: Circulation, display: Display) -> Markup:
         [_title(a.name), str(date), *_cells(size, display)] for a in circulation.artefacts for date, size in a.steps
     ]
     heads = ["Artefact", "From", "Step" + symbol("", display.unit), symbol("u", display.unit)]
-    return table("Steps", heads, rows) if rows else Markup()
+    return table("Steps", heads, rows)
 
 
 def _runs(circulation: Circulation, unit: str, linker: Linker) -> Markup:
@@ -59,19 +53,12 @@ def _runs(circulation: Circulation, unit: str, linker: Linker) -> Markup:
             value, u = typed_texts(run.value, run.u)
             places = max(len(value.partition(".")[2]), 1 - run.u.adjusted())
             figures = (*run.correction, float(run.value + exact(run.correction.value)))
-            corrected: list[Cell] = [
-                Number(fixed(figure, places)) if circulation.corrects else "" for figure in figures
-            ]
-            rows.append(
-                [linker.lab(run.lab), run.date, Number(value), Number(u), *corrected, "monitors only" * run.monitor]
-            )
+            corrected = [Number(fixed(figure, places)) if circulation.corrects else "" for figure in figures]
+            remark = "monitors only" * run.monitor
+            rows.append([linker.lab(run.lab), run.date, Number(value), Number(u), *corrected, remark])
     heads = ["Laboratory", "Date", symbol("y", unit), symbol("u", unit), symbol("c", unit)]
-    heads += [
-        Markup("<i>u</i>(<i>c</i>)") + symbol("", unit),
-        Markup("(<i>y</i>\xa0+\xa0<i>c</i>)") + symbol("", unit),
-        "Remarks",
-    ]
-    return table("Measurements", heads, rows)
+    heads += [Markup(head) + symbol("", unit) for head in ("<i>u</i>(<i>c</i>)", "(<i>y</i>\xa0+\xa0<i>c</i>)")]
+    return table("Measurements", [*heads, "Remarks"], rows)
 
 
 def circulations(sheet: Sheet, linker: Linker) -> list[dict[str, Any]]:
@@ -107,16 +94,11 @@ def link(sheet: Sheet, link: Link, linker: Linker) -> dict[str, Any]:
         [linker.lab(one.lab), *_cells(Measured(one.value, one.u), display), Number(fixed(one.weight, 3))]
         for one in link.labs
     ]
-    heads = [
-        "Linking laboratory",
-        link.noun.capitalize() + symbol("", display.unit),
-        symbol("u", display.unit),
-        "Weight",
-    ]
+    figures = [link.noun.capitalize() + symbol("", display.unit), symbol("u", display.unit)]
     return {
         "noun": link.noun,
         "unit": display.unit,
         "mean": display.measure(*link.mean),
         "agreement": fit_sentences.agreement_sentence(link),
-        "labs": table(f"The {link.noun}s of {link.group}", heads, rows),
+        "labs": table(f"The {link.noun}s of {link.group}", ["Linking laboratory", *figures, "Weight"], rows),
     }

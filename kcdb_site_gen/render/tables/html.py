@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
+from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.typography import minus
 
 
@@ -48,6 +49,10 @@ OUTSIDE = Markup("∗ |<i>D</i>| &gt; <i>U</i>, judged before rounding.")
 INFERRED = Markup("† Rests on an inferred parameter.")
 
 
+def optional(number: float | None, decimals: int, outside: bool = False) -> Cell:
+    return "" if number is None else Number(fixed(number, decimals), outside)
+
+
 def marks_note(outside: bool, inferred: bool) -> Markup:
     return Markup(" ").join([OUTSIDE] * outside + [INFERRED] * inferred)
 
@@ -68,7 +73,9 @@ def _letters(cell: Cell) -> int:
 
 
 def table(label: str, heads: Sequence[str], rows: Sequence[Sequence[Cell] | Section], note: str = "") -> Markup:
-    """The first cell heads its row. A column that is empty throughout is left out."""
+    """The first cell heads its row. A column that is empty throughout is left out, and so is a table without rows."""
+    if not rows:
+        return Markup()
     body = [row for row in rows if not isinstance(row, Section)]
     columns = [i for i in range(len(heads)) if not i or any(row[i] != "" for row in body)]
     numbers = {i: [cell for row in body if isinstance(cell := row[i], Number)] for i in columns}

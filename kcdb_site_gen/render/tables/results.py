@@ -16,7 +16,7 @@ from kcdb_site_gen.model.rounding import Display, fixed, significant, text
 from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
-from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
+from kcdb_site_gen.render.tables.html import Cell, Number, Section, optional, table
 from kcdb_site_gen.render.typography import minus, symbol, written
 
 _MOST_COVARIANCES = 200
@@ -26,10 +26,10 @@ def yes_no(flag: bool) -> str:
     return "yes" if flag else "no"
 
 
-def grouped(entries: Iterable[tuple[Result, Sequence[Cell]]], own: str) -> list[Sequence[Cell] | Section]:
-    """Rows under the id of their comparison, if any comes from a linked one."""
+def grouped(results: Iterable[Result], cells: Iterable[Sequence[Cell]], own: str) -> list[Sequence[Cell] | Section]:
+    """A row for each result, under the id of its comparison if any comes from a linked one."""
     groups: dict[str, list[Sequence[Cell]]] = {}
-    for result, row in entries:
+    for result, row in zip(results, cells, strict=True):
         groups.setdefault(result.group, []).append(row)
     lines: list[Sequence[Cell] | Section] = []
     for name, rows in groups.items():
@@ -86,9 +86,8 @@ def _remarks(sheet: Sheet, result: Result, linker: Linker) -> Markup:
     elif sheet.individual and not result.own_reference:
         origin = "A difference from the reference value. " + " ".join(map(_reported, result.rows))
     elif len(result.rows) > 1:
-        origin = f"Mean of {len(result.rows)} measurements" + (
-            f", x (u) = {typed()}." if len(result.rows) <= 10 else "."
-        )
+        each = f", x (u) = {typed()}" if len(result.rows) <= 10 else ""
+        origin = f"Mean of {len(result.rows)} measurements{each}."
     elif result.rows and not _as_typed(result):
         origin = f"Reported as {typed()}."
     return linker.text(" ".join(filter(None, [origin, result.reason, result.note])))
@@ -105,26 +104,23 @@ def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     any_dof = any(math.isfinite(r.dof) for r in evaluation.inputs.results)
     rows = (
-        (
-            r,
-            [
-                linker.lab(r.lab),
-                r.date.text if r.date else "",
-                *map(Number, figures(r)),
-                Number(dof_text(r)) if any_dof else "",
-                *(text and Number(text) for text in own_figures(r)),
-                "" if sheet.individual else yes_no(r.key in contributing),
-                yes_no(r.in_equivalence),
-                with_methods(escape(r.method), sheet.report.methods) if methods else "",
-                _remarks(sheet, r, linker),
-            ],
-        )
+        [
+            linker.lab(r.lab),
+            r.date.text if r.date else "",
+            *map(Number, figures(r)),
+            Number(dof_text(r)) if any_dof else "",
+            *(text and Number(text) for text in own_figures(r)),
+            "" if sheet.individual else yes_no(r.key in contributing),
+            yes_no(r.in_equivalence),
+            with_methods(escape(r.method), sheet.report.methods) if methods else "",
+            _remarks(sheet, r, linker),
+        ]
         for r in evaluation.inputs.results
     )
     heads = ["Laboratory", "Date", symbol("x_i", config.unit), symbol("u_i", config.unit), symbol("ν_i")]
     heads += [symbol("x_R,i", config.unit), symbol("u_R,i", config.unit)]
     heads += ["In\xa0" + symbol("x_R"), "Has\xa0" + symbol("D_i"), "Method", "Remarks"]
-    return table("Results", heads, grouped(rows, config.id))
+    return table("Results", heads, grouped(evaluation.inputs.results, rows, config.id))
 
 
 def with_methods(html: Markup, methods: Mapping[str, str]) -> Markup:
@@ -156,22 +152,15 @@ def degrees_note(sheet: Sheet) -> Markup:
 def degrees(sheet: Sheet, linker: Linker) -> Markup:
     unit = sheet.degree_display.unit
     rows = (
-        (
-            d.result,
-            [
-                linker.lab(d.result.lab),
-                *degree_cells(sheet, i),
-                "" if d.En is None else Number(fixed(d.En, 2)),
-                "" if sheet.individual else yes_no(d.in_reference),
-            ],
-        )
-        for i, d in enumerate(sheet.degrees)
+        [linker.lab(lab), *degree_cells(sheet, i), optional(d.En, 2), yes_no(d.in_reference) * (not sheet.individual)]
+        for i, (lab, d) in enumerate(zip(sheet.labs, sheet.degrees, strict=True))
     )
-    heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n")]
-    heads += ["In\xa0" + symbol("x_R")]
+    heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n"), "In\xa0" + symbol("x_R")]
     note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
     note = Markup(" ").join(filter(None, [degrees_note(sheet), note]))
-    return table("Degrees of equivalence", heads, grouped(rows, sheet.config.id), note)
+    return table(
+        "Degrees of equivalence", heads, grouped((d.result for d in sheet.degrees), rows, sheet.config.id), note
+    )
 
 
 def settings(values: Mapping[str, Any], inferred: Sequence[str]) -> Markup:
@@ -192,7 +181,7 @@ def changes(step: Step, linker: Linker) -> Markup:
 
     pairs = [*((None, r) for r in step.added), *step.changed, *((r, None) for r in step.removed)]
     rows = [[linker.lab(r.lab), r.group, state(a), state(b)] for a, b in pairs if (r := a or b)]
-    return table("Changed results", ["Laboratory", "Comparison", "Before", "After"], rows) if rows else Markup()
+    return table("Changed results", ["Laboratory", "Comparison", "Before", "After"], rows)
 
 
 def covariances(step: Step, unit: str, linker: Linker) -> Markup:
@@ -202,10 +191,6 @@ def covariances(step: Step, unit: str, linker: Linker) -> Markup:
         if a.u and b.u
     ]
     squared = "" if not written(unit) else f"{unit}²" if unit.isalpha() else f"({unit})²"
-    heads = [
-        Markup("Laboratory <i>i</i>"),
-        Markup("Laboratory <i>j</i>"),
-        symbol("V_ij") + f" / {squared}" * bool(squared),
-    ]
+    heads = [*("Laboratory " + symbol(index) for index in "ij"), symbol("V_ij") + f" / {squared}" * bool(squared)]
     note = f"The first {_MOST_COVARIANCES} are listed." * (len(step.covariances) > _MOST_COVARIANCES)
-    return table("Added covariances", [*heads, symbol("r_ij")], rows, note) if rows else Markup()
+    return table("Added covariances", [*heads, symbol("r_ij")], rows, note)
