@@ -65,32 +65,22 @@ class ComparisonPages:
         page = partial(page, linker=linker, sheet=sheet, point=point, evaluation=point.evaluation)
         expansion = coverage(HALF_WIDTH if sheet.half_widths else point.evaluation.coverage)
         page = partial(page, expansion=expansion, intervals=interval_texts(sheet))
-        yield (
-            "index.html",
-            page(
-                "comparison.html",
-                circulations=fits.circulations(sheet, linker),
-                caution=caution(point),
-                degrees=degrees,
-                results=results.results(sheet, linker),
-                steps=steps,
-                settings=results.settings(point.settings, self._report.config.reference.inferred),
-            ),
-        )
+        main = {
+            "circulations": fits.circulations(sheet, linker),
+            "results": results.results(sheet, linker),
+            "settings": results.settings(point.settings, self._report.config.reference.inferred),
+        }
+        yield "index.html", page("comparison.html", caution=caution(point), degrees=degrees, steps=steps, **main)
         whole = len(sheet.labs) <= MATRIX_LIMIT
-        yield ("matrix.html", page("matrix.html", matrix=matrix(sheet, linker) if whole else "", degrees=degrees))
+        yield "matrix.html", page("matrix.html", matrix=matrix(sheet, linker) if whole else "", degrees=degrees)
         yield "diagnostics.html", page("diagnostics.html", **diagnostics.context(sheet, linker))
 
     def _overview(self, overview: Overview, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
         labs = list(overview.by_lab)
-        parts = {
-            f"profiles-{start // _PROFILES_A_PAGE + 1}.html" if start else "index.html": labs[
-                start : start + _PROFILES_A_PAGE
-            ]
-            for start in range(0, len(labs), _PROFILES_A_PAGE)
-        }
+        chunks = (labs[start : start + _PROFILES_A_PAGE] for start in range(0, len(labs), _PROFILES_A_PAGE))
+        parts = {f"profiles-{n}.html" if n > 1 else "index.html": some for n, some in enumerate(chunks, 1)}
         for name, some in parts.items():
-            yield (name, page("overview.html", overview=overview, labs=some, parts=parts, first=name == "index.html"))
+            yield name, page("overview.html", overview=overview, labs=some, parts=parts, first=name == "index.html")
         for name in ("matrix.html", "diagnostics.html"):
             yield name, page("points.html", tab=name, points=overview.points(name))
 
@@ -99,26 +89,17 @@ class ComparisonPages:
         report, document = self._report, self._document
         downloads = {name: data for export in exports for name, data in export.write(document).items()}
         yield from downloads.items()
-        shared: dict[str, Any] = {
-            "report": report,
-            "introduction": self._introduction,
-            "provenance": provenance,
-        }
 
         def page(template: str, linker: Linker = self._linker, sheet: Sheet | None = None, **context: Any) -> str:
             folder = sheet.folder if sheet else ""
             top = "../../" if folder else ""
             offered = [top + name for name in downloads if not name.startswith("points/")]
             offered += [name.removeprefix(folder) for name in downloads if folder and name.startswith(folder)]
-            config = (sheet or report).config
-            context |= {
-                "config": config,
-                "display": (sheet or report).display,
-                "measurand": self._measurands[config.measurand],
-            }
-            return theme.render(
-                template, linker.root, **shared, linker=linker, sheet=sheet, top=top, downloads=offered, **context
-            )
+            config, display = (sheet or report).config, (sheet or report).display
+            context |= {"config": config, "display": display, "measurand": self._measurands[config.measurand]}
+            context |= {"top": top, "downloads": offered}
+            context |= {"report": report, "introduction": self._introduction, "provenance": provenance}
+            return theme.render(template, linker.root, linker=linker, sheet=sheet, **context)
 
         yield "report.html", page("report.html", prose=self._prose, tables=self._report_tables)
         if not report.has_points:

@@ -99,18 +99,12 @@ def lists(
         }
         for s in summaries
     ]
-    yield (
-        "index.html",
-        theme.render(
-            "index.html",
-            "",
-            entries=entries,
-            participants=labs,
-            areas=sorted({s.area for s in summaries} - {""}),
-            regions=sorted({region for s in summaries for region in s.regions}),
-            years=sorted({s.year for s in summaries if s.year}, reverse=True),
-        ),
-    )
+    filters = {
+        "areas": sorted({s.area for s in summaries} - {""}),
+        "regions": sorted({region for s in summaries for region in s.regions}),
+        "years": sorted({s.year for s in summaries if s.year}, reverse=True),
+    }
+    yield "index.html", theme.render("index.html", "", entries=entries, participants=labs, **filters)
     rows: list[list[Cell]] = []
     for p in labs:
         lab, link = p.laboratory, Markup('<a href="{}">{{}}</a>').format(quote(laboratory_page(p.address)))
@@ -127,10 +121,5 @@ def for_hosts(pages: Iterable[str], base_url: str, theme: Theme) -> Iterator[tup
     yield "404.html", theme.render("404.html", base)
     if base:
         urls = "".join(f"<url><loc>{escape(base + quote(page))}</loc></url>\n" for page in sorted(pages))
-        yield (
-            "sitemap.xml",
-            (
-                '<?xml version="1.0" encoding="UTF-8"?>\n'
-                f'<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{urls}</urlset>\n'
-            ),
-        )
+        urlset = f'<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{urls}</urlset>\n'
+        yield "sitemap.xml", '<?xml version="1.0" encoding="UTF-8"?>\n' + urlset

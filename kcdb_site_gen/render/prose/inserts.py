@@ -34,7 +34,7 @@ class Prose:
     ) -> None:
         self._document, self._report, self._laboratories = document, document.report, laboratories
         self._linker, self._attach = linker, attach
-        self._folder = self._report.comparison.place.removesuffix("comparison.toml")
+        self._place = self._report.comparison.place.removesuffix("comparison.toml") + "report.md"
         self._placed: set[str] = set()
         self._tables = ReportTables(document, laboratories, linker, self._services()).by_name()
 
@@ -44,21 +44,15 @@ class Prose:
     def introduction(self) -> Markup:
         """report.md as far as the line <!-- more -->, with the footnotes that it refers to."""
         start, *rest = _MORE.split(self._report.comparison.prose, maxsplit=1)
-        definitions = _DEFINITION.findall("".join(rest))
-        return markdown.render(
-            "\n\n".join([start, *definitions]),
-            replace(self._services(), rest="report.html"),
-            self._folder + "report.md",
-        )
+        text = "\n\n".join([start, *_DEFINITION.findall("".join(rest))])
+        return markdown.render(text, replace(self._services(), rest="report.html"), self._place)
 
     def full(self) -> tuple[Markup, list[tuple[str, str, Markup]]]:
         """All of report.md, and the name, title and HTML of each table that it has not placed itself."""
         self._placed, log = set(), Log()
         html, rest = Markup(), []
         with log.catch():
-            html = markdown.render(
-                _MORE.sub("", self._report.comparison.prose), self._services(), self._folder + "report.md"
-            )
+            html = markdown.render(_MORE.sub("", self._report.comparison.prose), self._services(), self._place)
         for name, (title, make) in self._tables.items():
             with log.catch():
                 if name not in self._placed and (made := make()):
@@ -81,11 +75,8 @@ class Prose:
         if name in ("x", "u", "D", "U"):
             current = self._laboratories.current
             index = {current(lab): i for i, lab in enumerate(sheet.labs)}
-            labs = (
-                [argument]
-                if current(argument) in index
-                else [s.strip() for s in re.split("[,|]", argument, maxsplit=1)]
-            )
+            parts = [part.strip() for part in re.split("[,|]", argument, maxsplit=1)]
+            labs = [argument] if current(argument) in index else parts
             for lab in labs:
                 if current(lab) not in index:
                     raise ContentError(f"{quoted(lab)} has no degree of equivalence{suggest(lab, sheet.labs)}")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -123,8 +123,9 @@ def _headings(tokens: Sequence[Token], ids: set[str]) -> None:
             token.attrs["id"] = name
 
 
-def _tokens_html(tokens: list[Token], text: str, services: Services, place: str, env: dict[str, Any]) -> Markup:
-    log, line = Log(), 0
+def render(text: str, services: Services, place: str, inline: bool = False) -> Markup:
+    parser, env, log, line = _parser(), dict[str, Any](), Log(), 0
+    tokens = parser.parseInline(text, env)[:1] if inline else parser.parse(text, env)
 
     def at(content: str) -> Any:
         below = text.split("\n", line)[-1] if place.endswith(".md") else ""
@@ -140,18 +141,10 @@ def _tokens_html(tokens: list[Token], text: str, services: Services, place: str,
         elif token.type == "inline":
             _inline(token, tokens[i - 1 : i + 2 : 2] if i and tokens[i - 1].tag == "p" else [], services, at)
     log.raise_errors()
-    parser = _parser()
     return Markup(parser.renderer.render(tokens, parser.options, env))
 
 
-def render(text: str, services: Services, place: str) -> Markup:
-    env: dict[str, Any] = {}
-    return _tokens_html(_parser().parse(text, env), text, services, place, env)
-
-
-def render_inline(text: str, services: Services, place: str) -> Markup:
-    env: dict[str, Any] = {}
-    return _tokens_html(_parser().parseInline(text, env)[:1], text, services, place, env)
+render_inline = partial(render, inline=True)
 
 
 @lru_cache(maxsize=512)
