@@ -38,7 +38,7 @@ def register_exports() -> Iterable[Export]:
         Export("json", _lazy("render.exports.formats", "json_files")),
         Export("svg", _lazy("render.exports.pictures", "files", "svg")),
         Export("vega-lite", _lazy("render.exports.pictures", "files", "vega-lite")),
-        Export("latex", _lazy("render.exports.formats", "latex_files")),
+        Export("latex", _lazy("render.exports.latex", "files")),
         Export("png", _lazy("render.exports.pictures", "files", "png"), on_site=False),
         Export("pdf", _lazy("render.exports.pictures", "files", "pdf"), on_site=False),
         Export("xlsx", _lazy("render.exports.workbook", "files"), on_site=False),

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 from kcdb_site_gen.model.evaluation import Reference
 from kcdb_site_gen.model.names import distinct
@@ -14,11 +13,9 @@ from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.render.charts import scales
 from kcdb_site_gen.render.charts.graph import Graph
 from kcdb_site_gen.render.charts.palette import OTHER, Style, style
-from kcdb_site_gen.render.charts.vega import Filling, kind
+from kcdb_site_gen.render.charts.vega import Filling, Row, kind
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import minus, with_unit
-
-Row = dict[str, Any]
 
 
 def _printed(texts: Sequence[str], unit: str) -> Row:
@@ -28,13 +25,8 @@ def _printed(texts: Sequence[str], unit: str) -> Row:
 
 def measured(label: str, title: str, series: str, value: float, u: float, display: Display) -> Row:
     numbers = {"value": float(display.scaled(value)), "u": float(display.scaled(u))}
-    return {
-        "label": label,
-        "title": title,
-        "series": series,
-        **numbers,
-        **_printed(display.measure(value, u), display.unit),
-    }
+    texts = _printed(display.measure(value, u), display.unit)
+    return {"label": label, "title": title, "series": series} | numbers | texts
 
 
 def values(
@@ -54,9 +46,8 @@ def values(
     bars, present = [(row["value"], row["u"]) for row in rows], {row["series"] for row in rows}
     limits = (scales.bulk if bulk else scales.whole)(bars, level - u, level + u)
     given = scales.value_axis(axis[0], axis[1].unit, limits) | {"level": level, "band": [level - u, level + u]}
-    given |= scales.styled(
-        {name: s for name, s in series.items() if name in present}, labels, 60 if len(rows) > 16 else 80
-    )
+    series = {name: marker for name, marker in series.items() if name in present}
+    given |= scales.styled(series, labels, 60 if len(rows) > 16 else 80)
     turned = turned or len(rows) > scales.MOST_ACROSS
     width, height, least = scales.size(len(rows), height, turned)
     cut = scales.is_cut(bars, limits)
@@ -77,15 +68,8 @@ def _results(sheet: Sheet) -> Graph:
         for label in [r.label if times[r.lab] > 1 else r.lab]
     ]
     title = f"Results and reference value of {sheet.title}"
-    return values(
-        title,
-        rows,
-        series,
-        ("Result − own reference value" if sheet.individual else "Result", sheet.display),
-        (reference.value, reference.u),
-        240,
-        bulk=True,
-    )
+    quantity = "Result − own reference value" if sheet.individual else "Result"
+    return values(title, rows, series, (quantity, sheet.display), (reference.value, reference.u), 240, bulk=True)
 
 
 def _estimators(sheet: Sheet, references: Sequence[Reference]) -> Graph:
@@ -134,9 +118,8 @@ def _history(sheet: Sheet) -> Graph | None:
             rows.append(row | _printed(release.reference, unit))
     if len(rows) < 2 or sheet.individual:
         return None
-    rows.append(
-        measured("Computed", "Computed", computed, reference.value, reference.u, display) | {"starts_group": True}
-    )
+    last = measured("Computed", "Computed", computed, reference.value, reference.u, display)
+    rows.append(last | {"starts_group": True})
     title = f"History of the reference value of {sheet.title}"
     return replace(values(title, rows, series, ("Reference value", display), (reference.value, 0)), drawn=True)
 

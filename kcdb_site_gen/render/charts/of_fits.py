@@ -8,9 +8,9 @@ from kcdb_site_gen.model.names import distinct_slugs, slug
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.render.charts import scales
 from kcdb_site_gen.render.charts.graph import Graph
-from kcdb_site_gen.render.charts.of_diagnostics import Row, measured, values
+from kcdb_site_gen.render.charts.of_diagnostics import measured, values
 from kcdb_site_gen.render.charts.palette import OTHER, style
-from kcdb_site_gen.render.charts.vega import Filling, kind
+from kcdb_site_gen.render.charts.vega import Filling, Row, kind
 from kcdb_site_gen.render.sentences import interval_texts
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import with_unit

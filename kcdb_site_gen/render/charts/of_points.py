@@ -12,11 +12,10 @@ from kcdb_site_gen.render.charts import of_degrees, scales
 from kcdb_site_gen.render.charts.graph import Graph
 from kcdb_site_gen.render.charts.of_laboratory import AGREEMENT, agreement
 from kcdb_site_gen.render.charts.palette import style
-from kcdb_site_gen.render.charts.vega import Filling, kind
+from kcdb_site_gen.render.charts.vega import Filling, Row, kind
 from kcdb_site_gen.render.points import Points, sizes
 from kcdb_site_gen.render.sheet import Sheet
 
-Row = dict[str, Any]
 _MOST_LABS = 14  # that a legend can tell apart
 _MOST_BARS = 90
 _MOST_MARKERS = 3000
@@ -50,10 +49,8 @@ class _Axis:
         at = [float(size) for size in found]
         if len(set(at)) < max(len(names), 2):
             return by_name
-        positive, places = (
-            sorted(x for x in at if x > 0),
-            [{"point": n, "at": x} for n, x in zip(names, at, strict=True)],
-        )
+        positive = sorted(x for x in at if x > 0)
+        places = [{"point": n, "at": x} for n, x in zip(names, at, strict=True)]
         span, quantity = (min(at), max(at)), sheets[0].config.point_name
         decades = len(positive) > 1 and span[0] >= 0 and positive[-1] >= 100 * positive[0]
         if decades and _unevenness([math.log(x) for x in positive]) <= _unevenness(positive):
@@ -108,10 +105,8 @@ def together(points: Points) -> Graph:
     if len(sheets) == 1:
         return of_degrees.equivalence(sheets[0])
     axis, named = _Axis.of(sheets), len(labs) <= _MOST_LABS
-    of_D, few = (
-        named and len(points.by_unit) == 1 and not unequal(sheets),
-        sum(len(sheet.labs) for sheet in sheets) <= _MOST_BARS,
-    )
+    of_D = named and len(points.by_unit) == 1 and not unequal(sheets)
+    few = sum(len(sheet.labs) for sheet in sheets) <= _MOST_BARS
     rows, limits = _rows(points, sheets, axis, bars := of_D and few)
     numeric = axis.kind != "names"
     if of_D:

@@ -14,6 +14,7 @@ from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.render.charts.engine import require_address_space
 
 Spec = dict[str, Any]
+Row = dict[str, Any]
 _EXPRESSION = re.compile(r'"(?:expr|labelExpr|calculate|filter)": "([^"]*)"')
 _NAME = re.compile(r"(?<![\w.'])[a-z_]+")
 
@@ -35,7 +36,7 @@ def kind(name: str, **options: object) -> Kind:
 class Filling(NamedTuple):
     """What one graph puts into its kind."""
 
-    data: Mapping[str, Iterable[dict[str, Any]]]
+    data: Mapping[str, Iterable[Row]]
     values: Mapping[str, Any]
     width: int
     height: int

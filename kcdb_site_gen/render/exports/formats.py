@@ -77,9 +77,3 @@ def csv_files(document: Document) -> Mapping[str, Content]:
 
 def json_files(document: Document) -> Mapping[str, Content]:
     return {"data.json": as_json(document.sheets)}
-
-
-def latex_files(document: Document) -> Mapping[str, Content]:
-    from kcdb_site_gen.render.exports.latex import tables
-
-    return {"tables.tex": tables(document)}

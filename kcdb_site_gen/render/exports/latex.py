@@ -1,7 +1,7 @@
 """The degrees of equivalence and the matrix as LaTeX tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from pylatexenc.latexencode import unicode_to_latex
@@ -9,7 +9,7 @@ from pylatexenc.latexencode import unicode_to_latex
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.sentences import interval_texts, reference_remarks
-from kcdb_site_gen.render.sheet import HALF_WIDTH, MATRIX_LIMIT, Sheet
+from kcdb_site_gen.render.sheet import DRAFT, HALF_WIDTH, MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.typography import after_number, over
 
 _PAIRS_ACROSS = 4
@@ -72,8 +72,12 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
         )
 
 
-def tables(document: Document) -> Iterator[str]:
+def _tables(document: Document) -> Iterator[str]:
     yield "% To \\input in a document that has \\usepackage{booktabs,longtable}.\n"
     yield "% Names in other scripts than Latin need their fonts too.\n\n"
     for sheet in document.sheets:
-        yield from _sheet(sheet, document.id + " [DRAFT: confidential]" * document.draft)
+        yield from _sheet(sheet, document.id + f" [{DRAFT}]" * document.draft)
+
+
+def files(document: Document) -> Mapping[str, Iterator[str]]:
+    return {"tables.tex": _tables(document)}
