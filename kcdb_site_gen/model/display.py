@@ -11,9 +11,7 @@ from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Label, Number, Settings
-from kcdb_site_gen.model.units import power_between, raised, ratio_power
-
-_FRACTIONS = {"1": 0, "%": -2, "‰": -3, "ppm": -6, "ppb": -9}
+from kcdb_site_gen.model.units import FRACTIONS, power_between, raised, ratio_power
 
 
 def fraction(unit: str) -> tuple[str, int] | None:
@@ -21,7 +19,7 @@ def fraction(unit: str) -> tuple[str, int] | None:
     plain = unicodedata.normalize("NFKC", unit).replace("−", "-").strip()
     if power := re.fullmatch(r"(?:1[eE]|10\^?)(-\d\d?)", plain):
         return "10" + raised(int(power[1])), int(power[1])
-    exponent = _FRACTIONS.get(plain, ratio_power(plain))
+    exponent = 0 if plain == "1" else FRACTIONS.get(plain, ratio_power(plain))
     return None if exponent is None else (unit.strip(), exponent)
 
 

@@ -21,22 +21,18 @@ _UNPREFIXED = {
     "min", "h", "d", "t", "Å", "Torr", "mmHg", "psi", "atm", "inch", "ft", "lb", "Gal", "mGal", "μGal", "rpm",
     "counts", "cps", "cpm", "dpm", "IU", "pH", "HRC", "HRB", "HV", "HBW", "sccm",
 }  # fmt: skip
-_PREFIX_NAMES = {
-    "giga": "G",
-    "mega": "M",
-    "kilo": "k",
-    "centi": "c",
-    "milli": "m",
-    "micro": "µ",
-    "nano": "n",
-    "pico": "p",
-}
+PREFIX_NAMES = {
+    "quetta": "Q", "ronna": "R", "yotta": "Y", "zetta": "Z", "exa": "E", "peta": "P", "tera": "T", "giga": "G",
+    "mega": "M", "kilo": "k", "hecto": "h", "deca": "da", "deci": "d", "centi": "c", "milli": "m", "micro": "µ",
+    "nano": "n", "pico": "p", "femto": "f", "atto": "a", "zepto": "z", "yocto": "y", "ronto": "r", "quecto": "q",
+}  # fmt: skip
 _NAMES = {
     "gram": "g", "gramme": "g", "metre": "m", "meter": "m", "second": "s", "ampere": "A", "kelvin": "K", "mole": "mol",
     "hertz": "Hz", "newton": "N", "pascal": "Pa", "joule": "J", "watt": "W", "volt": "V", "farad": "F", "ohm": "Ω",
     "becquerel": "Bq", "gray": "Gy", "sievert": "Sv", "litre": "L", "liter": "L",
 }  # fmt: skip
-_FRACTIONS = {"%": -2, "percent": -2, "per cent": -2, "‰": -3, "per mille": -3, "ppm": -6, "ppb": -9}
+FRACTIONS = {"%": -2, "‰": -3, "ppm": -6, "ppb": -9}
+_FRACTIONS_OR_WORDS = FRACTIONS | {"percent": -2, "per cent": -2, "per mille": -3}
 _TEN = re.compile(r"(?:10\^\(?([-+]?\d\d?)\)?\^?|10(-\d\d?)|1[eE]([-+]?\d\d?))(?![\d.])[ ·⋅*]*")
 _TOKEN = re.compile(r"(?:([/(])|([^\W\d_]+|\))\^?(-?\d)?\^?)[\s·⋅*.]*")
 
@@ -84,8 +80,8 @@ def raised(exponent: int | str) -> str:
 
 def unit_symbol(word: str) -> str:
     """mg for "milligrams". Any other word stays as it is."""
-    match = re.fullmatch(f"({'|'.join(_PREFIX_NAMES)})?({'|'.join(_NAMES)})s?", word.lower())
-    return _PREFIX_NAMES.get(match[1], "") + _NAMES[match[2]] if match else word
+    match = re.fullmatch(f"({'|'.join(PREFIX_NAMES)})?({'|'.join(_NAMES)})s?", word.lower())
+    return PREFIX_NAMES.get(match[1], "") + _NAMES[match[2]] if match else word
 
 
 def is_si(unit: str) -> bool:
@@ -104,13 +100,13 @@ def is_unit(unit: str) -> bool:
     power, rest = _scale(_plain(unit))
     factors = (_parse(rest) or ([], 0))[0]
     known = factors and all(base in _SYMBOLS or base in _UNPREFIXED for base, _ in factors)
-    return bool(known or rest in _UNPREFIXED or rest in _FRACTIONS or (power and not rest))
+    return bool(known or rest in _UNPREFIXED or rest in _FRACTIONS_OR_WORDS or (power and not rest))
 
 
 def fraction_power(unit: str) -> int | None:
     """The power of ten of %, ppm, 10^-6 and the like; None for any other unit."""
     power, rest = _scale(_plain(unit))
-    return power if power < 0 and not rest else _FRACTIONS.get(unit.lower())
+    return power if power < 0 and not rest else _FRACTIONS_OR_WORDS.get(unit.lower())
 
 
 def ratio_power(unit: str) -> int | None:

@@ -2,12 +2,9 @@
 
 import re
 
-from kcdb_site_gen.model.units import raised
+from kcdb_site_gen.model.units import PREFIX_NAMES, raised
 
-_PREFIXES = {
-    "quetta": "Q", "ronna": "R", "yotta": "Y", "zetta": "Z", "exa": "E", "peta": "P", "tera": "T", "giga": "G",
-    "mega": "M", "kilo": "k", "hecto": "h", "deca": "da", "deci": "d", "centi": "c", "milli": "m", "micro": "µ",
-    "nano": "n", "pico": "p", "femto": "f", "atto": "a", "zepto": "z", "yocto": "y", "ronto": "r", "quecto": "q",
+_PREFIXES = PREFIX_NAMES | {
     "kibi": "Ki", "mebi": "Mi", "gibi": "Gi", "tebi": "Ti", "pebi": "Pi", "exbi": "Ei", "zebi": "Zi", "yobi": "Yi",
 }  # fmt: skip
 _UNITS = {

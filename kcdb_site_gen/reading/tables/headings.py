@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from kcdb_site_gen.model.units import is_si, is_unit
 
+ARTEFACT = r"(art[ei]fact|loop|petal|(travell?ing|transfer) ?standard)"
 # Headings are matched in lower case, without spaces and punctuation.
 _VALUE = r"xi?|yi?|ae?i?|(measured|measurement|reported)?(value|result)s?(x|xi)?|(equivalent)?activity|sirae"
 _NAMES = {
@@ -24,7 +25,7 @@ _NAMES = {
     "linked_comparison": r"linkedcomparison",
     "method": r"methods?",
     "note": r"notes?|comments?|remarks?",
-    "artefact": r"(art[ei]fact|loop|petal|(travell?ing|transfer)standard)(id|name|no|number)?",
+    "artefact": ARTEFACT + "(id|name|no|number)?",
     "monitor": r"monitor(ing)?",
     "u_shared": r"ushared|sharedu(nc|ncertainty)?",
     "reference_value": r"ref(erence)?value|xi?refi?",

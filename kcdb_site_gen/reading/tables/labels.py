@@ -20,7 +20,7 @@ _POINT_HEADING = re.compile(
     r"|wavelength|energy|temperature|pressure|length|mass|volume|voltage|current|force|flow|range|parameter",
     re.IGNORECASE,
 )
-_ARTEFACT = re.compile(r"(art[ei]fact|loop|petal|(travell?ing|transfer) standard)\b", re.IGNORECASE)
+_ARTEFACT = re.compile(headings.ARTEFACT + r"\b", re.IGNORECASE)
 _LABORATORY = re.compile(r"(lab(oratory)?|nmi|participant|institute)(?![a-z]{2})", re.IGNORECASE)
 _ACRONYM = re.compile(r"[A-Z]{3}[A-Za-z/-]*$|[A-Z]$")
 
