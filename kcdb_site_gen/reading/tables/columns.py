@@ -2,11 +2,12 @@
 
 import difflib
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from kcdb_site_gen.model.problems import Log, listing, quoted, suggest
 from kcdb_site_gen.model.table import TableOptions
+from kcdb_site_gen.reading.cells import at
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.headings import Heading
 
@@ -28,13 +29,22 @@ class Column:
     """Of its group of columns, where a sheet has several."""
 
     def of(self, cells: Sequence[str]) -> str:
-        return cells[self.index] if self.index < len(cells) else ""
+        return at(cells, self.index)
 
     @property
     def title(self) -> str:
         if not self.heading.text:
             return f"the label {quoted(self.label)}" if self.label else "the first column"
         return f"column {quoted(self.heading.text)}" + f" of {quoted(self.label)}" * bool(self.label)
+
+
+def matters(role: str, needs: Collection[str]) -> bool:
+    """Whether a column of this role bears on a figure."""
+    return role not in ("note", "method") and (role in needs or role not in ON_DEMAND)
+
+
+def with_roles(columns: Mapping[str, Column], roles: Iterable[str]) -> list[Column]:
+    return [columns[role] for role in roles if role in columns]
 
 
 def _same(cell: str, name: str, cells: Collection[str]) -> bool:
@@ -173,8 +183,7 @@ def assign(
     candidates = _candidates([replace(h, role=None) if i in given else h for i, h in enumerate(parsed)], label)
     columns = {}
     for role, found in candidates.items():
-        matters = role not in ("note", "method") and (role in needs or role not in ON_DEMAND)
-        if len(found) > 1 and matters and not (role == "point" and point):
+        if len(found) > 1 and matters(role, needs) and not (role == "point" and point):
             distinct = len({c.heading.text for c in found}) == len(found)
             setting = "u" if role == "uncertainty" else role
             log.error(

@@ -11,9 +11,10 @@ from kcdb_site_gen.model.units import is_unit, power_between
 from kcdb_site_gen.reading.cells import Cell, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings, titles, units
-from kcdb_site_gen.reading.tables.columns import FIGURES, ON_DEMAND
+from kcdb_site_gen.reading.tables.columns import FIGURES, matters, with_roles
 from kcdb_site_gen.reading.tables.figures import Taken
 from kcdb_site_gen.reading.tables.layouts import Layout
+from kcdb_site_gen.reading.tables.rows import warn_of_row
 from kcdb_site_gen.reading.tables.tables import Read, Table
 from kcdb_site_gen.reading.workbooks.worksheet import HIDDEN_COLUMN, HIDDEN_ROW
 
@@ -24,38 +25,27 @@ def _unseen(results: Sequence[Read], source: Source) -> None:
     """One warning for each row or column that is hidden, and for each result that is struck out or covered."""
     found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for row, table, line, cells, _ in results:
-        if not any(isinstance(cell, Cell) and cell.unseen for cell in cells) or (
-            row.in_reference,
-            row.in_equivalence,
-        ) == (False, False):
+        is_withdrawn = row.in_reference is False and row.in_equivalence is False
+        if is_withdrawn or not any(isinstance(cell, Cell) and cell.unseen for cell in cells):
             continue
-        used = [
-            c
-            for role, c in table.columns.items()
-            if role not in ("note", "method") and (role in source.needs or role not in ON_DEMAND)
-        ]
-        for column in (*used, *table.point):
-            why, grid = getattr(column.of(cells), "unseen", ""), table.grid
-            down, across = (
-                (grid.origin(column.index) + 1, line - 1) if grid.transposed else (line, grid.origin(column.index))
-            )
-            if why == HIDDEN_ROW and min(down - 1, across) >= 0:
+        for column in (*(c for role, c in table.columns.items() if matters(role, source.needs)), *table.point):
+            why, grid, origin = getattr(column.of(cells), "unseen", ""), table.grid, table.grid.origin(column.index)
+            down, across = (origin + 1, line - 1) if grid.transposed else (line, origin)
+            if why == HIDDEN_ROW and origin >= 0:
                 found[f"{grid.name}:{down}", f"row {down} is hidden or filtered out"][row.lab] = None
-            elif why == HIDDEN_COLUMN and min(down - 1, across) >= 0:
+            elif why == HIDDEN_COLUMN and origin >= 0:
                 found[grid.name, f"column {letters(across)} is hidden"][row.lab] = None
             elif why and why not in (HIDDEN_ROW, HIDDEN_COLUMN):
-                found[
-                    row.place, f"a cell in {f'column {letters(across)}' if grid.transposed else f'row {down}'} {why}"
-                ][row.lab] = None
+                where = f"column {letters(across)}" if grid.transposed else f"row {down}"
+                found[row.place, f"a cell in {where} {why}"][row.lab] = None
     for (place, what), labs in found.items():
         message = f"{what}, but counts for {listing(labs, 4)}; delete what should not count, and show the rest plainly"
         source.log.warn(place, message, f"hidden:{next(iter(labs))}")
 
 
 def _names(results: Sequence[Read], log: Log) -> None:
-    for row in {
-        (r.row.lab in _NO_NAME and r.row.lab, r.row.point in _NO_NAME and r.row.point): r.row for r in results
-    }.values():
+    last = {(r.lab in _NO_NAME and r.lab, r.point in _NO_NAME and r.point): r for r, *_ in results}
+    for row in last.values():
         for what, name in (("laboratory", row.lab), ("point", row.point)):
             if name in _NO_NAME:
                 message = f"{quoted(name)} counts as a {what}, but looks like the mark of a missing name"
@@ -86,77 +76,64 @@ def _is_borne_out(remark: str, unit: str, taken: Taken) -> bool:
     return said.k in taken.factors and said.unit in ("", unit)
 
 
-def _units(results: Sequence[Read], taken: Taken, source: Source) -> None:
-    """Words that may be units, and rows that lack the unit of their neighbours."""
+def _formats(results: Sequence[Read], taken: Taken, log: Log) -> None:
+    """Words in a number format, which may be units."""
     said: set[object] = set()
+    for row, table, _, cells, unit in results:
+        beside = getattr(table.columns["value"].of(cells), "remark", "")
+        for column in with_roles(table.columns, FIGURES):
+            remark, heading = getattr(column.of(cells), "remark", ""), column.heading
+            if remark not in ("", unit or beside, heading.unit) and (heading.text, remark) not in said:
+                said.add((heading.text, remark))
+                if not _is_borne_out(remark, heading.unit or unit, taken):
+                    message = f"the number format adds {quoted(remark)}, which is not understood and is ignored"
+                    log.warn(row.place, f"{column.title}: {message}", f"format:{remark}")
+
+
+def _empty_units(results: Sequence[Read], log: Log) -> None:
+    """Rows that lack the unit of their neighbours, in a column of units."""
+    results = [result for result in results if "unit" in result.table.columns]
     written: dict[object, set[str]] = defaultdict(set)
     for row, table, _, cells, unit in results:
-        if "unit" in table.columns:
-            written[point_key(row.point), unit].add(table.columns["unit"].of(cells))
-        beside = getattr(table.columns["value"].of(cells), "remark", "")
-        for column in (table.columns[role] for role in FIGURES if role in table.columns):
-            remark = getattr(column.of(cells), "remark", "")
-            if (
-                remark
-                and remark not in (unit or beside, column.heading.unit)
-                and (key := (column.heading.text, remark)) not in said
-            ):
-                said.add(key)
-                if _is_borne_out(remark, column.heading.unit or unit, taken):
-                    continue
-                message = (
-                    f"{column.title}: the number format adds {quoted(remark)}, which is not understood and is ignored"
-                )
-                source.log.warn(row.place, message, f"format:{remark}")
-    for row, table, _, cells, unit in results if written else ():
-        if "unit" in table.columns and not table.columns["unit"].of(cells) and not units.stated(table.columns, cells):
+        written[point_key(row.point), unit].add(table.columns["unit"].of(cells))
+    for row, table, _, cells, unit in results:
+        if not table.columns["unit"].of(cells) and not units.stated(table.columns, cells):
             others = sorted(u for u in written[point_key(row.point), unit] if u and power_between(u, unit) != 0)
             if others:
                 message = f"{row.lab} has no unit and is taken to be in {unit}, but other rows are in {others[0]}"
-                source.log.warn(row.place, message, f"unit:{row.lab}")
-    for result in {id(result.table): result for result in results}.values():
-        value = result.table.columns["value"]
-        given = result.table.columns.get("u")
+                log.warn(row.place, message, f"unit:{row.lab}")
+
+
+def _headings(results: Sequence[Read], source: Source) -> None:
+    for _, table, _, _, unit in {id(result.table): result for result in results}.values():
+        given, is_named = table.columns.get("u"), source.unit or table.columns["value"].heading.unit
         if given and given.heading.standard and (given.heading.k or 1) != 1 and not source.options.uncertainty:
             message = f"{given.title} says both standard and expanded, and is taken as expanded; set uncertainty"
-            source.log.warn(result.table.place, message, "heading")
-        if (
-            not source.unit
-            and not value.heading.unit
-            and not is_unit(result.unit)
-            and result.unit in units.units_of_uncertainties(result.table.columns)
-        ):
-            message = (
-                f"{quoted(result.unit)} in the heading of the uncertainties is not understood, and is taken as the unit"
-            )
-            source.log.warn(result.table.place, message, "heading")
+            source.log.warn(table.place, message, "heading")
+        if not is_named and not is_unit(unit) and unit in units.units_of_uncertainties(table.columns):
+            message = f"{quoted(unit)} in the heading of the uncertainties is not understood, and is taken as the unit"
+            source.log.warn(table.place, message, "heading")
 
 
 def _above(table: Table, results: Sequence[Read], log: Log) -> None:
     """A row above the headings that has a name and figures like the results."""
     like = {len(re.split("[.,]", table.columns["value"].of(r.cells))[0]) for r in results[:50]}
     for number, cells in table.grid.above:
-        figures = [table.columns[role].of(cells) for role in FIGURES if role in table.columns]
+        figures = [column.of(cells) for column in with_roles(table.columns, FIGURES)]
         name = table.columns["lab"].of(cells)
         is_name = re.fullmatch(r"[^a-z:]+|\S*[A-Z]\S*[A-Z\d]\S*|Lab \S+", name) and not re.search("CRV|REF", name)
-        if (
-            is_name
-            and len(figures) > 1
-            and all(map(looks_numeric, figures))
-            and len(re.split("[.,]", figures[0])[0]) in like
-        ):
-            log.warn(
-                table.grid.place(number),
-                f"the row {quoted(name)} stands above the headings, and is skipped",
-                f"row:{name[:40]}",
-            )
+        is_result = is_name and len(figures) > 1 and all(map(looks_numeric, figures))
+        if is_result and len(re.split("[.,]", figures[0])[0]) in like:
+            warn_of_row(name, "the row {} stands above the headings, and is skipped", table.grid.place(number), log)
 
 
 def warn(results: Sequence[Read], layouts: Sequence[Layout], taken: Taken, source: Source) -> None:
     if not layouts[0].sheet.delimiter:
         _unseen(results, source)
     _names(results, source.log)
-    _units(results, taken, source)
+    _formats(results, taken, source.log)
+    _empty_units(results, source.log)
+    _headings(results, source)
     _bare_cells(results, source)
     firsts: dict[str, dict[object, Read]] = defaultdict(dict)
     for result in results:

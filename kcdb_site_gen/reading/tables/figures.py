@@ -11,7 +11,7 @@ from kcdb_site_gen.model.units import exact, fraction_power, is_unit, power_betw
 from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.cells import BLANK
 from kcdb_site_gen.reading.tables import units
-from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column
+from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, with_roles
 from kcdb_site_gen.reading.tables.coverage import is_expanded
 from kcdb_site_gen.reading.tables.fields import blame
 from kcdb_site_gen.reading.tables.tables import Table
@@ -44,15 +44,14 @@ class Figures:
     def __init__(self, source: Source, table: Table, marks: Mapping[str, str | None], unit: str, taken: Taken) -> None:
         self._options, self._table, self._marks, self.unit, self._taken = source.options, table, marks, unit, taken
         self._columns, self._value = table.columns, table.columns["value"]
-        self._uncertainties = [self._columns[role] for role in UNCERTAINTIES if role in self._columns]
+        self._uncertainties = with_roles(self._columns, UNCERTAINTIES)
         self._strict = source.options.decimal is not None
         self._expanded: dict[int, bool] = {}
 
     def check(self, cells: Sequence[str], point: str | None) -> None:
         """The headings, given the first row."""
-        if not self._uncertainties and not any(
-            re.search(r"[(±]|\+/?-", self._value.of(r)) for _, r in self._table.lines
-        ):
+        values = (self._value.of(row) for _, row in self._table.lines)
+        if not self._uncertainties and not any(re.search(r"[(±]|\+/?-", value) for value in values):
             figures = [c.heading.text for c in self._table.ignored if numbers.looks_numeric(c.of(cells))]
             other = f"; if {listing(map(quoted, figures), 4)} holds them, name it in columns.u or columns.U"
             raise ContentError(

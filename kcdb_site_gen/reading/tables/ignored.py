@@ -11,7 +11,6 @@ from kcdb_site_gen.reading.cells import BLANK
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings, units
 from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, Column, score
-from kcdb_site_gen.reading.tables.headings import Heading
 from kcdb_site_gen.reading.tables.rows import is_no_laboratory
 from kcdb_site_gen.reading.tables.tables import Read, Table
 
@@ -39,20 +38,16 @@ def _says_kind(cells: set[str], table: Table, options: TableOptions) -> bool:
     said = [headings.parse(f"u ({cell})") for cell in cells] if len(cells) < 6 else []
     if not said or not all((h.k or h.expanded or h.standard or h.relative) and not h.unit for h in said):
         return False
-    is_relative = options.relative or any(h.relative for h in _uncertainties(table))
+    is_relative = options.relative or any(h.relative for h in table.uncertainties)
     if any(h.relative for h in said) and not is_relative:
         return True
     is_mixed = len(said) > 1 and "k" not in table.columns
     return any(h.expanded or (h.k or 1) != 1 for h in said) and (is_mixed or not _has_coverage(table, options))
 
 
-def _uncertainties(table: Table) -> list[Heading]:
-    return [table.columns[role].heading for role in UNCERTAINTIES if role in table.columns]
-
-
 def _has_coverage(table: Table, options: TableOptions) -> bool:
     """Whether it is settled which uncertainty a coverage factor would belong to."""
-    given, other = _uncertainties(table), (c.heading for c in table.ignored)
+    given, other = table.uncertainties, (c.heading for c in table.ignored)
     settled = "k" in {*table.columns, *options.columns} or options.k or options.uncertainty or len(given) > 1
     return bool(settled or any(h.k or h.standard for h in given) or any(h.role == "U" or h.expanded for h in other))
 
@@ -72,9 +67,8 @@ def _leaves_out(column: Column, cells: set[str], table: Table) -> bool:
     if re.search("exclu|outlier|kcrv", key):  # reported with the headings
         return False
     varies = len({column.of(row) for _, row in table.lines}) > 1
-    return bool(varies and re.fullmatch("withdrawn|rejected|valid|used?|accepted", key)) or any(
-        map(_LEFT_OUT.fullmatch, cells)
-    )
+    is_flag = varies and re.fullmatch("withdrawn|rejected|valid|used?|accepted", key)
+    return bool(is_flag) or any(map(_LEFT_OUT.fullmatch, cells))
 
 
 def _holds_results(column: Column, table: Table) -> bool:
@@ -89,11 +83,8 @@ def _holds_results(column: Column, table: Table) -> bool:
     roles = {role for role, _, _ in numbered}
     # x1, x2 and so on beside x are the runs that it was made from.
     is_further = "lab" in roles or not any(digit == "1" for _, digit, _ in numbered) or "." in column.heading.text
-    return (
-        is_further
-        and bool(roles & set(UNCERTAINTIES))
-        and any(r == "value" and i == column.index for r, _, i in numbered)
-    )
+    is_value = any(role == "value" and i == column.index for role, _, i in numbered)
+    return is_further and is_value and bool(roles & set(UNCERTAINTIES))
 
 
 def _is_a_point(column: Column, table: Table) -> bool:
@@ -102,9 +93,8 @@ def _is_a_point(column: Column, table: Table) -> bool:
     if not (name and label) or _CONDITION.search(name):
         return False
     after = "".join(c.heading.name for c in table.ignored if c.index == column.index + 1)
-    is_alike = all(map(_ELEMENT.fullmatch, (name, label))) or all(
-        q and q[1] for q in map(point_quantity, (name, label))
-    )
+    both = name, label
+    is_alike = all(map(_ELEMENT.fullmatch, both)) or all(q and q[1] for q in map(point_quantity, both))
     return is_alike or bool(_SPREAD.fullmatch(headings.key(after.removesuffix(name))))
 
 

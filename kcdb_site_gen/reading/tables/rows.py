@@ -10,7 +10,7 @@ from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.cells import BLANK, Line, Uncalculated, is_faulty
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
-from kcdb_site_gen.reading.tables.columns import UNCERTAINTIES, Column, score
+from kcdb_site_gen.reading.tables.columns import FIGURES, Column, score, with_roles
 from kcdb_site_gen.reading.tables.grid import Grid
 
 _SUMMARY = (
@@ -40,10 +40,6 @@ class _Where(NamedTuple):
     """Below the last whole result."""
     apart: bool
     """And after an empty row."""
-
-
-def _numeric(columns: Mapping[str, Column]) -> list[Column]:
-    return [columns[role] for role in ("value", *UNCERTAINTIES) if role in columns]
 
 
 def _is_note(text: str) -> bool:
@@ -78,7 +74,7 @@ def _with_number(grid: Grid, columns: Mapping[str, Column], cells: list[str], wh
 
 
 def _without_number(columns: Mapping[str, Column], cells: list[str], where: _Where) -> _Verdict:
-    first, figures = next(filter(None, cells)), [column.of(cells) for column in _numeric(columns)]
+    first, figures = next(filter(None, cells)), [column.of(cells) for column in with_roles(columns, FIGURES)]
     if _MISDELIMITED.fullmatch(first):
         return "error", f"{quoted(first)} looks like a result, but its cells are not parted like the others"
     name = columns["lab"].of(cells) or first
@@ -87,11 +83,8 @@ def _without_number(columns: Mapping[str, Column], cells: list[str], where: _Whe
             return "note", ""  # sums
         if any(isinstance(cell, Uncalculated) for cell in figures):
             return ("skipped", "is not a laboratory") if _NO_LABORATORY.fullmatch(name) else ("result", "")
-    if (
-        (first[0] == "#" and not is_faulty(first))
-        or not "".join(cells).strip("-=_ ")
-        or (where.below and _is_note(name))
-    ):
+    is_comment, is_rule = first[0] == "#" and not is_faulty(first), not "".join(cells).strip("-=_ ")
+    if is_comment or is_rule or (where.below and _is_note(name)):
         return "note", ""
     if (where.apart or (where.below and first.isdigit())) and (not all(figures) or _is_note(" ".join(figures))):
         return "note", ""  # or at most a name without a result
@@ -109,9 +102,14 @@ def _placed(grid: Grid, numeric: list[Column]) -> Iterator[tuple[int, list[str],
         yield line, cells, _Where(line > last_result, apart)
 
 
+def warn_of_row(name: str, message: str, place: str, log: Log) -> None:
+    """The name takes the place of {} in the message."""
+    log.warn(place, message.format(quoted(name)), f"row:{name[:40]}")
+
+
 def warn_of_split_numbers(grid: Grid, columns: Mapping[str, Column], lines: list[Line], log: Log) -> None:
     """A decimal comma or a space in a number pushes its end into the column after."""
-    numeric = _numeric(columns)
+    numeric = with_roles(columns, FIGURES)
     after = next((c for c in map(columns.get, ("note", "method")) if c and c.index == numeric[-1].index + 1), None)
     for line, cells in lines:
         if after and grid.delimiter in _ADVICE and "".join(c.of(cells) or "-" for c in (*numeric, after)).isdigit():
@@ -126,9 +124,7 @@ def without_summaries(grid: Grid, point: Sequence[Column], lines: Iterable[Line]
         column = next((c for c in point if grid.label and _NO_POINT.fullmatch(c.of(cells))), None)
         if column:
             name, place = column.of(cells), grid.place(line) if grid.origin(column.index) >= 0 else grid.name
-            log.warn(
-                place, f"{quoted(name)} is not a point, and is skipped; if it is one, rename it", f"row:{name[:40]}"
-            )
+            warn_of_row(name, "{} is not a point, and is skipped; if it is one, rename it", place, log)
         else:
             yield line, cells
 
@@ -139,13 +135,10 @@ def is_no_laboratory(name: str) -> bool:
 
 def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOptions, log: Log) -> Iterator[Line]:
     """Nothing that might be a result is passed over in silence."""
-    numeric = _numeric(columns)
-    if (
-        grid.body
-        and grid.origin(columns["lab"].index) < 0
-        and _NO_LABORATORY.fullmatch(name := columns["lab"].of(grid.body[0][1]))
-    ):
-        log.warn(grid.name, f"{quoted(name)} is not a laboratory, and its columns are skipped", f"row:{name[:40]}")
+    numeric = with_roles(columns, FIGURES)
+    is_label = grid.body and grid.origin(columns["lab"].index) < 0
+    if is_label and _NO_LABORATORY.fullmatch(name := columns["lab"].of(grid.body[0][1])):
+        warn_of_row(name, "{} is not a laboratory, and its columns are skipped", grid.name, log)
         return
     for line, cells, where in _placed(grid, numeric):
         place, name = grid.place(line), columns["lab"].of(cells) or next(filter(None, cells))
@@ -164,8 +157,4 @@ def result_lines(grid: Grid, columns: Mapping[str, Column], options: TableOption
         elif kind == "error":
             log.error(place, cause)
         elif kind == "skipped":
-            log.warn(
-                place,
-                f"the {'column' if grid.transposed else 'row'} {quoted(name)} {cause}, and is skipped",
-                f"row:{name[:40]}",
-            )
+            warn_of_row(name, f"the {'column' if grid.transposed else 'row'} {{}} {cause}, and is skipped", place, log)

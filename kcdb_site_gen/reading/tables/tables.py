@@ -12,7 +12,7 @@ from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading.cells import RECALCULATE, Line, Uncalculated, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import units
-from kcdb_site_gen.reading.tables.columns import FIGURES, Column, assign, missing
+from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, Column, assign, missing, with_roles
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Grid
 from kcdb_site_gen.reading.tables.headings import Heading
 from kcdb_site_gen.reading.tables.qualifiers import understood
@@ -36,6 +36,10 @@ class Table:
     def place(self) -> str:
         return self.grid.place(self.grid.header[0])
 
+    @property
+    def uncertainties(self) -> list[Heading]:
+        return [column.heading for column in with_roles(self.columns, UNCERTAINTIES)]
+
     @cached_property
     def ignored_by_name(self) -> dict[str, Column]:
         return {self.name_of(column): column for column in self.ignored}
@@ -43,7 +47,7 @@ class Table:
     @cached_property
     def unread_by_name(self) -> dict[str, Column]:
         """With those that are only text for the page."""
-        texts = (self.columns[role] for role in ("note", "method") if role in self.columns)
+        texts = with_roles(self.columns, ("note", "method"))
         return self.ignored_by_name | {self.name_of(column): column for column in texts}
 
     def name_of(self, column: Column) -> str:
@@ -75,12 +79,8 @@ def _lacks_headings(grid: Grid, columns: dict[str, Column]) -> bool:
     if "lab" in columns and "value" in columns:
         return _is_result(found)
     top = [cells for _, cells in [*grid.above, grid.header, *grid.body[:TITLE_ROWS]] if sum(map(bool, cells)) > 1]
-    return (
-        "lab" not in columns
-        and bool(top)
-        and _is_result(top[0])
-        and _is_result(grid.header[1] if len(grid.header[1]) > 1 else top[0])
-    )
+    header = grid.header[1]
+    return "lab" not in columns and bool(top) and _is_result(top[0]) and (len(header) < 2 or _is_result(header))
 
 
 def interpret(grid: Grid, source: Source, sheet_point: str) -> Table | None:

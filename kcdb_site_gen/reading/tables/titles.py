@@ -17,6 +17,7 @@ _EXPANDED = re.compile(
     r"expand(?:ed|id)|[ée]largi|erweitert|\bk ?= ?(?:[23]|1[.,]9)|\b9[59](?:[.,]\d+)? ?%|\b[23][ -]?(?:σ|sigma)",
     re.IGNORECASE,
 )
+_STANDARD = re.compile(r"standard unc|(?:were|been) divided|\bk ?= ?1(?![.,]9)", re.IGNORECASE)
 _COVERAGE_ALONE = re.compile(
     r"(?:\w+ ){0,2}\W*(?:k ?= ?[23]|coverage factor\W*(?:k\W*)?[23])\W*"
     r"|(?:(?:level|of|confidence|coverage|probability)\W+)+9[59](?:[.,]\d+)? ?%\W*"
@@ -74,7 +75,7 @@ def _other_unit(text: str, is_title: bool, results: Sequence[Read], other_u: boo
         for unit in _named_units(clause, is_title) if not (about_u and other_u) else ():
             for _, table, _, cells, wanted in results:
                 own = units.stated(table.columns, cells)
-                bare_u = about_u and not any(c.heading.unit for r, c in table.columns.items() if r in UNCERTAINTIES)
+                bare_u = about_u and not any(heading.unit for heading in table.uncertainties)
                 if (bare_u or not own) and power_between(unit, own or wanted):
                     return unit
     return ""
@@ -83,7 +84,7 @@ def _other_unit(text: str, is_title: bool, results: Sequence[Read], other_u: boo
 def _contradiction(text: str, is_title: bool, results: Sequence[Read], taken: Taken, source: Source) -> str:
     tables = [result.table for result in results]
     options, is_about_u = source.options, re.search(_UNCERTAINTY, text, re.IGNORECASE)
-    given = [t.columns[role].heading for t in tables for role in UNCERTAINTIES if role in t.columns]
+    given = [heading for table in tables for heading in table.uncertainties]
     other_u = any(
         c.heading.role in UNCERTAINTIES or re.search(_UNCERTAINTY, c.heading.text, re.IGNORECASE)
         for t in tables
@@ -94,22 +95,12 @@ def _contradiction(text: str, is_title: bool, results: Sequence[Read], taken: Ta
         return f"numbers without a unit were not taken to be in {unit}; put their unit in the heading"
     if other_u:
         return ""
-    says_standard = re.search(r"standard unc|(?:were|been) divided|\bk ?= ?1(?![.,]9)", text, re.IGNORECASE) or any(
-        h.standard or h.role == "U" for h in given
-    )
-    alone = _COVERAGE_ALONE.fullmatch(text)
-    if (
-        (alone or (is_about_u and _EXPANDED.search(text)))
-        and not says_standard
-        and not options.uncertainty
-        and set(taken.factors) == {1}
-    ):
+    says_expanded = _COVERAGE_ALONE.fullmatch(text) or (is_about_u and _EXPANDED.search(text))
+    is_settled = _STANDARD.search(text) or options.uncertainty or any(h.standard or h.role == "U" for h in given)
+    if says_expanded and not is_settled and set(taken.factors) == {1}:
         return 'the uncertainties were taken as standard ones; set uncertainty = "standard", or "expanded" with k'
-    if (
-        _RELATIVE.search(text)
-        and not any(relative for relative, _ in taken.uncertainties)
-        and not any(h.unit for h in given)
-    ):
+    is_settled = any(relative for relative, _ in taken.uncertainties) or any(h.unit for h in given)
+    if _RELATIVE.search(text) and not is_settled:
         return 'the uncertainties were taken as absolute; set relative = "%" if so, or put their unit in the heading'
     return ""
 
@@ -124,13 +115,10 @@ def warn(layout: Layout, results: Sequence[Read], taken: Taken, source: Source) 
         else {n for t in tables for n, _ in t.lines} | {first.header[0]}
     )
     understood = {cell for table in tables for cell in table.heading_cells}
-    texts = [
-        (n, " ".join(c for c in cells if c and c not in understood))
-        for n, cells in layout.sheet.lines
-        if n not in inside
-    ]
+    outside = (line for line in layout.sheet.lines if line[0] not in inside)
+    texts = [(n, " ".join(c for c in cells if c and c not in understood)) for n, cells in outside]
     value = tables[0].columns["value"].heading
-    if value.k and tables[0].columns.keys() & UNCERTAINTIES:
+    if value.k and tables[0].uncertainties:
         texts.append((first.header[0], f"k = {value.k}"))
     top = min(number for number in inside if number)
     for number, text in texts:
