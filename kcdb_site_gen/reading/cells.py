@@ -66,6 +66,10 @@ def shown(cell: str) -> str:
     return str(getattr(cell, "name", "") or cell)
 
 
+def span(cell: str) -> int:
+    return getattr(cell, "span", 1)
+
+
 def is_faulty(cell: str) -> bool:
     return isinstance(cell, Uncalculated) or bool(ERROR.fullmatch(cell))
 

@@ -14,7 +14,7 @@ from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.names import words
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.reading.encodings import decode
-from kcdb_site_gen.reading.workbooks.sheets import read_sheets
+from kcdb_site_gen.reading.workbooks.sheets import read_worksheets
 
 _XLS = b"\xd0\xcf\x11\xe0"
 _NUMBER = r"\d+(?:{}\d+)?(?:[eE][-+]?\d{{1,2}})?"
@@ -46,8 +46,8 @@ def _text(data: bytes, depth: int = 0) -> str:
         return _unpacked(data, depth) if depth < _DEEPEST else ""
     with suppress(ContentError):
         if data.startswith(_XLS):
-            sheets = read_sheets(Source("", data))
-            return "\n".join(f"{name} {' '.join(cells)}" for name, lines in sheets for _, cells in lines)
+            sheets = read_worksheets(Source("", data))
+            return "\n".join(f"{name} {' '.join(cells)}" for name, _, lines in sheets for _, cells in lines)
         return "" if data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8")) else decode(Source("", data))
     return ""
 

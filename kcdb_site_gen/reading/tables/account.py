@@ -6,7 +6,7 @@ from itertools import groupby
 from kcdb_site_gen.model.extensions import Private
 from kcdb_site_gen.model.problems import count, listing, quoted
 from kcdb_site_gen.reading.cells import letters
-from kcdb_site_gen.reading.tables.columns import ON_DEMAND, UNCERTAINTIES
+from kcdb_site_gen.reading.tables.columns import ON_DEMAND, UNCERTAINTIES, with_roles
 from kcdb_site_gen.reading.tables.figures import Taken
 from kcdb_site_gen.reading.tables.layouts import Layout
 from kcdb_site_gen.reading.tables.sheets import Choice
@@ -37,14 +37,12 @@ def _lines(numbers: Iterable[int], transposed: bool = False) -> str:
 
 def _extent(layout: Layout, tables: Sequence[Table]) -> str:
     results, sheet = sum(len(table.lines) for table in tables), layout.sheet
+    if not results:
+        return f"No results in the sheet {quoted(sheet.title)}."
     lines = _lines((number for table in tables for number, _ in table.lines), layout.grids[0].transposed)
     where = f" of the {'hidden ' * sheet.hidden}sheet {quoted(sheet.title)}" * bool(sheet.title)
     how = f" ({layout.description})" * bool(layout.description)
-    return (
-        f"{count(results, 'result')} from {lines}{where}{how}."
-        if results
-        else f"No results in the sheet {quoted(sheet.title)}."
-    )
+    return f"{count(results, 'result')} from {lines}{where}{how}."
 
 
 def _columns(tables: Sequence[Table], needs: Collection[str]) -> str:
@@ -73,9 +71,8 @@ def _figures(taken: Taken) -> str:
         return f"in {own}" if own else "in the unit of the values"
 
     factors = [f"{k.normalize():f}" for k in taken.factors if k != 1]
-    coverage = ["standard"] * (1 in taken.factors) + [f"expanded (divided by k = {listing(factors, 4)})"] * bool(
-        factors
-    )
+    expanded = [f"expanded (divided by k = {listing(factors, 4)})"] * bool(factors)
+    coverage = ["standard"] * (1 in taken.factors) + expanded
     values = listing((unit(*entry) for entry in taken.values), 5)
     kinds = listing((kind(*entry) for entry in taken.uncertainties), 5)
     return f"Values are {values}. Uncertainties are {' or '.join(coverage)}, and {kinds}."
@@ -102,17 +99,11 @@ def write(found: _Found, taken: Taken, choice: Choice, needs: Collection[str]) -
         lines = [f"{count(sum(len(table.lines) for table in tables), 'result')} from the sheets {titles}."]
     lines += [_columns(tables, needs), *[_figures(taken)] * bool(taken.values)]
 
-    unused = (
-        (c, t)
-        for t in tables
-        for c in (*t.ignored, *(t.columns[r] for r in ON_DEMAND if r in t.columns and r not in needs))
-    )
-    names = list(
-        dict.fromkeys(table.name_of(column) for column, table in unused if table.grid.origin(column.index) >= 0)
-    )
-    parts = [f"{'row' if tables[0].grid.transposed else 'column'}{'s' * (len(names) > 1)} {listing(names)}"] * bool(
-        names
-    )
+    unneeded = [role for role in ON_DEMAND if role not in needs]
+    unused = ((c, table) for table in tables for c in (*table.ignored, *with_roles(table.columns, unneeded)))
+    names = dict.fromkeys(table.name_of(column) for column, table in unused if table.grid.origin(column.index) >= 0)
+    noun = "row" if tables[0].grid.transposed else "column"
+    parts = [f"{noun}{'s' * (len(names) > 1)} {listing(names)}"] * bool(names)
     for layout, own in found[:_SHEETS_IN_FULL]:
         if rows := _passed_over(layout, own):
             parts.append(_lines(rows) + f" of {quoted(layout.sheet.title)}" * (len(found) > 1))

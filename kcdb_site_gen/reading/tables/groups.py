@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.table import TableOptions
-from kcdb_site_gen.reading.cells import Line, at, letters
+from kcdb_site_gen.reading.cells import Line, at, letters, span
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, is_plain
@@ -63,9 +63,8 @@ def _group(columns: dict[int, str], labels: list[str]) -> Group:
         said = headings.parse("u" + qualifier)
         for i, text in columns.items() if qualifier else ():
             heading = headings.parse(text)
-            takes_unit = (
-                said.unit and heading.role == "value" and not heading.unit and not re.fullmatch(r"[-\d.]+", name)
-            )
+            lacks_unit = heading.role == "value" and not heading.unit
+            takes_unit = said.unit and lacks_unit and not re.fullmatch(r"[-\d.]+", name)
             if takes_unit or (said.k and heading.role in UNCERTAINTIES and not heading.k):
                 columns[i], labels[n] = text + qualifier, name
     return Group(columns, labels)
@@ -81,7 +80,7 @@ def _ranges(header: Sequence[str], anchors: list[int], last_takes_all: bool, ove
         lead += 1
     starts = [anchor - lead for anchor in anchors]
     inside = {headings.parse(cell).name for cell in header[starts[0] : starts[-1]] if cell}
-    end = max(anchors[-1] + 1, starts[-1] + getattr(at(over, starts[-1]), "span", 1))
+    end = max(anchors[-1] + 1, starts[-1] + span(at(over, starts[-1])))
     while end < len(header):
         heading = headings.parse(header[end])
         own_k = heading.role == "k" and not inside & {headings.parse(header[end - 1]).name}
@@ -103,9 +102,7 @@ def _labelled(lines: Sequence[Line], row: int, ranges: list[range], takes_quanti
         if is_title or (len(set(filter(None, found))) < 2 and not all(found)):
             break
         for n, columns in enumerate(ranges):
-            merged = any(
-                j + getattr(cell, "span", 1) > columns.start for j, cell in enumerate(lines[i][1][: columns.start])
-            )
+            merged = any(j + span(cell) > columns.start for j, cell in enumerate(lines[i][1][: columns.start]))
             if not found[n] and n and (rows or merged):
                 found[n] = found[n - 1]
         rows.insert(0, (i, found))
@@ -191,6 +188,5 @@ def labels_below(lines: Sequence[Line], row: int, roles: list[str | None]) -> Gr
         side |= dict(enumerate(body.pop(0)[1][:first]))
     elif corner and any(header[:first]) and corner not in header and not headings.parse(corner).role:
         return None  # a result, whose figures happen to repeat
-    return Grouping(
-        number, side, [Group(own, [label]) for label, own in columns.items()], [corner], list(lines[:row]), body
-    )
+    groups = [Group(own, [label]) for label, own in columns.items()]
+    return Grouping(number, side, groups, [corner], list(lines[:row]), body)

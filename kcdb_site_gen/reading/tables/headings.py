@@ -125,13 +125,10 @@ def _name_and_unit(text: str) -> tuple[str, str]:
         unit = next(filter(None, match.groups()[1:])).strip()
         return match[1], re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", unit).strip().removeprefix("in ")
     match = re.fullmatch(r"(.+)[ _](\S+)", text)
-    if not match or re.search(
-        r"(?:^|[\s(=−-]|\w\w_)\d[\d.,]*$", match[1]
-    ):  # the unit of a nominal value, as in "x - 10 V"
+    if not match or re.search(r"(?:^|[\s(=−-]|\w\w_)\d[\d.,]*$", match[1]):  # of a nominal value, as in "x - 10 V"
         return text, ""
-    return (
-        (match[1], match[2]) if is_si(match[2]) or match[2][0] == "°" or match[2] in ("ppm", "ppb", "‰") else (text, "")
-    )
+    name, unit = match.groups()
+    return (name, unit) if is_si(unit) or unit[0] == "°" or unit in ("ppm", "ppb", "‰") else (text, "")
 
 
 def _normal(heading: str) -> str:
@@ -155,9 +152,8 @@ def only_qualifies(cell: str) -> bool:
     """Whether a cell is a unit, or words such as "k = 2" or "relative", and names nothing."""
     text = _QUALIFIER.sub("", _PROBABILITY.sub("", _K.sub("", _normal(cell))))
     text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip(" ,/")).strip().removeprefix("in ")
-    return not text or (
-        is_unit(text) and not (cell.istitle() and len(cell) < 3) and not (len(cell) == 1 and cell != "%")
-    )
+    may_be_name = (cell.istitle() and len(cell) < 3) or (len(cell) == 1 and cell != "%")
+    return not text or (is_unit(text) and not may_be_name)
 
 
 @lru_cache(maxsize=2**17)
@@ -175,11 +171,8 @@ def _parse(heading: str, symbol: bool) -> Heading:
     text = re.sub(r"[(\[][\s,]*[)\]]|/\s*$", "", text[:start] + _QUALIFIER.sub("", text[start:]))
     argument = _SYMBOL.search(text)
     if argument and symbol:  # which may come again, as in "u(m)/m"
-        text, ratio = re.subn(
-            rf"/ ?{re.escape(argument[2])}(?!\w)(?=\s*\S)|(?<=\S)/{re.escape(argument[2])}$",
-            "",
-            _SYMBOL.sub(r"\1", text, 1),
-        )
+        again = re.escape(argument[2])
+        text, ratio = re.subn(rf"/ ?{again}(?!\w)(?=\s*\S)|(?<=\S)/{again}$", "", _SYMBOL.sub(r"\1", text, 1))
     attached, whole = _PLUS_MINUS.search(text), text
     text = _without_nominal(text)
     name, unit = _name_and_unit(_PLUS_MINUS.sub("", text).strip())
@@ -191,6 +184,8 @@ def _parse(heading: str, symbol: bool) -> Heading:
     weak = bool(scale or multiple or subscript or text != whole)
     words = match.groupdict() if match else {}
     capital = role in ("u_shared", "reference_u") and re.search(r"(?<![A-Za-z])U(?![A-Za-z])|^U(?=ref)", name)
+    expanded_by_symbol = (attached and attached[1] == "U") or (capital and not name.isupper())
+    expanded_in_words = "exp" in said or words.get("exp") or words.get("p") or _EXPANDED.search(name)
     k = (factor[1] or factor[2]) if factor else multiple[1] if multiple else None
     return Heading(
         text=heading,
@@ -199,15 +194,7 @@ def _parse(heading: str, symbol: bool) -> Heading:
         unit=unit.replace("μ", "µ"),
         k=Decimal(k.replace(",", ".")) if k else None,
         relative=bool(ratio or share or "rel" in said or words.get("rel") or words.get("r") or _RELATIVE.search(name)),
-        expanded=bool(
-            probability
-            or "exp" in said
-            or words.get("exp")
-            or words.get("p")
-            or _EXPANDED.search(name)
-            or (attached and attached[1] == "U")
-            or (capital and not name.isupper())
-        ),
+        expanded=bool(probability or expanded_in_words or expanded_by_symbol),
         standard=bool("st" in said or words.get("std") or _STANDARD.search(name) or (attached and attached[1] == "u")),
         name=name,
         argument=argument[2] if argument and not symbol else "",

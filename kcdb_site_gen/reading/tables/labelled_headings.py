@@ -35,12 +35,8 @@ def find(lines: Sequence[Line], row: int, roles: list[str | None], is_plain: boo
     (number, header), body = lines[row], list(lines[row + 1 :])
     ways: dict[int, list[tuple[str, str]]] = {}
     for i, cell in enumerate(header):
-        if (
-            cell
-            and roles[i] not in ("lab", *ON_DEMAND)
-            and not _NO_RESULT.match(cell)
-            and any(at(cells, i) for _, cells in body[:TITLE_ROWS])
-        ):
+        may_head_figures = cell and roles[i] not in ("lab", *ON_DEMAND) and not _NO_RESULT.match(cell)
+        if may_head_figures and any(at(cells, i) for _, cells in body[:TITLE_ROWS]):
             ways[i] = sorted(splits(cell), key=lambda way: (len(way[1]) == 1 and way[1].isupper(), -len(way[1])))
             name, unit = without_qualifier(cell)
             is_symbol = roles[i] in ("value", "k") or (name == "U" and any("(U)" in other for other in header))
@@ -79,6 +75,5 @@ def find(lines: Sequence[Line], row: int, roles: list[str | None], is_plain: boo
         is_value = any(headings.parse(rest).role == "value" for _, rest in ways.get(i, ())[:1])
         if is_value and i > min(map(min, columns.values())) and ways[i][0][0] != without_qualifier(cell)[0]:
             raise ContentError(f"column {quoted(cell)} has no column of uncertainties, as the others have")
-    return Grouping(
-        number, side, [Group(own, [label]) for label, own in columns.items()], [""], list(lines[:row]), body
-    )
+    groups = [Group(own, [label]) for label, own in columns.items()]
+    return Grouping(number, side, groups, [""], list(lines[:row]), body)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import is_si, is_unit, power_between
-from kcdb_site_gen.reading.cells import BLANK, Line, Uncalculated
+from kcdb_site_gen.reading.cells import BLANK, Line, Uncalculated, span
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, Column
@@ -67,17 +67,14 @@ def _joined(heading: Heading, cell: str, is_below: bool, roles: Collection[str],
     if about_u and (heading.role in UNCERTAINTIES or not set(roles) & set(UNCERTAINTIES)):
         found = _with_kind(found, other, "u" in roles and "U" in roles)
     if is_bare:
-        found = _with_unit(found, other.unit, is_below or (is_unit(other.unit) and getattr(cell, "span", 1) == 1))
+        found = _with_unit(found, other.unit, is_below or (is_unit(other.unit) and span(cell) == 1))
     elif other.role == "value" or (about_u and heading.role != "value"):
         found = _with_unit(replace(found, factor=found.factor or other.factor), other.unit * is_unit(other.unit), False)
     elif heading.role == "value" and is_unit(other.unit) and not about_u and not re.search(r"\d", other.name):
         # "Mass / mg" above the values gives their unit, and "Temperature / °C" does not.
         found = _with_unit(found, other.unit * (not wanted or power_between(other.unit, wanted) is not None), False)
-    return (
-        heading
-        if found == heading
-        else replace(found, text=f"{heading.text} [{cell.strip('()[]/ ') if is_bare else cell}]")
-    )
+    added = cell.strip("()[]/ ") if is_bare else cell
+    return heading if found == heading else replace(found, text=f"{heading.text} [{added}]")
 
 
 def _is_plain(cell: str) -> bool:
@@ -87,7 +84,7 @@ def _is_plain(cell: str) -> bool:
 
 def _over(cells: Sequence[str], index: int) -> str:
     """The cell above a column, which may be merged from further left."""
-    return next((c for i, c in enumerate(cells[: index + 1]) if c and i + getattr(c, "span", 1) > index), "")
+    return next((c for i, c in enumerate(cells[: index + 1]) if c and i + span(c) > index), "")
 
 
 def _are_units(cells: Sequence[str], numeric: list[Column]) -> bool:
@@ -138,15 +135,12 @@ def _cells_above(grid: Grid, lab: Column, numeric: list[Column]) -> Iterator[lis
     for number, cells in (line for line in reversed(grid.above) if line[0] >= highest):
         over = [_over(cells, column.index) for column in numeric]
         others = {cell.casefold() for cell in cells if cell not in over}
+        is_title = _over(cells, lab.index) in filter(None, over)
         if others <= unnamed and all(map(_is_unit, filter(None, over))):
             # Higher up, "Unit, mg" is about the values, whichever column it happens to stand over.
             is_entry = others & {"unit", "units"} and number < grid.header[0] - 1 and sum(map(bool, over)) == 1
             yield ["".join(over) * (c.heading.role == "value") for c in numeric] if is_entry else over
-        elif (
-            grid.delimiter != " "
-            and _over(cells, lab.index) not in filter(None, over)
-            and not any(map(looks_numeric, over))
-        ):
+        elif grid.delimiter != " " and not is_title and not any(map(looks_numeric, over)):
             name = lab.of(cells)
             if name and sum(map(bool, cells)) == 2 and not re.search("(?i)factor|multipl|scale|unit", name):
                 over = [cell * (not _factor(cell)) for cell in over]  # "Magnification, ×100"

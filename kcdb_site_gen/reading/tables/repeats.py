@@ -57,9 +57,8 @@ def _is_harmless(column: Column, cells: Sequence[str], apart: Sequence[tuple[lis
     if _EQUIPMENT.search(text):  # a laboratory's own, unless the others name the same
         return not shared
     recur = 2 * len({own for _, own in apart}) <= len(apart)
-    is_figure = all(map(_MEASURED.fullmatch, filled)) and (
-        is_unit(column.heading.unit) or not "".join(filled).isdigit()
-    )
+    may_be_codes = "".join(filled).isdigit() and not is_unit(column.heading.unit)
+    is_figure = all(map(_MEASURED.fullmatch, filled)) and not may_be_codes
     return bool(_ABOUT_THE_RUN.search(text)) or (not recur and (is_figure or all(map(_SENTENCE.fullmatch, filled))))
 
 
@@ -71,9 +70,8 @@ def _repeats(results: Sequence[Read]) -> list[list[Read]]:
         row, point = result.row, point_key(result.row.point)
         passed_over = row.in_reference is False and (row.in_equivalence is False or (row.lab, point) in flagged)
         if row.in_equivalence or not passed_over:
-            groups[row.lab, point, row.artefact, row.in_reference, row.in_equivalence, row.linked_comparison].append(
-                result
-            )
+            key = row.lab, point, row.artefact, row.in_reference, row.in_equivalence, row.linked_comparison
+            groups[key].append(result)
     return [own for own in groups.values() if len(own) > 1]
 
 

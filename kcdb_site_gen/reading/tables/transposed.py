@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.table import TableOptions
-from kcdb_site_gen.reading.cells import Line, at, marked
+from kcdb_site_gen.reading.cells import Line, at, marked, span
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables.columns import FIGURES, UNCERTAINTIES, evidence, roles_of, score
 from kcdb_site_gen.reading.tables.grid import TITLE_ROWS, WITH_UNCERTAINTY, Sheet, shifted_row
@@ -15,11 +15,8 @@ from kcdb_site_gen.reading.tables.labelled_headings import splits
 
 def _unlabelled(cell: str) -> str:
     """`u` of `u 10 mm`."""
-    return (
-        next((rest for _, rest in splits(cell) if not rest.isupper()), cell)
-        if re.search(r"(?i)\b(x|u|value)[ _]|[ _](x|u|value)\b", cell)
-        else cell
-    )
+    ways = splits(cell) if re.search(r"(?i)\b(x|u|value)[ _]|[ _](x|u|value)\b", cell) else ()
+    return next((rest for _, rest in ways if not rest.isupper()), cell)
 
 
 def _column_of_headings(top: Sequence[Line], options: TableOptions) -> tuple[int, int]:
@@ -76,5 +73,5 @@ def turned_sheet(sheet: Sheet, lines: Sequence[Line], options: TableOptions) -> 
             raise shifted_row(sheet, number, len(cells), len(rows[0][1]))
     limits.require_within(limits.CELLS, columns * len(rows), "cells", sheet.name)
     turned = [(i + 1, [at(cells, i) for _, cells in rows]) for i in range(columns)]
-    turned = [(n, [marked(c, span=1) if getattr(c, "span", 1) > 1 else c for c in cells]) for n, cells in turned]
+    turned = [(n, [marked(c, span=1) if span(c) > 1 else c for c in cells]) for n, cells in turned]
     return [line for line in turned if any(line[1])], [number - 1 for number, _ in rows]

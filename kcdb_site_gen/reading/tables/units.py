@@ -93,10 +93,8 @@ def power(unit: str, wanted: str, difference: bool = False, point: str | None = 
         found = 0 if a is not None and a == b else None
     if found is None:
         expected = f"{quoted(wanted)} or that with another SI prefix" if wanted else "no unit"
-        advice = f"; if that is the point's own, give it under [points.{quoted(point)}] in comparison.toml" * bool(
-            point
-        )
-        raise ContentError(f"expected {expected}, found the unit {quoted(unit)}{advice}")
+        advice = f"; if that is the point's own, give it under [points.{quoted(point)}] in comparison.toml"
+        raise ContentError(f"expected {expected}, found the unit {quoted(unit)}{advice * bool(point)}")
     return found
 
 

@@ -93,9 +93,8 @@ def _formatted(value: float, number: Decimal, section: _Section) -> str:
         figures = list(str(int(number)).zfill(section.digits.count("0")))
         padded = re.sub("[0#]", lambda _: figures.pop() if figures else "", section.digits[::-1])[::-1]
         whole = "".join(figures) + padded if section.digits else ""
-        if (before or len(section.digits) > 1 or not known) and (
-            name := section.before + whole + section.after
-        ) != cell:
+        name = section.before + whole + section.after
+        if (before or len(section.digits) > 1 or not known) and name != cell:
             cell.name = name.strip()
     return cell
 

@@ -32,10 +32,8 @@ def _runs(element: Element, styles: Styles, raised: bool, struck: bool) -> Itera
 
 def _cell(element: Element, given: dict[str, str], style: str, styles: Styles) -> str:
     paragraphs = [child for child in element if local(child.tag) == "p"]
-    text, kind = (
-        clean(joined(run for p in paragraphs for run in _runs(p, styles, False, False))),
-        given.get("value-type"),
-    )
+    text = clean(joined(run for p in paragraphs for run in _runs(p, styles, False, False)))
+    kind = given.get("value-type")
     values = [given[key] for key in ("value", "date-value", "boolean-value", "string-value") if key in given]
     is_placeholder = (values in (["0"], ["0.0"]) and not text and kind != "string") or not (values or paragraphs)
     if "formula" in given and is_placeholder:

@@ -9,7 +9,6 @@ from typing import TypeVar
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.problems import ContentError, quoted
-from kcdb_site_gen.reading.cells import Line
 from kcdb_site_gen.reading.workbooks.worksheet import Worksheet
 
 T = TypeVar("T")
@@ -74,8 +73,3 @@ def _guarded(items: Iterator[T], name: str) -> Iterator[T]:
 def read_worksheets(source: Source) -> Iterator[Worksheet]:
     for sheet in _guarded(_worksheets(source.data), source.name):
         yield sheet._replace(lines=_guarded(sheet.lines, source.name))
-
-
-def read_sheets(source: Source) -> Iterator[tuple[str, Iterator[Line]]]:
-    """Names and rows alone, hidden or not."""
-    return ((sheet.name, sheet.lines) for sheet in read_worksheets(source))

@@ -25,9 +25,9 @@ _EMPTY_CELLS = re.compile(rb'(?:<c r="\w+"(?: [st]="\w*")*+ ?(?:/>|></c>))++(?!<
 _EMPTY_ROWS = re.compile(rb'(?:<row r="[^>/]*+(?:/>|></row>))++(?!<row(?! r=))')
 
 
-def _tidied(archive: zipfile.ZipFile) -> zipfile.ZipFile:
+def _tidied(archive: zipfile.ZipFile) -> io.BytesIO:
     """Without what openpyxl fails on or is slow at: Strict namespaces, empty styles, and empty cells."""
-    tidy = zipfile.ZipFile(io.BytesIO(), "w")
+    tidy = zipfile.ZipFile(file := io.BytesIO(), "w")
     for name in dict.fromkeys(archive.namelist()):
         part = archive.read(name) if name.lower().endswith((".xml", ".rels")) else b""
         part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part)
@@ -35,10 +35,8 @@ def _tidied(archive: zipfile.ZipFile) -> zipfile.ZipFile:
             part = re.sub(rb' s=""(?=[^<>]*>)', b"", part)
             part = _EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", part))
         tidy.writestr(name, part.replace(b"<fill/>", b"<fill><patternFill/></fill>"))
-    file = tidy.fp
     tidy.close()
-    assert file is not None
-    return zipfile.ZipFile(file)
+    return file
 
 
 class _Parser(WorkSheetParser):
@@ -51,9 +49,8 @@ class _Parser(WorkSheetParser):
         cell = super().parse_cell(element)
         if element.find(FORMULA_TAG) is not None:
             empty_text = element.get("t") in ("str", "inlineStr") and not self.stale
-            if (cell["value"] is None and not empty_text) or (
-                self.stale and element.findtext("{*}v") == "0" and element.get("t") != "b"
-            ):
+            placeholder = self.stale and element.findtext("{*}v") == "0" and element.get("t") != "b"
+            if placeholder or (cell["value"] is None and not empty_text):
                 cell["value"] = UNCALCULATED
         return cell
 
@@ -104,9 +101,8 @@ def _is_hidden(attributes: dict[str, str], size: str) -> bool:
 
 
 def worksheets(archive: zipfile.ZipFile) -> Iterator[Worksheet]:
-    archive = _tidied(archive)
-    assert archive.fp is not None
-    book = openpyxl.load_workbook(archive.fp, read_only=True, data_only=True, keep_links=False, rich_text=True)
+    archive = zipfile.ZipFile(file := _tidied(archive))
+    book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False, rich_text=True)
     # openpyxl reports this attribute as set wherever the file leaves it out.
     parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     stale = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
