@@ -16,7 +16,7 @@ from kcdb_site_gen.model.config import ReferenceConfig
 from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Posteriors, Reference
 from kcdb_site_gen.model.fits import ArtefactValue, Measured
 from kcdb_site_gen.model.linear import Quantity
-from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.problems import ContentError, blamed
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.units import exact
@@ -101,10 +101,8 @@ def _expanded(estimate: Estimate, k: float) -> Array:
 
 def _without(sample: Sample, method: Method, index: int, compared: int) -> Estimate:
     """The fit without one contributor, for the result that is compared with it."""
-    try:
+    with blamed(f"with {sample.labs[index]} left out, "):
         return method.estimator.apply(replace(sample.without(index), only=compared), method.settings)
-    except ContentError as error:
-        raise ContentError(f"with {sample.labs[index]} left out, {error}") from None
 
 
 def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]:

@@ -30,6 +30,15 @@ class ContentError(Exception):
         return "\n".join(map(str, self.problems))
 
 
+@contextmanager
+def blamed(prefix: str = "", place: str = "") -> Iterator[None]:
+    """Say of an error in the block what, or which file, it concerns."""
+    try:
+        yield
+    except ContentError as error:
+        raise ContentError(f"{prefix}{error}", place) from None
+
+
 class UsageError(Exception):
     """The call is at fault."""
 

@@ -19,7 +19,7 @@ from kcdb_site_gen.hooks.registry import Registry
 from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig
 from kcdb_site_gen.model.evaluation import Evaluation, FigureKey
 from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import ContentError, Log
+from kcdb_site_gen.model.problems import ContentError, Log, blamed
 from kcdb_site_gen.model.report import Comparison, Point, Report
 from kcdb_site_gen.model.results import Inputs, Row
 from kcdb_site_gen.model.settings import Settings, validate
@@ -76,10 +76,8 @@ def _require_results(comparison: Comparison, registry: Registry, log: Log) -> No
 
 def _method(comparison: Comparison, point: str | None, registry: Registry) -> Method:
     config = comparison.config.reference
-    try:
+    with blamed('key "reference.estimator": ', comparison.place):
         estimator = registry.estimator(config.estimator)
-    except ContentError as error:
-        raise ContentError(f'key "reference.estimator": {error}', comparison.place) from None
     given = config.at(point)
     under = next(
         (("reference", "points", name) for name in config.points if point_key(name) == point_key(point)), ("reference",)
@@ -197,7 +195,5 @@ def _explain_methods(comparison: Comparison, registry: Registry, *points: Point)
     texts = [r.method for p in points for r in p.evaluation.inputs.results]
     texts += [cell for table in comparison.details for _, cells in table.rows for cell in cells]
     words = {word.rstrip(".") for text in set(texts) for word in re.findall(r"[^\s;,()]+", text)}
-    try:
+    with blamed(f"{comparison.config.id}: "):
         return registry.explain(sorted(words))
-    except ContentError as error:
-        raise ContentError(f"{comparison.config.id}: {error}") from None

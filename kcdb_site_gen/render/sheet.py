@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.names import distinct_slugs
-from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.problems import ContentError, blamed
 from kcdb_site_gen.model.report import Point, Report
 from kcdb_site_gen.model.rounding import text
 from kcdb_site_gen.model.units import exact
@@ -49,7 +49,7 @@ class Sheet:
         self.report, self.point, self.folder, self._graphs_of = report, point, folder, graphs_of
         self.title = f"{report.config.id} at {point.name}" if point.name else report.config.id
         self.config = point.config
-        try:
+        with blamed(f"at {point.name}: " * bool(point.name), report.comparison.place):
             self.nominal = self.config.display.nominal(self.config.unit)
             if self.config.display.relative and len(point.artefacts) > 1 and not self.nominal:
                 raise ContentError(
@@ -57,8 +57,6 @@ class Sheet:
                     'give the nominal value as "display.relative_axis"'
                 )
             self.relative = self.config.display.relative_to(point.evaluation.reference.value, self.config.unit)
-        except ContentError as error:
-            raise ContentError(f"at {point.name}: " * bool(point.name) + str(error), report.comparison.place) from None
         self.display = replace(self.config.shown, decimals=None) if self.relative else self.config.shown
         self.degree_display = self.relative or self.display
         self.degrees = point.evaluation.degrees

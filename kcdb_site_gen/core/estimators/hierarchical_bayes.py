@@ -11,7 +11,7 @@ from kcdb_site_gen.core.estimators.hierarchical_model import Model
 from kcdb_site_gen.core.estimators.mixtures import require_independent
 from kcdb_site_gen.core.estimators.quadrature import Marginal, Posterior, integrate, integrate_without_each
 from kcdb_site_gen.model.evaluation import Array
-from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.problems import ContentError, blamed
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.settings import Positive, Settings
 
@@ -152,10 +152,8 @@ def leave_out(sample: Sample, settings: HierarchicalSettings) -> tuple[Array, Ar
     posteriors = integrate_without_each(_model(sample, settings), (_model(other, settings) for other in others))
     rows = []
     for i, other in zip(members, others, strict=True):
-        try:
+        with blamed(f"with {sample.labs[i]} left out, "):
             posterior = next(posteriors)
-        except ContentError as error:
-            raise ContentError(f"with {sample.labs[i]} left out, {error}") from None
         degree = Degrees(posterior, other, settings.own_effects).unilateral(i) if sample.wanted == "all" else (0, 0)
         rows.append((posterior.mu.mean, *degree))
     values, u_D, U = np.array(rows).T

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from itertools import pairwise
 
 from kcdb_site_gen.model import limits
-from kcdb_site_gen.model.problems import ContentError, quoted
+from kcdb_site_gen.model.problems import ContentError, blamed, quoted
 from kcdb_site_gen.model.units import is_unit
 from kcdb_site_gen.reading.cells import BLANK, Native, Uncalculated, require_sound, shown
 from kcdb_site_gen.reading.tables import dates
@@ -20,12 +20,8 @@ _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "non", "faux", "nein", "falsc
 _ACCENTS = {'"': "\u0308", "'": "\u0301", "`": "\u0300", "^": "\u0302", "~": "\u0303"}
 
 
-@contextmanager
-def blame(column: Column) -> Iterator[None]:
-    try:
-        yield
-    except ContentError as error:
-        raise ContentError(f"{column.title}: {error}") from None
+def blame(column: Column) -> AbstractContextManager[None]:
+    return blamed(f"{column.title}: ")
 
 
 def laboratory_name(text: str) -> str:

@@ -10,7 +10,7 @@ from functools import partial
 
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Source
-from kcdb_site_gen.model.problems import ContentError, count
+from kcdb_site_gen.model.problems import ContentError, blamed, count
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.reading.cells import BLANK, Line, at, shown
 from kcdb_site_gen.reading.numbers import looks_numeric
@@ -143,11 +143,9 @@ def arrange(sheet: Sheet, source: Source) -> Layout:
     lines = turned[0] if turned else sheet.lines
     if not lines:
         raise ContentError("the file holds no table", sheet.name)
-    try:
+    with blamed(place=sheet.name):
         grouping = _grouping(lines, options)
         meaning = grouping and labels.meaning(grouping, source, transposed=bool(turned))
-    except ContentError as error:
-        raise ContentError(error.problems[0].message, sheet.name) from None
     said = ["transposed"] if turned else []
     if grouping and meaning:
         if not turned:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from kcdb_site_gen.model.problems import ContentError, quoted
+from kcdb_site_gen.model.problems import ContentError, blamed, quoted
 from kcdb_site_gen.model.units import is_si, is_unit, power_between
 from kcdb_site_gen.reading.cells import BLANK, Line, Uncalculated, span
 from kcdb_site_gen.reading.numbers import looks_numeric
@@ -155,7 +155,7 @@ def understood(grid: Grid, columns: Mapping[str, Column], wanted: str) -> tuple[
     numeric, found = [columns[role] for role in roles], {role: columns[role].heading for role in roles}
     below, body = _rows_below(grid, columns, numeric)
     used = []
-    try:
+    with blamed(place=grid.place(grid.header[0])):
         for number, cells in enumerate([*below, *_cells_above(grid, columns["lab"], numeric)]):
             for role, cell in zip(roles, cells, strict=True):
                 if cell not in (*BLANK, columns[role].heading.text):
@@ -164,7 +164,5 @@ def understood(grid: Grid, columns: Mapping[str, Column], wanted: str) -> tuple[
                     found[role] = heading
         for role in (role for role in roles if role in UNCERTAINTIES):
             found[role] = _with_symbol(found[role], found["value"], wanted)
-    except ContentError as error:
-        raise ContentError(str(error), grid.place(grid.header[0])) from None
     whole = {role: replace(columns[role], heading=heading) for role, heading in found.items()}
     return replace(grid, body=body), {**columns, **whole}, used

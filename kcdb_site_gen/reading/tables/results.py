@@ -7,7 +7,7 @@ from typing import Any
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import ContentError, Log
+from kcdb_site_gen.model.problems import ContentError, Log, blamed
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.reading import numbers
 from kcdb_site_gen.reading.cells import BLANK
@@ -43,10 +43,8 @@ class _Rows:
         key = id(table), self.units.at(point, table.columns, cells)
         if key not in self._figures:
             self._figures[key] = Figures(self.source, table, self._marks, key[1], self.taken)
-            try:
+            with blamed(place=table.place):
                 self._figures[key].check(cells, point)
-            except ContentError as error:
-                raise ContentError(str(error), table.place) from None
         return self._figures[key]
 
     def _on_demand(

@@ -10,7 +10,7 @@ from pydantic_core import from_json, to_json
 
 from kcdb_site_gen.model.charts import AdjustCharts, Subject
 from kcdb_site_gen.model.hashes import digest
-from kcdb_site_gen.model.problems import ContentError, quoted
+from kcdb_site_gen.model.problems import blamed, quoted
 from kcdb_site_gen.render.charts import svg, vega
 from kcdb_site_gen.render.charts.vega import Filling, Kind, Spec
 from kcdb_site_gen.render.linker import Linker
@@ -54,11 +54,8 @@ class Graph:
         return alt.Chart.from_dict(from_json(to_json(self.standalone() if standalone else self.spec())))
 
     def _draw(self, spec: Spec) -> str:
-        try:
+        with blamed(f"plugin {quoted(self.plugin)}: " * bool(self.plugin) + f"the chart {quoted(self.title)}: "):
             return vega.draw_any(spec)
-        except ContentError as error:
-            whose = f"plugin {quoted(self.plugin)}: " * bool(self.plugin)
-            raise ContentError(f"{whose}the chart {quoted(self.title)}: {error}") from None
 
     @cached_property
     def _drawing(self) -> str:
