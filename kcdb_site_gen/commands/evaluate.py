@@ -34,9 +34,7 @@ def evaluate(
         show_accounts(report.accounts)
         if format is Format.table:
             sys.stdout.write(terminal.as_text(document))
+        elif format is Format.json:
+            sys.stdout.writelines(data.as_json(document.sheets))
         else:
-            sys.stdout.writelines(
-                data.as_json(document.sheets)
-                if format is Format.json
-                else formats.as_csv(formats.degree_rows(document))
-            )
+            sys.stdout.writelines(formats.as_csv(formats.degree_rows(document)))

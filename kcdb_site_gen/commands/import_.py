@@ -27,7 +27,7 @@ from kcdb_site_gen.pipeline.single import read_file
 from kcdb_site_gen.publish import output
 from kcdb_site_gen.reading.comparison import read_config
 from kcdb_site_gen.reading.files import entries
-from kcdb_site_gen.reading.project import CONFIG, comparisons_by_slug
+from kcdb_site_gen.reading.project import CONFIG, LABORATORIES, comparisons_by_slug
 from kcdb_site_gen.render.exports.formats import Figure, as_csv
 
 
@@ -102,10 +102,9 @@ def _merge(listed: Any, new: Laboratory, place: str, log: Log) -> None:
     former = [*entry.get("former", []), *(name for name in new.former if slug(name) not in known)]
     if slug(new.acronym) not in known:
         if slug(entry["acronym"]) in names:  # it has been renamed since
-            log.warn(
-                place, f"{entry['acronym']} is now listed as {new.acronym}, and keeps its old name as a former one"
-            )
-            former, entry["acronym"] = [*former, entry["acronym"]], new.acronym
+            old, entry["acronym"] = entry["acronym"], new.acronym
+            log.warn(place, f"{old} is now listed as {new.acronym}, and keeps its old name as a former one")
+            former.append(old)
         else:
             former.append(new.acronym)
     if former != entry.get("former", []):
@@ -133,10 +132,8 @@ def _warn_of_joins(folders: Iterable[Path], before: Laboratories, project: Proje
 
 def _is_draft(folder: Path, project: Project) -> bool:
     """Judged by its line alone, since the file that is to be replaced may be faulty."""
-    found = project.files.exists(folder / CONFIG)
-    return found and bool(
-        re.search(rb"(?im)^\W*draft\W*=\W*true", re.sub(rb"#.*|\0", b"", (folder / CONFIG).read_bytes()))
-    )
+    text = (folder / CONFIG).read_bytes() if project.files.exists(folder / CONFIG) else b""
+    return bool(re.search(rb"(?im)^\W*draft\W*=\W*true", re.sub(rb"#.*|\0", b"", text)))
 
 
 def _is_sound(project: Project, comparison: Comparison, log: Log) -> bool:
@@ -160,7 +157,7 @@ def import_files(paths: Sequence[Path], root: Path, request: Request, log: Log) 
     if request.id and len(paths) > 1:
         raise UsageError("--id is for one file at a time")
     project = Project(root, log)
-    files, known, listed = project.files, project.laboratories, project.root / "content" / "laboratories.toml"
+    files, known, listed = project.files, project.laboratories, project.root / LABORATORIES
     log.raise_errors()
     before = files.text(listed) if files.exists(listed) else ""
     document = tomlkit.parse(before)

@@ -38,11 +38,7 @@ def plugin(name: str, project: InProject = HERE) -> None:
     """Write a regional link, with a test."""
     with reporting():
         require_project(project)
-        if (
-            not re.fullmatch(r"[a-z][a-z0-9_]{0,60}", name)
-            or keyword.iskeyword(name)
-            or name.startswith(("test_", "conftest"))
-        ):
+        if not re.fullmatch(r"(?!test_|conftest)[a-z][a-z0-9_]{0,60}", name) or keyword.iskeyword(name):
             raise UsageError(f"expected a name of small letters, digits and _, such as apmp_link; found {quoted(name)}")
         if not fits_windows(name):
             raise UsageError(f"Windows keeps the name {quoted(name)} for a device; choose another")

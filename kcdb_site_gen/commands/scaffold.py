@@ -25,11 +25,6 @@ def create(root: Path, files: Mapping[str, str]) -> list[Path]:
 
 
 def comparison_files(name: str, draft: bool) -> dict[str, str]:
-    folder = f"content/comparisons/{slug(name)}"
-    return {
-        f"{folder}/comparison.toml": starter(
-            "comparison.toml", id=json.dumps(name, ensure_ascii=False), draft=str(draft).lower()
-        ),
-        f"{folder}/results.csv": starter("results.csv"),
-        f"{folder}/report.md": starter("report.md"),
-    }
+    config = starter("comparison.toml", id=json.dumps(name, ensure_ascii=False), draft=str(draft).lower())
+    files = {"comparison.toml": config, "results.csv": starter("results.csv"), "report.md": starter("report.md")}
+    return {f"content/comparisons/{slug(name)}/{file}": text for file, text in files.items()}

@@ -109,11 +109,8 @@ def leave_each_out(sample: Sample, method: Method) -> tuple[Array, Array, Array]
     """For each contributor: the reference value without it, and its u(D) and U against that."""
     estimator, k = method.estimator, method.config.k
     estimator.require(sample, spare=1)
-    if (
-        estimator.leave_out
-        and sample.corrections is None
-        and (shortcut := estimator.leave_out(sample, method.settings))
-    ):
+    quick = estimator.leave_out if sample.corrections is None else None
+    if shortcut := quick and quick(sample, method.settings):
         return shortcut[0], shortcut[1], shortcut[2] if len(shortcut) > 2 else k * shortcut[1]
     rows = []
     for i in np.flatnonzero(sample.contributes):
@@ -222,7 +219,3 @@ def artefact_values(evaluation: Evaluation, method: Method) -> tuple[ArtefactVal
 
     artefacts = (a for c in inputs.circulations if c.group == inputs.comparison for a in c.artefacts)
     return tuple(ArtefactValue(a, at(a.offset), tuple((day, at(shift)) for day, shift in a.course)) for a in artefacts)
-
-
-def with_config(method: Method, **changes: object) -> Method:
-    return replace(method, config=method.config.model_copy(update=changes))

@@ -45,9 +45,8 @@ class Context:
 
     def _measuring(self, rows: Iterable[Row], laboratories: Laboratories) -> set[str]:
         """Without those that only monitor travelling standards."""
-        return {
-            laboratories.current(row.lab) for row in rows if not (row.monitor and self._comparison.config.artefacts)
-        }
+        travelling = self._comparison.config.artefacts
+        return {laboratories.current(row.lab) for row in rows if not (row.monitor and travelling)}
 
     def at(self, inputs: Inputs, prefix: str, log: Log, links_to_come: bool) -> Self:
         """For one call of a plugin, whose messages start with `prefix`."""
@@ -130,9 +129,8 @@ class Context:
         own_unit = unit in (None, self._inputs.unit)  # which at other points may be another
         key = ("results", name, repr(table), None if own_unit else unit)
         if key not in self._loaded:
-            source = replace(
-                self._source(name, table, unit or ""), needs=config.needs | (COLUMNS if travelling else set())
-            )
+            needs = config.needs | (COLUMNS if travelling else set())
+            source = replace(self._source(name, table, unit or ""), needs=needs)
             source = replace(source, unit=config.unit, point_units=config.point_units) if own_unit else source
             with source.log.catch(source.name):
                 points = selection.by_point(rows := rows_in(imported := self._read(source), source))

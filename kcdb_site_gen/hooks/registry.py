@@ -89,9 +89,8 @@ def _guard(name: str, item: Any) -> Any:
 
         def fit(sample: Any, settings: Any) -> Estimate:
             estimate: Estimate = _a(Estimate)(item.fit(sample, settings))
-            if any(
-                a is not None and np.shape(a) != sample.x.shape for a in (estimate.u_D, estimate.weights, estimate.U95)
-            ):
+            arrays = estimate.u_D, estimate.weights, estimate.U95
+            if any(array is not None and np.shape(array) != sample.x.shape for array in arrays):
                 raise ContentError("u_D, U95 and weights need one entry for each result of the sample")
             return estimate
 

@@ -42,9 +42,8 @@ class ArtefactsConfig(ArtefactSettings):
         """For another comparison's table: what happened to one object did not to another of its name."""
 
         def others(settings: ArtefactSettings) -> dict[str, Any]:
-            return (
-                {"steps": [step for step in settings.steps if step.artefact not in artefacts]} if settings.steps else {}
-            )
+            steps = [step for step in settings.steps if step.artefact not in artefacts]
+            return {"steps": steps} if settings.steps else {}
 
         points = {name: own.model_copy(update=others(own)) for name, own in self.points.items()}
         return self.model_copy(update={**others(self), "points": points})

@@ -137,11 +137,8 @@ def validate(
             if errors[0]["type"] != "value_error" and any(other[: len(path)] == path != other for other in found):
                 continue
             name, known = str(path[-1]) if path else "", [*_keys_beside(model, path), *beside]
-            home = (
-                _home(name, (*under, *path), root or model)
-                if name and name not in known and (root or not under)
-                else ""
-            )
+            is_astray = name and name not in known and (root or not under)
+            home = _home(name, (*under, *path), root or model) if is_astray else ""
             if errors[0]["type"] == "extra_forbidden":
                 cause = f"unknown key here; {home}" if home else "unknown key" + suggest(name, known)
             else:

@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.checks import agreement, audit, crosschecks, diagnostics, findings, inference, slips
-from kcdb_site_gen.core.equivalence import Method, artefact_values, evaluate, with_config
+from kcdb_site_gen.core.equivalence import Method, artefact_values, evaluate
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
 from kcdb_site_gen.hooks import running, tables
@@ -60,11 +60,8 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
     step(findings.of_budgets, budgets, comparison, log)
     methods = step(_explain_methods, comparison, registry, *points)
     acknowledged = findings.acknowledge(comparison, log)
-    return (
-        None
-        if log.errors
-        else Report(comparison, tuple(points), budgets, acknowledged, methods, context.accounts, adjuster(registry))
-    )
+    report = Report(comparison, tuple(points), budgets, acknowledged, methods, context.accounts, adjuster(registry))
+    return None if log.errors else report
 
 
 def _require_results(comparison: Comparison, registry: Registry, log: Log) -> None:
@@ -79,9 +76,8 @@ def _method(comparison: Comparison, point: str | None, registry: Registry) -> Me
     with blamed('key "reference.estimator": ', comparison.place):
         estimator = registry.estimator(config.estimator)
     given = config.at(point)
-    under = next(
-        (("reference", "points", name) for name in config.points if point_key(name) == point_key(point)), ("reference",)
-    )
+    own = next((name for name in config.points if point_key(name) == point_key(point)), None)
+    under = ("reference",) if own is None else ("reference", "points", own)
     beside = tuple(ReferenceConfig.model_fields)
     settings = validate(estimator.settings, given, comparison.place, *under, beside=beside, root=ComparisonConfig)
     running.require_given(config.inferred, list(given), comparison.place, "reference")
@@ -90,14 +86,8 @@ def _method(comparison: Comparison, point: str | None, registry: Registry) -> Me
 
 def _select(comparison: Comparison, rows: Sequence[Row], laboratories: Laboratories, log: Log) -> Inputs:
     config, point = comparison.config, rows[0].point
-    blank = Inputs(
-        comparison=config.id,
-        unit=config.at(point).unit,
-        point=point,
-        results=(),
-        laboratories=laboratories,
-        propagation=config.reference.propagation,
-    )
+    blank = Inputs(comparison=config.id, results=(), point=point, laboratories=laboratories)
+    blank = replace(blank, unit=config.at(point).unit, propagation=config.reference.propagation)
     return tables.results(blank, rows, config, config.artefacts, log)
 
 
@@ -169,13 +159,11 @@ def _compare(
     comparison: Comparison, point: Point, method: Method, selected: Inputs, plugins: running.Plugins, registry: Registry
 ) -> Point:
     def in_full() -> Evaluation:
-        return _again(
-            comparison, replace(selected, propagation="full"), plugins, with_config(method, propagation="full")
-        )
+        full = replace(method, config=method.config.model_copy(update={"propagation": "full"}))
+        return _again(comparison, replace(selected, propagation="full"), plugins, full)
 
-    return replace(
-        point, alternatives=diagnostics.alternatives(point.evaluation, method, registry.estimators.values(), in_full)
-    )
+    others = diagnostics.alternatives(point.evaluation, method, registry.estimators.values(), in_full)
+    return replace(point, alternatives=others)
 
 
 def _check_names(

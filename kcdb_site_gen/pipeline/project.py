@@ -41,9 +41,8 @@ class Project:
         self = cls(root, log, drafts)
         files = self.files
         self.site, self.pages = reading.read_site(files, log), self._free_pages(log)
-        self.comparisons = list(
-            map(files.name, reading.comparison_folders(self.root / "content/comparisons", files, log))
-        )
+        folders = reading.comparison_folders(self.root / "content/comparisons", files, log)
+        self.comparisons = list(map(files.name, folders))
         menu = [(address, page.title) for address, (_, page) in self.pages.items()]
         self.theme = Theme(self.site, reading.read_theme(self.root / "theme", files, log), menu, drafts)
         self.theme.check(log)

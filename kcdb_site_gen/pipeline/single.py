@@ -67,13 +67,11 @@ def assess_path(
             comparison = read(project, path.resolve(), _with_estimator(config, estimator, project.registry), own)
         else:
             source, imported = read_file(path, project.registry, unit, options or TableOptions(), own, estimator)
-            config = _with_estimator(
-                validate(ComparisonConfig, imported.config, source.name), estimator, project.registry
-            )
+            config = validate(ComparisonConfig, imported.config, source.name)
+            config = _with_estimator(config, estimator, project.registry)
             project.laboratories = Laboratories(imported.laboratories)
-            comparison = Comparison(
-                config, source.name, imported.rows, project.files.root, accounts={source.name: imported.account}
-            )
+            accounts = {source.name: imported.account}
+            comparison = Comparison(config, source.name, imported.rows, project.files.root, accounts=accounts)
         report = assess(project, comparison, own)
     log.raise_errors()
     assert report is not None

@@ -150,9 +150,8 @@ class Output:
         moves += [(self._manifest(files, "new"), MANIFEST)]
         self._move(moves)
         # A killed build may have made folders for files that it never moved.
-        for parent in sorted(
-            {p for name in owned - files.keys() for p in PurePosixPath(name).parents[:-1]}, reverse=True
-        ):
+        left = {parent for name in owned - files.keys() for parent in PurePosixPath(name).parents[:-1]}
+        for parent in sorted(left, reverse=True):
             with suppress(OSError):
                 (self.folder / parent).rmdir()
 
@@ -189,9 +188,8 @@ def _work_folder(out: Path) -> Path:
     """Beside the output, so that it is never published; inside only where a rename could not reach."""
     out.parent.mkdir(parents=True, exist_ok=True)
     mounted = out.exists() and out.stat().st_dev != out.parent.stat().st_dev
-    work = (
-        out / ".kcdb-work" if mounted or not os.access(out.parent, os.W_OK) else out.with_name(f".{out.name}.kcdb-work")
-    )
+    inside = mounted or not os.access(out.parent, os.W_OK)
+    work = out / ".kcdb-work" if inside else out.with_name(f".{out.name}.kcdb-work")
     work.mkdir(exist_ok=True)
     if not (work / ".gitignore").is_file():
         write(work / ".gitignore", "*\n")

@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -58,10 +59,8 @@ class _Server(ThreadingHTTPServer):
 def _read(*paths: Path | None) -> bytes | None:
     """The first that is there. A file of the stage may be moved into the site at any moment."""
     for path in filter(None, paths):
-        try:
+        with suppress(OSError, ValueError):
             return path.read_bytes()
-        except (OSError, ValueError):
-            continue
     return None
 
 

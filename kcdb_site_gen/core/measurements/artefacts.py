@@ -68,9 +68,8 @@ def _origins(labs: Iterable[tuple[Repeats, bool]], parameters: Sequence[Paramete
     origins = dict.fromkeys(terms, -math.inf)
     for name in (p.artefact for p in parameters if p.kind == "drift"):
         t, w, fallback = np.array(terms[name]).T
-        origins[name] = t.min() + float(
-            np.average(t - t.min(), weights=w if w.sum() > 1e-9 * fallback.sum() else fallback)
-        )
+        w = w if w.sum() > 1e-9 * fallback.sum() else fallback
+        origins[name] = t.min() + float(np.average(t - t.min(), weights=w))
     return origins
 
 
@@ -93,9 +92,8 @@ def _artefact(name: str, runs: Sequence[Run], fit: _Fit) -> Artefact:
     drift = sizes.get(Parameter("drift", name))
     steps = tuple((p.date, size) for p, size in sizes.items() if p[:2] == ("step", name))
     days = [run.day.toordinal() for run in runs if run.day]
-    times = (
-        np.linspace(min(days), max(days), _SAMPLES if drift else 2).round().tolist() if len(days) == len(runs) else []
-    )
+    samples = _SAMPLES if drift else 2
+    times = np.linspace(min(days), max(days), samples).round().tolist() if len(days) == len(runs) else []
     times += [date.toordinal() - before for date, _ in steps for before in (1e-6, 0)]
     return Artefact(
         name=name,
@@ -150,9 +148,8 @@ def correct(
         parameters = parameters_of(rows, settings)
     log.raise_errors()
     current = inputs.laboratories.current
-    origins = _origins(
-        ((lab, bool(r and r.in_reference and current(r.lab) not in excluded)) for lab, r in labs), parameters
-    )
+    contributing = ((lab, bool(r and r.in_reference and current(r.lab) not in excluded)) for lab, r in labs)
+    origins = _origins(contributing, parameters)
     blocks, names = [design(parameters, lab.rows, origins) for lab, _ in labs], artefacts_in(rows)
     require_fixed(parameters, blocks, names[0])
 
@@ -164,7 +161,6 @@ def correct(
     runs = [run for (lab, _), B in zip(labs, blocks, strict=True) for run in _runs(lab, B, fit)]
     artefacts = tuple(_artefact(name, [run for of, run in runs if of == name], fit) for name in names)
     stability = ChiSquared.of(float(chi2), len(rows) - len(labs) - len(parameters))
-    circulation = Circulation(
-        inputs.comparison, artefacts, stability, settings, any(r.u_shared is not None for r in rows)
-    )
+    u_shared = any(row.u_shared is not None for row in rows)
+    circulation = Circulation(inputs.comparison, artefacts, stability, settings, u_shared)
     return _corrected(replace(inputs, circulations=(circulation,)), labs, blocks, fit)

@@ -75,9 +75,8 @@ def _joined(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge]) -> tuple[Der
             )
         anchors.append(quantity(known, bridge.key) + Quantity(coefficients={name: 1.0}))
     L = {**known.L, **new.L} | {b.key.key: coefficients(known, b.key) for b in bridges}
-    return Derivation(
-        y, {**known.V, **new.V}, L, {**known.u, **{b.key.key: b.key.u for b in bridges}}, known.covariances
-    ), anchors
+    u = {**known.u, **{b.key.key: b.key.u for b in bridges}}
+    return Derivation(y, {**known.V, **new.V}, L, u, known.covariances), anchors
 
 
 def _weights(derivation: Derivation, parts: Sequence[Quantity]) -> list[float]:
@@ -111,10 +110,8 @@ def add_raw(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge], *, ratio: bo
         (replace(r, own_reference=None), mean * (y + there) - here if ratio else mean + y) for r, y in measured
     ]
     scaled = {own(r.key): replace(derivation.y[own(r.key)], scale=abs(float(mean.value))) for r in raw.results if ratio}
-    shares = tuple(w / sum(weights) for w in weights)
-    conversion = Conversion(
-        raw.comparison, ratio, weighted, tuple(b.key.key for b in bridges), tuple(parts), shares, mean
-    )
+    keys, shares = tuple(b.key.key for b in bridges), tuple(w / sum(weights) for w in weights)
+    conversion = Conversion(raw.comparison, ratio, weighted, keys, tuple(parts), shares, mean)
     inputs = replace(
         inputs, conversions=(*inputs.conversions, conversion), circulations=inputs.circulations + raw.circulations
     )
