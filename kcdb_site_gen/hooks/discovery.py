@@ -1,10 +1,11 @@
 """Finding plugins: installed packages, then the project's own files and folders."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, lru_cache, partial
 from importlib.machinery import FileFinder, SourceFileLoader
 from importlib.metadata import entry_points
 from importlib.util import module_from_spec, spec_from_file_location
@@ -33,9 +34,24 @@ class Found:
         if self.sources:
             return self.sources.get(self.origin) or digest(repr(sorted(self.sources.items())).encode())
         name = plugin.__name__ if isinstance(plugin, ModuleType) else type(plugin).__module__
-        top = sys.modules.get(name.partition(".")[0])
-        paths = [p for folder in getattr(top, "__path__", ()) for p in sorted(Path(folder).rglob("*.py"))]
-        return digest("".join(map(fingerprint, paths or [Path(getattr(top, "__file__", ""))])).encode())
+        return _package_hash(sys.modules.get(name.partition(".")[0]))
+
+
+@cache
+def _package_hash(top: ModuleType | None) -> str:
+    """Taken once, since a process goes on with the code that it has imported."""
+    paths = [p for folder in getattr(top, "__path__", ()) for p in sorted(Path(folder).rglob("*.py"))]
+    return digest("".join(map(fingerprint, paths or [Path(getattr(top, "__file__", ""))])).encode())
+
+
+@lru_cache(maxsize=1)
+def _installed(*changes: tuple[Path, int]) -> dict[str, Found]:
+    """Slow, so it is done again only when a folder of Python's path `changes`."""
+    found = {}
+    for point in sorted(entry_points(group=GROUP), key=lambda p: (p.name, p.value)):
+        origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
+        found[point.name] = Found(point.name, origin, point.load)
+    return found
 
 
 class _Loader(SourceFileLoader):
@@ -89,11 +105,8 @@ def find(root: Path | None, log: Log) -> tuple[list[Found], dict[str, str]]:
 
     A project's plugin takes the place of an installed one of its name.
     """
-    found, others = {}, {}
-    for point in sorted(entry_points(group=GROUP), key=lambda p: (p.name, p.value)):
-        origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
-        found[point.name] = Found(point.name, origin, point.load)
-    files = Files(root or Path())
+    changes = ((folder, folder.stat().st_mtime_ns) for folder in map(Path, sys.path) if os.access(folder, os.R_OK))
+    found, others, files = _installed(*changes).copy(), {}, Files(root or Path())
     for path in entries(files.root / "plugins") if root else ():
         with log.catch():
             name, package = (path.name, list(_modules(path))) if path.is_dir() else (path.stem, [])

@@ -26,15 +26,17 @@ def test_a_link_as_one_file(project):
 
 
 @pytest.mark.slow
-def test_a_link_as_an_installed_package(project, tmp_path):
-    packages = tmp_path / "packages"
-    (packages / "sim-2.5.dist-info").mkdir(parents=True)
+def test_a_link_as_an_installed_package(project, tmp_path, monkeypatch):
+    """It is found even by a program that was running before."""
+    (packages := tmp_path / "packages").mkdir()
+    os.utime(packages, (0, 0))
+    monkeypatch.syspath_prepend(packages)
+    assert "there is no such plugin" in project.error(LINK, r_csv="lab,value,u\nEE,98,2\n")
+    (packages / "sim-2.5.dist-info").mkdir()
     (packages / "sim_package.py").write_text(SIM, encoding="utf-8")
     (packages / "sim-2.5.dist-info/METADATA").write_text("Metadata-Version: 2.1\nName: sim\nVersion: 2.5\n", "utf-8")
     (packages / "sim-2.5.dist-info/entry_points.txt").write_text("[kcdb_site_gen]\nsim_link = sim_package\n", "utf-8")
-    project.add(LINK, r_csv="lab,value,u\nEE,98,2\n")
-    process = spawn("build", project.root, env=os.environ | {"PYTHONPATH": str(packages)})
-    assert process.communicate()[1] == ""
+    assert project.build().err == ""
     assert "SIM.K1 is linked through AA" in project.page().text
     assert "Plugin sim_link sim 2.5" in project.page().text
 
