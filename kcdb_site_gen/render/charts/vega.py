@@ -6,7 +6,7 @@ Building and compiling take longer than drawing. A process that adopts another's
 import json
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -110,11 +110,16 @@ def vega_lite(of: Kind, filling: Filling) -> Spec:
     return _filled(_template(of), filling) | {"params": _parameters(of, filling)}
 
 
+@lru_cache(maxsize=64)  # a preview makes a page again after each edit, mostly with the same graph
+def _drawn(spec: str) -> str:
+    return str(_engine().vega_to_svg(spec))
+
+
 def draw(of: Kind, filling: Filling) -> str:
     """The SVG that `draw_any` would give for `vega_lite`."""
     spec = _filled(_compiled(of), filling)
     spec["signals"] = _parameters(of, filling) + spec.get("signals", [])
-    return str(_engine().vega_to_svg(json.dumps(spec)))
+    return _drawn(json.dumps(spec))
 
 
 def draw_any(spec: Spec) -> str:
