@@ -1,3 +1,4 @@
+import contextlib
 import gc
 import os
 import shutil
@@ -42,6 +43,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "once" in item.fixturenames:  # whichever comes first waits for a site to be built
             item.add_marker("slow")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def outside_any_project(tmp_path_factory):
+    """A single file is evaluated with the current folder's project, which must not be this repository."""
+    with contextlib.chdir(tmp_path_factory.mktemp("nowhere")):
+        yield
 
 
 @pytest.fixture
