@@ -36,13 +36,19 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    names = (os.environ.get("KCDB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    names = (
+        os.environ.get("KCDB_CHROMIUM", "chromium-headless-shell"),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
     path = next(filter(None, map(shutil.which, names)), None)
     if not path:
         stop = pytest.fail if os.environ.get("KCDB_REQUIRE_BROWSER") else pytest.skip
         stop("there is no Chromium on the path; install it, or set KCDB_CHROMIUM")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        # No page lives long enough to repay an emulated graphics card or V8's optimizing compilers.
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--js-flags=--max-opt=1"])
 
 
 def watched(context):
