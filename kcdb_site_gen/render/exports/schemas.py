@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 
 from pydantic import BaseModel, TypeAdapter
 
@@ -12,7 +12,7 @@ from kcdb_site_gen.render.data import Data
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 
-@cache
+@lru_cache(maxsize=64)
 def _schema(model: type) -> str:
     return json.dumps(TypeAdapter(model).json_schema())
 
@@ -30,7 +30,7 @@ def files(estimators: Mapping[str, type[BaseModel]]) -> Iterator[tuple[str, str]
             },
         }
         for name, settings in estimators.items()
-        if "$defs" not in (own := settings.model_json_schema())
+        if "$defs" not in (own := json.loads(_schema(settings)))
     ]
     for name, schema in (("comparison", comparison), ("data", json.loads(_schema(Data)))):
         yield f"schemas/{name}.json", json.dumps(_DIALECT | schema, indent=1, ensure_ascii=False) + "\n"
