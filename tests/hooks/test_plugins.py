@@ -166,7 +166,8 @@ def test_a_page_with_its_arguments_swapped(project):
 def test_new_plugin_is_short_and_passes_its_own_test(project):
     ok("new", "plugin", "apmp_link", "--project", project.root)
     assert len((project.root / "plugins/apmp_link.py").read_text(encoding="utf-8").splitlines()) <= 30
-    done = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=project.root, capture_output=True, text=True)
+    command, alone = [sys.executable, "-m", "pytest", "-q"], os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    done = subprocess.run(command, cwd=project.root, env=alone, capture_output=True, text=True)
     assert "1 passed" in done.stdout
     assert "already has" in refused("new", "plugin", "apmp_link", "--project", project.root, status=2)
     refused("new", "plugin", "../evil", "--project", project.root, status=2)

@@ -66,7 +66,7 @@ def test_any_jobs_folder_locale_and_time_zone_give_the_same_bytes(bipm, tmp_path
         "PYTHONCOERCECLOCALE": "0",
         "PYTHONHASHSEED": "7",
     }
-    process = spawn("build", "--jobs", 3, "--no-cache", cwd=root, env=os.environ | foreign)
+    process = spawn("build", "--jobs", 2, "--no-cache", cwd=root, env=os.environ | foreign)
     errors = process.communicate()[1]
     assert process.returncode == 0, errors
     assert snapshot(root / "site") == snapshot(bipm.site)
@@ -190,7 +190,7 @@ def test_a_manifest_cannot_name_files_outside_the_site(built):
     ("code", "message"), [("1 / 0", "ZeroDivisionError"), ("os._exit(9)", "a worker process died")]
 )
 def test_a_failing_plugin_or_a_dead_worker_leaves_the_site(built, code, message):
-    built.add(USE, name="k4")
+    built.add(USE, name="k0")
     built.write("plugins/mine.py", PLUGIN.format(code))
     assert message in refused("build", built.root, "--jobs", 2)
     assert snapshot(built.site) == built.before
@@ -256,7 +256,7 @@ def test_after_a_kill_every_file_is_whole_and_the_next_build_clean(built, event,
     assert not (built.site / "comparisons/k3").exists() and not list(built.root.glob(".site.kcdb-work/stage-*"))
 
 
-def test_two_builds_at_once_take_turns(project, tmp_path):
+def test_two_builds_at_once_take_turns(project, tmp_path, monkeypatch):
     waiting = "(ROOT / 'started').touch()\n    for _ in range(600): time.sleep(0.1 * (not (ROOT / 'go').exists()))"
     project.add(USE)
     project.write("plugins/mine.py", PLUGIN.format(waiting))
@@ -265,11 +265,11 @@ def test_two_builds_at_once_take_turns(project, tmp_path):
     first = spawn("build", project.root)
     while not (project.root / "started").exists() and first.poll() is None:
         time.sleep(0.05)
-    second = spawn("build", other.root, "--out", project.site)
-    assert "Waiting for another build" in second.stderr.readline()
-    project.write("go", "")
-    first.communicate(), second.communicate()
-    assert (first.returncode, second.returncode) == (0, 0)
+    monkeypatch.setattr("kcdb_site_gen.commands.build.say", lambda text: project.write("go", text))
+    ok("build", other.root, "--out", project.site)
+    assert "Waiting for another build" in (project.root / "go").read_text(encoding="utf-8")
+    first.communicate()
+    assert first.returncode == 0
     assert snapshot(project.site) == clean_build(other)
 
 
