@@ -24,6 +24,7 @@ _DEEPEST = 2  # a workbook in a zip file
 def _without_tags(xml: str) -> str:
     """A sheet's name, and a cell's value in an ods file or a pivot table, are attributes."""
     xml = re.sub(r'(?<= t="s">)<v>\d+</v>', "", xml)  # in an xlsx file, the number of a text
+    xml = re.sub(r"\d{4}-\d\d-\d\dT[\d:.]+", "", xml)  # when it was saved, whose parts would pass for numbers
     return html.unescape(
         re.sub(r"<[^<>]*>", lambda tag: " ".join(["", *re.findall(r'\b(?:name|value|v)="([^"]*)"', tag[0]), ""]), xml)
     )

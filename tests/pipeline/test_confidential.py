@@ -1,12 +1,16 @@
 """A draft's data never travels in a shared file, and a file that holds none is never refused."""
 
+import datetime
 import io
 import re
 import zipfile
 
+import openpyxl
 import pytest
 from helpers import RESULTS, ok, refused, snapshot
 from workbooks import FORMATS, xlsx
+
+from kcdb_site_gen.reading.contents import Contents
 
 pytestmark = pytest.mark.slow
 SECRET = "lab,value,u\nAA,777.123,1\nHUSH-LAB,777.125,1\n"
@@ -103,6 +107,13 @@ def test_results_of_few_digits_are_known_with_their_uncertainties(project):
     assert "it holds results of the draft K9" in refusal(project)
     draft(project, results=short.replace("16", "17"))
     assert SHARED in packed(project)
+
+
+def test_the_time_at_which_a_workbook_was_saved_is_no_result():
+    book = openpyxl.Workbook()
+    book.active["A1"], book.properties.created = 5321, datetime.datetime(1987, 1, 1, 0, 0, 0)
+    book.save(file := io.BytesIO())
+    assert Contents(file.getvalue()).numbers & {"5321", "1987"} == {"5321"}
 
 
 def test_another_column_of_a_text_table(project):
