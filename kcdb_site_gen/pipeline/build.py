@@ -64,7 +64,7 @@ def build(root: Path, out: Path, options: Options, log: Log) -> Built:
         cached = cache.load(root) if options.use_cache else {}
         with Runner(project, site, cached, options.jobs, options.progress) as runner:
             # Each comparison is read, adjusted by its plugins, evaluated and rendered, into the stage.
-            fixed = {"vega": Task(tasks.vega, key=program), "assets": Task(tasks.assets, key=key, compiles=True)}
+            fixed = {"vega": Task(tasks.vega, key=program), "assets": Task(tasks.assets, key=key)}
             every = fixed | _comparisons(_chosen(project, options), key)
             if urgent := {name: every[name] for name in _concerned(options.urgent, cached) if name in every}:
                 first = runner.run("Comparisons", fixed | urgent).values()

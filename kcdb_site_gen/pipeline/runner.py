@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, partial
 from multiprocessing.connection import wait
 from pathlib import Path
 
@@ -106,11 +106,8 @@ class Runner:
             self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker, gc.get_threshold())
         if not self._pool:
             return (task.run(self._project, stage) for task in tasks)
-        futures = []
-        for task in tasks:
-            futures.append(self._pool.submit(_work, self._project.root, self._project.drafts, stage, task))
-            if task.compiles:
-                futures[-1].result()
+        work = partial(_work, self._project.root, self._project.drafts, stage)
+        futures = [self._pool.submit(work, task) for task in tasks]
         return (future.result() for future in futures)
 
     def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:

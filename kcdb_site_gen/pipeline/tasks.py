@@ -18,7 +18,7 @@ from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.pipeline.comparison import assess, read
 from kcdb_site_gen.pipeline.keys import fingerprints
 from kcdb_site_gen.pipeline.project import Project
-from kcdb_site_gen.pipeline.vega import load_charts, script
+from kcdb_site_gen.pipeline.vega import keep_charts, script
 from kcdb_site_gen.publish import links, output
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.comparison import read_config
@@ -76,10 +76,9 @@ class Task:
     """For an error that has none."""
     costly: bool = False
     """Whether enough of its kind repay starting workers."""
-    compiles: bool = False
-    """Whether it compiles the charts into the user's cache, for which the tasks after it wait."""
 
     def run(self, project: Project, stage: Path | None) -> Record:
+        keep_charts()
         to = Recorder(project, stage, self.key)
         with watching() as opened, to.log.catch(self.place):
             self.do(to, *self.arguments)
@@ -103,7 +102,6 @@ def comparison(to: Recorder, name: str) -> None:
     record.audit = audit_summary([figure for point in report.points for figure in point.audit])
     record.plugins = [registry.named(entry.use).name for entry in config.plugins]
     if to.stage:
-        load_charts()
         listed = {file: h for file, h in project.loaded.items() if file == LABORATORIES}
         plugins = [(p.name, p.origin, p.source_hash if p.local else "") for p in registry.acting(record.plugins)]
         provenance = Provenance(dict(sorted((to.files.read | listed).items())), plugins)
@@ -112,7 +110,6 @@ def comparison(to: Recorder, name: str) -> None:
 
 
 def laboratory(to: Recorder, participant: site.Participant) -> None:
-    load_charts()
     page = site.laboratory(participant, to.project.theme, adjuster(to.project.registry))
     to.write([(laboratory_page(participant.address), page)])
 
@@ -122,7 +119,6 @@ def vega(to: Recorder) -> None:
 
 
 def assets(to: Recorder) -> None:
-    load_charts()
     to.write(to.project.theme.assets().items())
     to.write(schemas.files({name: e.settings for name, e in to.project.registry.estimators.items()}))
 

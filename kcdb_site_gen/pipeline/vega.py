@@ -1,12 +1,13 @@
 """Vega for the browser, and the compiled charts. Each takes seconds, so it is made once for a user and version."""
 
-from functools import cache
+from collections.abc import Callable
 from importlib.metadata import version
 
 from kcdb_site_gen import __version__
+from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.pipeline.keys import program_key
 from kcdb_site_gen.publish import user_cache
-from kcdb_site_gen.render.charts.vega import adopt, vega_spec
+from kcdb_site_gen.render.charts import vega
 
 _EXPORTS = "window.vegaEmbed = vegaEmbed;"
 _HEAD = (
@@ -26,6 +27,10 @@ def script() -> str:
     return f"{_HEAD}(function () {{\n{bundle}\n}})();\n"
 
 
-@cache
-def load_charts() -> None:
-    adopt(user_cache.kept(f"charts-{__version__}", program_key(), vega_spec))
+def keep_charts() -> None:
+    """From now on, each kind of chart is looked for in the user's cache before it is made."""
+
+    def kept(name: str, make: Callable[[], str]) -> str:
+        return user_cache.kept(f"chart-{__version__}-{digest(name.encode())[:16]}", program_key(), make)
+
+    vega.kept = kept

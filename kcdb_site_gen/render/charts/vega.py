@@ -1,13 +1,12 @@
 """Each kind of chart is built in Altair and compiled to Vega once, and then filled with each graph's data.
 
-Building and compiling take longer than drawing. A process that adopts another's work need not even import Altair.
+Building and compiling take longer than drawing. A process that finds them kept need not even import Altair.
 """
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
-from itertools import product
 from typing import Any, NamedTuple
 
 from kcdb_site_gen.model.problems import ContentError
@@ -18,8 +17,8 @@ Row = dict[str, Any]
 _EXPRESSION = re.compile(r'"(?:expr|labelExpr|calculate|filter)": "([^"]*)"')
 _NAME = re.compile(r"(?<![\w.'])[a-z_]+")
 
-_made: dict[str, str] = {}
-"""Specifications as JSON, by their language and kind."""
+kept: Callable[[str, Callable[[], str]], str] = lambda name, make: make()  # noqa: E731
+"""Gives the text of this name. A build puts the user's cache in its place."""
 
 
 class Kind(NamedTuple):
@@ -42,17 +41,20 @@ class Filling(NamedTuple):
     height: int
 
 
+def _built(of: Kind) -> str:
+    import altair as alt
+
+    from kcdb_site_gen.render.charts import kinds
+
+    # The schema has no place for some of the `given` values. The tests check the filled charts against it.
+    with alt.utils.schemapi.debug_mode(False), alt.theme.enable("none"), alt.data_transformers.enable("default"):
+        chart = getattr(kinds, of.name)(**dict(of.options)).properties(width=1, height=1)
+        return json.dumps(chart.to_dict(validate=False), ensure_ascii=False)
+
+
+@cache
 def _template(of: Kind) -> str:
-    if (key := f"Vega-Lite {of}") not in _made:
-        import altair as alt
-
-        from kcdb_site_gen.render.charts import kinds
-
-        # The schema has no place for some of the `given` values. The tests check the filled charts against it.
-        with alt.utils.schemapi.debug_mode(False), alt.theme.enable("none"), alt.data_transformers.enable("default"):
-            chart = getattr(kinds, of.name)(**dict(of.options)).properties(width=1, height=1)
-            _made[key] = json.dumps(chart.to_dict(validate=False), ensure_ascii=False)
-    return _made[key]
+    return kept(f"Vega-Lite {of}", lambda: _built(of))
 
 
 def _engine() -> Any:
@@ -62,27 +64,9 @@ def _engine() -> Any:
     return vl_convert
 
 
+@cache
 def _compiled(of: Kind) -> str:
-    if (key := f"Vega {of}") not in _made:
-        _made[key] = json.dumps(_engine().vegalite_to_vega(_template(of)), sort_keys=True)
-    return _made[key]
-
-
-def vega_spec() -> str:
-    """The usual kinds, for other processes and later builds to adopt. Any other is made where it is needed."""
-    usual = {"cut": False, "turned": False}
-    for legend, relative_axis in product([False, True], repeat=2):
-        _compiled(kind("degrees", legend=legend, relative_axis=relative_axis, **usual))
-    for flag in (False, True):
-        for of in (kind("values", legend=flag, **usual), kind("ratios", cut=flag)):
-            _template(of)
-    for of in (kind("pairs"), kind("shifts", turned=False), kind("values", legend=True, cut=False, turned=True)):
-        _template(of)
-    return json.dumps(_made)
-
-
-def adopt(made: str) -> None:
-    _made.update(json.loads(made))
+    return kept(f"Vega {of}", lambda: json.dumps(_engine().vegalite_to_vega(_template(of)), sort_keys=True))
 
 
 @cache
