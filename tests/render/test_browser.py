@@ -109,7 +109,7 @@ def tooltip(page, index):
 
 
 def assert_accessible(page):
-    results = Axe().run(page, options={"resultTypes": ["violations"], "preload": False})
+    results = Axe().run(page, options={"reporter": "no-passes", "preload": False})
     assert results.violations_count == 0, results.generate_report()
 
 
