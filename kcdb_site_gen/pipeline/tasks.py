@@ -28,7 +28,7 @@ from kcdb_site_gen.render.linker import Linker, laboratory_page
 from kcdb_site_gen.render.pages import site
 from kcdb_site_gen.render.pages.comparison import ComparisonPages, Provenance
 from kcdb_site_gen.render.prose import markdown
-from kcdb_site_gen.render.sentences import audit_summary
+from kcdb_site_gen.render.sentences.evaluation import audit_summary
 
 _serial = itertools.count()
 

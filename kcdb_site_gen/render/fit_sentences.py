@@ -2,7 +2,7 @@
 
 from kcdb_site_gen.model.fits import P_LIMIT, Artefact, ChiSquared, Circulation, Link
 from kcdb_site_gen.model.report import Point
-from kcdb_site_gen.render.sentences import p_relation
+from kcdb_site_gen.render.sentences.evaluation import p_relation
 
 
 def _when(base: Artefact) -> str:

@@ -9,7 +9,7 @@ from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.fit_sentences import agreement_sentence, origin_phrase, stability_sentence
-from kcdb_site_gen.render.sentences import (
+from kcdb_site_gen.render.sentences.evaluation import (
     LEFT_OUT,
     audit_summary,
     interval_texts,

@@ -8,7 +8,7 @@ from kcdb_site_gen.model.charts import Subject
 from kcdb_site_gen.render.charts import of_degrees, of_diagnostics, of_fits, of_points
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.points import Points
-from kcdb_site_gen.render.sentences import LEFT_OUT
+from kcdb_site_gen.render.sentences.evaluation import LEFT_OUT
 from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
 
 Data = Callable[[], dict[str, Any]]

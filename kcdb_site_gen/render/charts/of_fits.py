@@ -11,7 +11,7 @@ from kcdb_site_gen.render.charts.graph import Graph
 from kcdb_site_gen.render.charts.of_diagnostics import measured, values
 from kcdb_site_gen.render.charts.palette import OTHER, style
 from kcdb_site_gen.render.charts.vega import Filling, Row, kind
-from kcdb_site_gen.render.sentences import interval_texts
+from kcdb_site_gen.render.sentences.evaluation import interval_texts
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import with_unit
 

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
-from kcdb_site_gen.render.sentences import p_relation
+from kcdb_site_gen.render.sentences.evaluation import p_relation
 from kcdb_site_gen.render.typography import symbol
 
 

@@ -17,7 +17,7 @@ from kcdb_site_gen.render.pages.overview import Overview
 from kcdb_site_gen.render.pages.summary import labs_of, measurands, summary
 from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.prose.inserts import Prose
-from kcdb_site_gen.render.sentences import interval_texts
+from kcdb_site_gen.render.sentences.evaluation import interval_texts
 from kcdb_site_gen.render.sheet import HALF_WIDTH, MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import diagnostics, fits, results
 from kcdb_site_gen.render.tables.matrix import matrix

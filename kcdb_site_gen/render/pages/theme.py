@@ -14,8 +14,9 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
-from kcdb_site_gen.render import fit_sentences, sentences, typography
+from kcdb_site_gen.render import fit_sentences, typography
 from kcdb_site_gen.render.prose import markdown
+from kcdb_site_gen.render.sentences import evaluation
 
 
 @cache
@@ -73,8 +74,8 @@ class Theme:
             "count": count,
             "fixed": fixed,
             "origin_phrase": fit_sentences.origin_phrase,
-            "p_value": sentences.p_value,
-            "audit_summary": sentences.audit_summary,
+            "p_value": evaluation.p_value,
+            "audit_summary": evaluation.audit_summary,
         }
         self._environment.filters |= {"markdown": markdown.statement, "coverage": typography.coverage}
 

@@ -15,7 +15,7 @@ from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.prose.appendices import ReportTables
-from kcdb_site_gen.render.sentences import p_value
+from kcdb_site_gen.render.sentences.evaluation import p_value
 from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import results
 from kcdb_site_gen.render.tables.diagnostics import releases

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from kcdb_site_gen.model.evaluation import Alternatives, Degree, Evaluation, Figure
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sentences import VERDICTS, interval_texts, proposal_sentence, subset_sentence
+from kcdb_site_gen.render.sentences.evaluation import VERDICTS, interval_texts, proposal_sentence, subset_sentence
 from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
 from kcdb_site_gen.render.tables import guidance
 from kcdb_site_gen.render.tables.html import Cell, Number, optional, table

@@ -1,0 +1,1 @@
+"""What the pages, the terminal and the exports say in words."""
