@@ -8,7 +8,6 @@ from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.fit_sentences import agreement_sentence, origin_phrase, stability_sentence
 from kcdb_site_gen.render.sentences.evaluation import (
     LEFT_OUT,
     audit_summary,
@@ -17,6 +16,7 @@ from kcdb_site_gen.render.sentences.evaluation import (
     proposal_sentence,
     subset_sentence,
 )
+from kcdb_site_gen.render.sentences.fits import agreement_sentence, origin_phrase, stability_sentence
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import over, written
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 from pylatexenc.latexencode import unicode_to_latex
 
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.sentences.evaluation import interval_texts, reference_remarks
+from kcdb_site_gen.render.sentences.fits import origin_phrase
 from kcdb_site_gen.render.sheet import DRAFT, HALF_WIDTH, MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.typography import after_number, over
 

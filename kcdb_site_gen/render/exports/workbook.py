@@ -17,8 +17,8 @@ from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.exports.formats import Figure, degree_rows, marked, pair_rows
-from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.sentences.evaluation import interval_texts, reference_remarks
+from kcdb_site_gen.render.sentences.fits import origin_phrase
 from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
 from kcdb_site_gen.render.tables.results import figures, own_figures, yes_no
 from kcdb_site_gen.render.typography import over, with_unit

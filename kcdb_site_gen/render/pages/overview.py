@@ -7,9 +7,9 @@ from markupsafe import Markup
 
 from kcdb_site_gen.render.charts.of_points import profile_names, unequal
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences.evaluation import p_value
+from kcdb_site_gen.render.sentences.fits import origin_phrase
 from kcdb_site_gen.render.sheet import Sheet, meaning_of_U
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, optional, table
 from kcdb_site_gen.render.tables.results import degree_cells

@@ -8,8 +8,8 @@ from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.fit_sentences import origin_phrase
 from kcdb_site_gen.render.prose import markdown
+from kcdb_site_gen.render.sentences.fits import origin_phrase
 
 # The metrology areas, by the codes in the ids of the CIPM MRA's comparisons.
 _AREAS = {

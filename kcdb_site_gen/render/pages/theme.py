@@ -14,9 +14,9 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
-from kcdb_site_gen.render import fit_sentences, typography
+from kcdb_site_gen.render import typography
 from kcdb_site_gen.render.prose import markdown
-from kcdb_site_gen.render.sentences import evaluation
+from kcdb_site_gen.render.sentences import evaluation, fits
 
 
 @cache
@@ -73,7 +73,7 @@ class Theme:
             "written": typography.written,
             "count": count,
             "fixed": fixed,
-            "origin_phrase": fit_sentences.origin_phrase,
+            "origin_phrase": fits.origin_phrase,
             "p_value": evaluation.p_value,
             "audit_summary": evaluation.audit_summary,
         }
