@@ -11,7 +11,6 @@ from kcdb_site_gen.model.config import FORMAT
 from kcdb_site_gen.model.evaluation import Proposal, Reference
 from kcdb_site_gen.model.guidance import Guidance, Recommended
 from kcdb_site_gen.model.rounding import Display
-from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.fit_data import (
     ArtefactData,
     ChiSquaredData,
@@ -20,6 +19,7 @@ from kcdb_site_gen.render.fit_data import (
     chi_squared_data,
     link_data,
 )
+from kcdb_site_gen.render.sentences.advice import advice
 from kcdb_site_gen.render.sheet import Sheet
 
 

@@ -6,8 +6,8 @@ from kcdb_site_gen.model.fits import Measured
 from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
-from kcdb_site_gen.render.advice import advice
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.sentences.advice import advice
 from kcdb_site_gen.render.sentences.evaluation import (
     LEFT_OUT,
     audit_summary,

@@ -6,7 +6,7 @@ from markupsafe import Markup, escape
 
 from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.rounding import fixed
-from kcdb_site_gen.render.advice import advice
+from kcdb_site_gen.render.sentences.advice import advice
 from kcdb_site_gen.render.sentences.evaluation import p_value
 from kcdb_site_gen.render.tables.html import Cell, Number, table
 from kcdb_site_gen.render.typography import minus, symbol
