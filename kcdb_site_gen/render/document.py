@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import UsageError, quoted, suggest
 from kcdb_site_gen.model.report import Report
-from kcdb_site_gen.render.data import as_json
+from kcdb_site_gen.render.data.evaluation import as_json
 from kcdb_site_gen.render.points import Points
 from kcdb_site_gen.render.sheet import Sheet, sheets_of
 

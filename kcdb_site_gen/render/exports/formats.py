@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import spreadsheet_text
-from kcdb_site_gen.render.data import as_json
+from kcdb_site_gen.render.data.evaluation import as_json
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.sheet import DRAFT, Sheet
 

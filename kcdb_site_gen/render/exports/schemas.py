@@ -7,7 +7,7 @@ from functools import lru_cache
 from pydantic import BaseModel, TypeAdapter
 
 from kcdb_site_gen.model.config import ComparisonConfig
-from kcdb_site_gen.render.data import Data
+from kcdb_site_gen.render.data.evaluation import Data
 
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 

@@ -1,0 +1,1 @@
+"""data.json, whose types are also its published schema."""
