@@ -11,7 +11,7 @@ from kcdb_site_gen.model.config import FORMAT
 from kcdb_site_gen.model.evaluation import Proposal, Reference
 from kcdb_site_gen.model.guidance import Guidance, Recommended
 from kcdb_site_gen.model.rounding import Display
-from kcdb_site_gen.render.fit_data import (
+from kcdb_site_gen.render.data.fits import (
     ArtefactData,
     ChiSquaredData,
     LinkData,
