@@ -232,28 +232,33 @@ def test_a_failure_while_files_are_moved_is_undone(built, monkeypatch, moves):
     assert not (built.site / "comparisons/k3").exists()
 
 
-KILLER = """import os, sys
+KILLER = """import os, shutil, sys
 from kcdb_site_gen.cli import main
-event, left = sys.argv.pop(1), int(sys.argv.pop(1))
+event, moments, root, calls = sys.argv.pop(1), sys.argv.pop(1).split(), sys.argv[-1], -1
 def hook(name, arguments):
-    global left
-    if name == event and "stage-" in str(arguments[0]) and (left := left - 1) < 0:
-        os._exit(137)
+    global calls
+    if name == event and "stage-" in str(arguments[0]) and str(calls := calls + 1) in moments:
+        if str(calls) == moments[-1]:
+            os._exit(137)
+        shutil.copytree(root, f"{root}-{calls}")
 sys.addaudithook(hook)
 main()
 """
 
 
-@pytest.mark.parametrize(("event", "calls"), [("open", 5), ("os.rename", 1), ("os.rename", 14), ("os.rename", 24)])
-def test_after_a_kill_every_file_is_whole_and_the_next_build_clean(built, event, calls):
-    assert subprocess.run([sys.executable, "-c", KILLER, event, str(calls), "build", built.root]).returncode == 137
-    new = clean_build(built)
-    for name, data in snapshot(built.site).items():
-        assert data in (built.before.get(name), new.get(name)) or (name == ".kcdb-site.json" and json.loads(data))
-    shutil.rmtree(built.root / "content/comparisons/k3")
-    built.build()
-    assert_clean(built)
-    assert not (built.site / "comparisons/k3").exists() and not list(built.root.glob(".site.kcdb-work/stage-*"))
+@pytest.mark.parametrize(("event", "moments"), [("open", "5"), ("os.rename", "1 14 24")])
+def test_after_a_kill_every_file_is_whole_and_the_next_build_clean(built, event, moments):
+    """The build dies at the last moment. At each earlier one, a copy keeps what a kill would have left."""
+    assert subprocess.run([sys.executable, "-c", KILLER, event, moments, "build", built.root]).returncode == 137
+    new, left = clean_build(built), list(map(Project, built.root.parent.glob("project*")))
+    assert len(left) == len(moments.split())
+    for killed in left:
+        for name, data in snapshot(killed.site).items():
+            assert data in (built.before.get(name), new.get(name)) or (name == ".kcdb-site.json" and json.loads(data))
+        shutil.rmtree(killed.root / "content/comparisons/k3")
+        killed.build()
+        assert_clean(killed)
+        assert not (killed.site / "comparisons/k3").exists() and not list(killed.root.glob(".site.kcdb-work/stage-*"))
 
 
 def test_two_builds_at_once_take_turns(project, tmp_path, monkeypatch):
