@@ -9,7 +9,7 @@ from kcdb_site_gen.commands.console import reporting, stdout_kept_clear
 from kcdb_site_gen.commands.options import Estimator, Set, Unit, show_accounts, table_options
 from kcdb_site_gen.pipeline.single import assess_path
 from kcdb_site_gen.render import terminal
-from kcdb_site_gen.render.data import evaluation
+from kcdb_site_gen.render.data.evaluation import as_json
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.exports import formats
 
@@ -36,6 +36,6 @@ def evaluate(
         if format is Format.table:
             sys.stdout.write(terminal.as_text(document))
         elif format is Format.json:
-            sys.stdout.writelines(evaluation.as_json(document.sheets))
+            sys.stdout.writelines(as_json(document.sheets))
         else:
             sys.stdout.writelines(formats.as_csv(formats.degree_rows(document)))

@@ -1,4 +1,4 @@
-"""data.json. The types below are also its published schema."""
+"""A comparison and its points in data.json."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""The parts of data.json about travelling standards and links. The types are also their published schema."""
+"""Travelling standards and links in data.json."""
 
 from typing import Literal
 

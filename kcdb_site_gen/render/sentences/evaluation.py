@@ -1,4 +1,4 @@
-"""The sentences that the pages share with the terminal."""
+"""Of a point's reference value, consistency and audit."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -8,7 +8,7 @@ from kcdb_site_gen.model.fits import Circulation, Link, Measured
 from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sentences import fits
+from kcdb_site_gen.render.sentences.fits import agreement_sentence, artefacts_statement, base_phrase, stability_sentence
 from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
 from kcdb_site_gen.render.tables.results import settings, typed_texts
@@ -75,12 +75,12 @@ def circulations(sheet: Sheet, linker: Linker) -> list[dict[str, Any]]:
             {
                 "group": circulation.group,
                 "own": own,
-                "base": circulation.corrects and fits.base_phrase(base),
+                "base": circulation.corrects and base_phrase(base),
                 "artefacts": _artefacts(circulation, references, display),
                 "steps": _steps(circulation, display),
-                "stability": fits.stability_sentence(circulation),
+                "stability": stability_sentence(circulation),
                 "runs": _runs(circulation, "" if other_unit else sheet.config.unit, linker),
-                "statement": fits.artefacts_statement(circulation),
+                "statement": artefacts_statement(circulation),
                 "settings": settings(used, ()),
             }
         )
@@ -99,6 +99,6 @@ def link(sheet: Sheet, link: Link, linker: Linker) -> dict[str, Any]:
         "noun": link.noun,
         "unit": display.unit,
         "mean": display.measure(*link.mean),
-        "agreement": fits.agreement_sentence(link),
+        "agreement": agreement_sentence(link),
         "labs": table(f"The {link.noun}s of {link.group}", ["Linking laboratory", *figures, "Weight"], rows),
     }
