@@ -45,6 +45,14 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay, so no search for garbage need go through them
+
+
+def pytest_sessionfinish():
+    gc.freeze()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def outside_any_project(tmp_path_factory):
     """A single file is evaluated with the current folder's project, which must not be this repository."""
