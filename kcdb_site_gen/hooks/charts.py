@@ -2,10 +2,8 @@
 
 import json
 import re
-from collections import UserDict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from types import MappingProxyType
 from typing import Any
 
 from kcdb_site_gen.hooks.guard import guarded
@@ -16,11 +14,23 @@ from kcdb_site_gen.model.problems import ContentError, quoted
 Makers = Mapping[str, Callable[[], Any]]
 
 
-class _Charts(UserDict[str, Any]):
+class _Charts(Mapping[str, Any]):
     """An Altair chart takes a tenth of a second to make, so only those that a plugin asks for are made."""
 
+    def __init__(self, makers: Makers) -> None:
+        self._makers = makers
+
     def __getitem__(self, name: str) -> Any:
-        return self.data[name]()
+        return self._makers[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._makers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)
 
 
 def _specification(name: object, chart: object, known: Makers) -> dict[str, Any]:
@@ -42,7 +52,7 @@ def _specification(name: object, chart: object, known: Makers) -> dict[str, Any]
 
 
 def _call(plugin: Plugin, makers: Makers, subject: Subject) -> dict[str, tuple[Any, dict[str, Any]]]:
-    charts = plugin.call("adjust_charts", charts=MappingProxyType(_Charts(makers)), subject=subject)
+    charts = plugin.call("adjust_charts", charts=_Charts(makers), subject=subject)
     if not isinstance(charts, Mapping | None):
         raise ContentError(f"expected adjust_charts to return charts by name, or None, found {type(charts).__name__}")
     return {name: (chart, _specification(name, chart, makers)) for name, chart in (charts or {}).items()}
