@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from kcdb_site_gen.hooks.guard import guarded
+from kcdb_site_gen.hooks.guard import guarded, watching
 from kcdb_site_gen.hooks.registry import Plugin, Registry
 from kcdb_site_gen.model.charts import AdjustCharts, Subject
 from kcdb_site_gen.model.problems import ContentError, quoted
@@ -21,7 +21,8 @@ class _Charts(Mapping[str, Any]):
         self._makers = makers
 
     def __getitem__(self, name: str) -> Any:
-        return self._makers[name]()
+        with watching():  # what is opened for it is not the plugin's
+            return self._makers[name]()
 
     def __contains__(self, name: object) -> bool:
         return name in self._makers

@@ -1,12 +1,14 @@
 """Plugins that change charts and add their own."""
 
 import re
+import zipfile
 
 import pytest
 from drawings import Drawing
 from helpers import ROOT, Html, ok, refused, snapshot
 
 from kcdb_site_gen import api
+from kcdb_site_gen.render.charts import vega
 
 pytestmark = pytest.mark.slow
 
@@ -78,3 +80,14 @@ def test_a_fault_names_the_plugin(project, result, message):
     project.add()
     error = refused("build", project.root)
     assert 'plugin "bad": ' in error and message in error
+
+
+def test_what_the_program_reads_to_make_a_chart_is_not_packed_as_the_plugins(project, monkeypatch):
+    project.add()
+    monkeypatch.setattr("vl_convert.javascript_bundle", lambda exports: "")
+    monkeypatch.setenv("KCDB_CACHE_DIR", str(project.root / "kept"))
+    vega._template.cache_clear()
+    project.write("plugins/a.py", plugin("charts.get('equivalence') and None"))
+    ok("archive", project.root, "--out", project.root / "a.zip")
+    with zipfile.ZipFile(project.root / "a.zip") as archive:
+        assert {name.partition("/")[0] for name in archive.namelist() if "/" in name} == {"content", "plugins", "site"}
