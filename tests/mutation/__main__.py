@@ -110,6 +110,7 @@ class Mutation:
         if not isinstance(surveyed, tuple):
             pytest.exit(surveyed or "the tests die without any change")
         reaching, seconds = surveyed
+        gc.unfreeze()  # or get_objects would miss what conftest.py has frozen
         found = (f for f in gc.get_objects() if isinstance(f, types.FunctionType))
         functions = {(f.__code__.co_filename, f.__code__.co_firstlineno): f for f in found if "<" not in f.__qualname__}
         gc.freeze()
