@@ -16,6 +16,10 @@ def test_a_title_with_another_unit(title):
     assert "not taken to be in mg" in imported(f"{title}\n\n{TABLE}", unit="g")[1]
 
 
+def test_a_title_may_name_any_si_prefix():
+    assert "not taken to be in fg" in imported(f"All results in femtograms\n\n{TABLE}", unit="g")[1]
+
+
 @pytest.mark.parametrize(
     "title",
     ["1 kg weight", "Weight (1 kg)", "Mass / g", "Temperature / °C", "Nominal mass (kg),1", "Load / kg,5",
