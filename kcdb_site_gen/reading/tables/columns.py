@@ -4,10 +4,10 @@ import difflib
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from kcdb_site_gen.model.problems import Log, listing, quoted, suggest
 from kcdb_site_gen.model.table import TableOptions
-from kcdb_site_gen.reading.cells import at
 from kcdb_site_gen.reading.tables import headings
 from kcdb_site_gen.reading.tables.headings import Heading
 
@@ -29,9 +29,9 @@ class Column:
     """Of its group of columns, where a sheet has several."""
 
     def of(self, cells: Sequence[str]) -> str:
-        return at(cells, self.index)
+        return cells[self.index] if self.index < len(cells) else ""  # `at`, without a call for every cell
 
-    @property
+    @cached_property
     def title(self) -> str:
         if not self.heading.text:
             return f"the label {quoted(self.label)}" if self.label else "the first column"
