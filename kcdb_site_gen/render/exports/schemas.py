@@ -14,7 +14,7 @@ _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 @lru_cache(maxsize=64)
 def _schema(model: type) -> str:
-    return json.dumps(TypeAdapter(model).json_schema())
+    return json.dumps(model.model_json_schema() if issubclass(model, BaseModel) else TypeAdapter(model).json_schema())
 
 
 def files(estimators: Mapping[str, type[BaseModel]]) -> Iterator[tuple[str, str]]:
