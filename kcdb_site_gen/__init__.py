@@ -1,3 +1,3 @@
 """Evaluate measurement comparisons and publish them. Import from `kcdb_site_gen.api` only."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

@@ -19,7 +19,7 @@ import pytest
 import typer.main
 from helpers import ok, snapshot
 
-from kcdb_site_gen import api, cli
+from kcdb_site_gen import __version__, api, cli
 from kcdb_site_gen.model.names import slug
 
 SOURCES = ("content", "plugins", "theme")
@@ -101,6 +101,11 @@ def assert_columns_kept(old, new, where):
 
     assert new.startswith(old.partition("\n")[0]), where
     assert_kept(rows(old), rows(new), where)
+
+
+def test_the_version_is_that_of_no_earlier_release(release):
+    assert f"kcdb-site {release.version}" in release.site["index.html"].decode()
+    assert __version__ != release.version
 
 
 def test_the_archive_verifies_and_holds_the_stored_project(release):
