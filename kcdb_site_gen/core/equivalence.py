@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from kcdb_site_gen.core import covariance
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample
-from kcdb_site_gen.core.measurements.propagation import covariance_of, derivation_of, quantity, uncorrected
+from kcdb_site_gen.core.measurements.propagation import covariance_of, derivation_of, linear_form, uncorrected
 from kcdb_site_gen.core.statement import statement
 from kcdb_site_gen.model.config import ReferenceConfig
 from kcdb_site_gen.model.evaluation import Array, Degree, Evaluation, Posteriors, Reference
 from kcdb_site_gen.model.fits import ArtefactValue, Measured
-from kcdb_site_gen.model.linear import Quantity
+from kcdb_site_gen.model.linear import LinearForm
 from kcdb_site_gen.model.problems import ContentError, blamed
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.settings import Settings
@@ -41,7 +41,7 @@ def _corrected(inputs: Inputs, results: Sequence[Result]) -> bool:
 
 
 def sample_of(
-    inputs: Inputs, method: Method, centred: bool, shift: Quantity | None = None
+    inputs: Inputs, method: Method, centred: bool, shift: LinearForm | None = None
 ) -> tuple[list[Result], Sample, Decimal]:
     """The results that count, as arrays, and their origin.
 
@@ -64,7 +64,7 @@ def sample_of(
     )
     if _corrected(inputs, results) and method.config.propagation == "full":
         derivation = derivation_of(inputs)
-        rows = [(quantity(derivation, r) + (shift or Quantity())).coefficients for r in results]
+        rows = [(linear_form(derivation, r) + (shift or LinearForm())).coefficients for r in results]
         V0 = covariance_of(derivation, list(map(uncorrected, rows)))
         sample = replace(sample.with_matrix(V0), corrections=covariance_of(derivation, rows) - V0)
     return results, sample, origin
@@ -211,7 +211,7 @@ def artefact_values(evaluation: Evaluation, method: Method) -> tuple[ArtefactVal
     """The reference value, moved to each of the comparison's own artefacts and along its course."""
     inputs, reference = evaluation.inputs, evaluation.reference
 
-    def at(shift: Quantity) -> Measured:
+    def at(shift: LinearForm) -> Measured:
         if not shift.coefficients:
             return Measured(reference.value, reference.u)
         sample = replace(sample_of(inputs, method, method.estimator.centred, shift)[1], wanted="reference")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import scipy
 
 from kcdb_site_gen.model.artefact_settings import ArtefactSettings
-from kcdb_site_gen.model.linear import Key, Quantity
+from kcdb_site_gen.model.linear import Key, LinearForm
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
 
@@ -69,9 +69,9 @@ class Artefact:
     drift: Measured | None
     """In a year."""
     steps: tuple[tuple[datetime.date, Measured], ...]
-    offset: Quantity
+    offset: LinearForm
     """From the first artefact, each on its date; one that does not drift is taken before its steps."""
-    course: tuple[tuple[datetime.date, Quantity], ...]
+    course: tuple[tuple[datetime.date, LinearForm], ...]
     """That offset from its first run to its last, with both sides of each step. Empty without whole dates."""
 
 
@@ -110,9 +110,9 @@ class Conversion:
     weighted: bool
     anchors: tuple[Key, ...]
     """The linking laboratories' results in the comparison that is linked to."""
-    parts: tuple[Quantity, ...]
+    parts: tuple[LinearForm, ...]
     weights: tuple[float, ...]
-    mean: Quantity
+    mean: LinearForm
 
 
 class LinkingLab(NamedTuple):

@@ -8,44 +8,44 @@ from typing import Literal
 Key = tuple[str, str, int]
 """Of a result: its group, its laboratory and its serial number."""
 
-Name = tuple[Literal["own", "artefact", "other"], str, str, int]
+Element = tuple[Literal["own", "artefact", "other"], str, str, int]
 """Of an element of y: a laboratory's own measurement, with its result's key; a fitted offset, drift or step of an
 artefact; or another term, such as the stability of a link."""
 
-Coefficients = Mapping[Name, float]
+Coefficients = Mapping[Element, float]
 
 
-def own(key: Key) -> Name:
+def measurement_of(key: Key) -> Element:
     return "own", *key
 
 
-def pair(a: Name, b: Name) -> tuple[Name, Name]:
+def pair(a: Element, b: Element) -> tuple[Element, Element]:
     return (a, b) if a < b else (b, a)
 
 
 @dataclass(frozen=True)
-class Quantity:
+class LinearForm:
     """A value with its coefficients on y, to first order. In decimal, it has the digits that it would have on paper."""
 
     value: Decimal = Decimal(0)
     coefficients: Coefficients = field(default_factory=dict)
 
-    def _combined(self, value: Decimal, a: Decimal | int, other: "Quantity", b: Decimal | int) -> "Quantity":
+    def _combined(self, value: Decimal, a: Decimal | int, other: "LinearForm", b: Decimal | int) -> "LinearForm":
         total = {name: float(a) * c for name, c in self.coefficients.items()}
         for name, c in other.coefficients.items():
             total[name] = total.get(name, 0.0) + float(b) * c
-        return Quantity(value, total)
+        return LinearForm(value, total)
 
-    def __add__(self, other: "Quantity") -> "Quantity":
+    def __add__(self, other: "LinearForm") -> "LinearForm":
         return self._combined(self.value + other.value, 1, other, 1)
 
-    def __sub__(self, other: "Quantity") -> "Quantity":
+    def __sub__(self, other: "LinearForm") -> "LinearForm":
         return self._combined(self.value - other.value, 1, other, -1)
 
-    def __mul__(self, other: "Quantity") -> "Quantity":
+    def __mul__(self, other: "LinearForm") -> "LinearForm":
         return self._combined(self.value * other.value, other.value, other, self.value)
 
-    def __truediv__(self, other: "Quantity") -> "Quantity":
+    def __truediv__(self, other: "LinearForm") -> "LinearForm":
         return self._combined(self.value / other.value, 1 / other.value, other, -self.value / other.value**2)
 
 
@@ -61,7 +61,7 @@ class Measurement:
     """The size of its unit in the comparison's, after a link by ratio."""
     slack: float = 0.0
     """How far the rounding of the printed inputs may have moved it."""
-    follows: tuple[Name, float] | None = None
+    follows: tuple[Element, float] | None = None
     """The same laboratory's measurement in the comparison that it is linked to, and their correlation coefficient."""
 
 
@@ -69,8 +69,8 @@ class Measurement:
 class Derivation:
     """A result that has no row in L is its own measurement."""
 
-    y: Mapping[Name, Measurement] = field(default_factory=dict)
-    V: Mapping[tuple[Name, Name], float] = field(default_factory=dict)
+    y: Mapping[Element, Measurement] = field(default_factory=dict)
+    V: Mapping[tuple[Element, Element], float] = field(default_factory=dict)
     """Without its diagonal."""
     L: Mapping[Key, Coefficients] = field(default_factory=dict)
     u: Mapping[Key, float] = field(default_factory=dict)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from kcdb_site_gen.model.dates import Date
 from kcdb_site_gen.model.fits import Circulation, Conversion
-from kcdb_site_gen.model.linear import Derivation, Key, Name, own, pair
+from kcdb_site_gen.model.linear import Derivation, Element, Key, measurement_of, pair
 from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.units import exact
@@ -105,7 +105,7 @@ class Inputs:
     derivation: Derivation = field(default_factory=Derivation)
     circulations: tuple[Circulation, ...] = ()
     conversions: tuple[Conversion, ...] = ()
-    foreseen: Mapping[tuple[Name, Name], float] | None = None
+    foreseen: Mapping[tuple[Element, Element], float] | None = None
     """V as all the plugins will leave it, for a link that takes its weights from it."""
 
     @cached_property
@@ -144,7 +144,7 @@ class Inputs:
         """The uncertainty of the laboratory's own measurement, without that of a link or a correction."""
         if not self.is_derived(result.key):
             return result.u
-        measurement = self.derivation.y[own(result.key)]
+        measurement = self.derivation.y[measurement_of(result.key)]
         return measurement.u * measurement.scale
 
     def with_results(self, results: Iterable[Result]) -> "Inputs":
@@ -172,7 +172,7 @@ class Inputs:
         y, V, plain = self.derivation.y, dict(self.derivation.V), dict(self.covariances)
         for keys, covariance in replace(self, covariances={}).with_covariances(terms).covariances.items():
             if any(map(self.is_derived, keys)):
-                names = pair(*map(own, keys))
+                names = pair(*map(measurement_of, keys))
                 V[names] = V.get(names, 0.0) + covariance / math.prod(y[name].scale for name in names if name in y)
             else:
                 plain[keys] = plain.get(keys, 0.0) + covariance

@@ -25,7 +25,7 @@ from kcdb_site_gen.core.measurements.repeats import Repeats
 from kcdb_site_gen.model.artefact_settings import ArtefactSettings
 from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.fits import Artefact, ChiSquared, Circulation, Measured, Run
-from kcdb_site_gen.model.linear import Derivation, Measurement, Name, Quantity, own, pair
+from kcdb_site_gen.model.linear import Derivation, Element, LinearForm, Measurement, measurement_of, pair
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.units import exact
@@ -42,16 +42,16 @@ class _Fit:
     V: Array
     """Of β."""
 
-    def name(self, k: int) -> Name:
+    def name(self, k: int) -> Element:
         return "artefact", self.group, "", k
 
-    def quantity(self, b: Array) -> Quantity:
-        return Quantity(exact(float(b @ self.beta)), {self.name(k): c for k, c in enumerate(b.tolist()) if c})
+    def quantity(self, b: Array) -> LinearForm:
+        return LinearForm(exact(float(b @ self.beta)), {self.name(k): c for k, c in enumerate(b.tolist()) if c})
 
     def measured(self, b: Array) -> Measured:
         return Measured(float(b @ self.beta), math.sqrt(max(float(b @ self.V @ b), 0)))
 
-    def offset(self, artefact: str, t: float) -> Quantity:
+    def offset(self, artefact: str, t: float) -> LinearForm:
         return self.quantity(np.array([p.term(artefact, t, self.origins[artefact]) for p in self.parameters]))
 
 
@@ -125,10 +125,12 @@ def _corrected(
     for (lab, result), B, h in zip(labs, blocks, H, strict=True):
         if result:
             smallest = float(min(row.u for row in lab.rows))
-            y[own(result.key)] = Measurement(result.label, lab.variance, smallest, slack=float(lab.g @ _slack(lab)))
+            y[measurement_of(result.key)] = Measurement(
+                result.label, lab.variance, smallest, slack=float(lab.g @ _slack(lab))
+            )
             if any(row.monitor for row in lab.rows):  # or else the mean is independent of the differences
-                V |= {pair(own(result.key), fit.name(k)): c for k, c in enumerate(h @ lab.V @ lab.g)}
-            mean = Quantity(lab.mean, {own(result.key): 1.0})
+                V |= {pair(measurement_of(result.key), fit.name(k)): c for k, c in enumerate(h @ lab.V @ lab.g)}
+            mean = LinearForm(lab.mean, {measurement_of(result.key): 1.0})
             derived.append((result, mean - fit.quantity(lab.g @ B)))
     return derive(inputs, Derivation(y, V), derived)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kcdb_site_gen.model.evaluation import Array
-from kcdb_site_gen.model.linear import Coefficients, Derivation, Measurement, Name, Quantity, own, pair
+from kcdb_site_gen.model.linear import Coefficients, Derivation, Element, LinearForm, Measurement, measurement_of, pair
 from kcdb_site_gen.model.results import Inputs, Result, pair_key
 from kcdb_site_gen.model.units import exact
 
@@ -14,11 +14,11 @@ _NOISE = 1e-12
 
 
 def coefficients(derivation: Derivation, result: Result) -> Coefficients:
-    return derivation.L.get(result.key) or {own(result.key): 1.0}
+    return derivation.L.get(result.key) or {measurement_of(result.key): 1.0}
 
 
-def quantity(derivation: Derivation, result: Result) -> Quantity:
-    return Quantity(exact(result.value), coefficients(derivation, result))
+def linear_form(derivation: Derivation, result: Result) -> LinearForm:
+    return LinearForm(exact(result.value), coefficients(derivation, result))
 
 
 def uncorrected(row: Coefficients) -> Coefficients:
@@ -34,10 +34,14 @@ def derivation_of(inputs: Inputs) -> Derivation:
     """
     known, results = inputs.derivation, {r.key: r for r in inputs.results}
     y, V, L = dict(known.y), dict(known.V), dict(known.L)
-    y |= {own(r.key): Measurement(r.label, r.u**2, r.u, slack=r.slack[0]) for r in inputs.results if r.key not in L}
+    y |= {
+        measurement_of(r.key): Measurement(r.label, r.u**2, r.u, slack=r.slack[0])
+        for r in inputs.results
+        if r.key not in L
+    }
 
-    def further(result: Result) -> Name:
-        name: Name = ("other", *result.key)
+    def further(result: Result) -> Element:
+        name: Element = ("other", *result.key)
         if name not in y:
             y[name], L[result.key] = Measurement("", 0.0), {**coefficients(known, result), name: 1.0}
         return name
@@ -51,14 +55,18 @@ def derivation_of(inputs: Inputs) -> Derivation:
     for a, b in {**known.covariances, **inputs.covariances}:
         change = inputs.covariances.get((a, b), 0.0) - known.covariances.get((a, b), 0.0)
         if change and a in results and b in results:
-            names = pair(further(results[a]), further(results[b])) if {a, b} & derived else pair(own(a), own(b))
+            names = (
+                pair(further(results[a]), further(results[b]))
+                if {a, b} & derived
+                else pair(measurement_of(a), measurement_of(b))
+            )
             V[names] = V.get(names, 0.0) + change
     return Derivation(y, V, L, {key: results[key].u for key in L if key in results}, inputs.covariances)
 
 
 def measurement_matrix(
-    y: Mapping[Name, Measurement], V: Mapping[tuple[Name, Name], float], names: Iterable[Name]
-) -> tuple[dict[Name, int], Array]:
+    y: Mapping[Element, Measurement], V: Mapping[tuple[Element, Element], float], names: Iterable[Element]
+) -> tuple[dict[Element, int], Array]:
     """V of these measurements and of those that they follow, with the index of each."""
     wanted = set(names)
     for name in reversed(list(y)):
@@ -96,7 +104,7 @@ def propagate(inputs: Inputs) -> Inputs:
         return inputs
     derivation = derivation_of(inputs)
     correlated = {name for names in derivation.V for name in names}
-    results = [r for r in inputs.results if r.key in derivation.L or (r.counts and own(r.key) in correlated)]
+    results = [r for r in inputs.results if r.key in derivation.L or (r.counts and measurement_of(r.key) in correlated)]
     V = covariance_of(derivation, [coefficients(derivation, r) for r in results])
     u = np.sqrt(np.maximum(np.diag(V), 0)).tolist()
     # A figure that has moved by rounding alone stays as it was, so that no step seems to have changed it.
@@ -110,12 +118,12 @@ def propagate(inputs: Inputs) -> Inputs:
     return replace(inputs.with_results(results), covariances=covariances, derivation=derivation)
 
 
-def derive(inputs: Inputs, derivation: Derivation, derived: Iterable[tuple[Result, Quantity]]) -> Inputs:
+def derive(inputs: Inputs, derivation: Derivation, derived: Iterable[tuple[Result, LinearForm]]) -> Inputs:
     """Put in results that are these functions of the derivation's measurements."""
     results, L = [], dict(derivation.L)
     for result, x in derived:
         slack = sum(abs(c) * derivation.y[name].slack for name, c in x.coefficients.items())
-        scale = derivation.y[own(result.key)].scale
+        scale = derivation.y[measurement_of(result.key)].scale
         results.append(replace(result, value=float(x.value), slack=(slack, scale * result.slack[1])))
         L[result.key] = x.coefficients
     new = {r.key for r in results}
