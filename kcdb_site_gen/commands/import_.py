@@ -28,7 +28,7 @@ from kcdb_site_gen.publish import output
 from kcdb_site_gen.reading.comparison import read_config
 from kcdb_site_gen.reading.files import entries
 from kcdb_site_gen.reading.project import CONFIG, LABORATORIES, comparisons_by_slug
-from kcdb_site_gen.render.exports.formats import Figure, as_csv
+from kcdb_site_gen.render.exports.formats import Digits, as_csv
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def _results(rows: Sequence[Row]) -> str:
         return "" if value is None else "yes" if value else "no"
 
     def figure(number: Decimal | None) -> str:
-        return "" if number is None else Figure(f"{number:f}")
+        return "" if number is None else Digits(f"{number:f}")
 
     def cells(row: Row) -> dict[str, object]:
         return {

@@ -22,7 +22,7 @@ from kcdb_site_gen.model.settings import key_path, validate
 
 
 @dataclass(frozen=True)
-class Use:
+class PreparedEntry:
     """One entry of a comparison's plugins, with its settings validated."""
 
     entry: PluginEntry
@@ -59,7 +59,7 @@ def prepare(comparison: Comparison, registry: Registry, context: Context, log: L
             require_given(entry.inferred, list(given), place, "plugins", index)
             if given and not plugin.takes("adjust_inputs", "settings"):
                 log.warn(place, f'{prefix}its adjust_inputs has no argument "settings", so it ignores {listing(given)}')
-            uses.append(Use(entry, plugin, settings, prefix))
+            uses.append(PreparedEntry(entry, plugin, settings, prefix))
     return Plugins(uses, context, place)
 
 
@@ -88,13 +88,13 @@ def _checked(after: object, before: Inputs) -> Inputs:
     return replace(before, results=results, covariances=kept)
 
 
-def _call(use: Use, inputs: Inputs, context: Context) -> Inputs:
+def _call(use: PreparedEntry, inputs: Inputs, context: Context) -> Inputs:
     own = replace(inputs, covariances=dict(inputs.covariances))
     with plugin_code():
         return _checked(use.plugin.call("adjust_inputs", inputs=own, settings=use.settings, context=context), inputs)
 
 
-def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
+def _step(use: PreparedEntry, before: Inputs, after: Inputs, context: Context) -> Step:
     old, new = ({r.key: r for r in inputs.results} for inputs in (before, after))
     changes = (
         (pair, after.covariances.get(pair, 0.0) - before.covariances.get(pair, 0.0))
@@ -113,7 +113,7 @@ def _step(use: Use, before: Inputs, after: Inputs, context: Context) -> Step:
     )
 
 
-def _warn_of_order(use: Use, before: Inputs, returned: Inputs, context: Context) -> None:
+def _warn_of_order(use: PreparedEntry, before: Inputs, returned: Inputs, context: Context) -> None:
     anchors = {key for conversion in before.conversions for key in conversion.anchors}
     used = {r.key: (r.value, returned.derivation.u.get(r.key)) for r in before.results}
     if stale := [r.lab for r in returned.results if r.key in anchors and (r.value, r.u) != used.get(r.key)]:
@@ -133,11 +133,11 @@ class Adjusted(NamedTuple):
 class Plugins:
     """Those of one comparison that could be prepared."""
 
-    uses: Sequence[Use]
+    uses: Sequence[PreparedEntry]
     context: Context
     place: str
 
-    def changed(self, use: Use, settings: BaseModel | None) -> "Plugins":
+    def changed(self, use: PreparedEntry, settings: BaseModel | None) -> "Plugins":
         """With other settings for one of them, or for None without it."""
         other = replace(use, settings=settings) if settings else None
         return replace(self, uses=list(filter(None, (other if u is use else u for u in self.uses))))

@@ -113,7 +113,7 @@ class Alternatives:
 
 
 @dataclass(frozen=True)
-class Figure:
+class AuditedFigure:
     """One published figure beside the computed one."""
 
     key: FigureKey

@@ -9,7 +9,15 @@ from typing import Any
 
 from kcdb_site_gen.model.charts import AdjustCharts
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
-from kcdb_site_gen.model.evaluation import Alternatives, Consistency, Evaluation, Figure, FigureKey, Proposal, Step
+from kcdb_site_gen.model.evaluation import (
+    Alternatives,
+    AuditedFigure,
+    Consistency,
+    Evaluation,
+    FigureKey,
+    Proposal,
+    Step,
+)
 from kcdb_site_gen.model.fits import ArtefactValue, Link
 from kcdb_site_gen.model.guidance import Guidance
 from kcdb_site_gen.model.names import slug
@@ -61,7 +69,7 @@ class Point:
     """The laboratories whose shown result is older than `display.old_before`."""
     artefacts: tuple[ArtefactValue, ...] = ()
     links: tuple[Link, ...] = ()
-    audit: tuple[Figure, ...] = ()
+    audit: tuple[AuditedFigure, ...] = ()
     alternatives: Alternatives | None = None
 
     @property

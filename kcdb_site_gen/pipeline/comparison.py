@@ -114,7 +114,7 @@ def _inferred(
     def with_reference(settings: Settings | None) -> Evaluation | None:
         return evaluate(evaluation.inputs, replace(method, settings=settings)) if settings else None
 
-    def with_plugin(use: running.Use, settings: BaseModel | None) -> Evaluation:
+    def with_plugin(use: running.PreparedEntry, settings: BaseModel | None) -> Evaluation:
         return _again(comparison, selected, plugins.changed(use, settings), method)
 
     found: set[FigureKey] = set()

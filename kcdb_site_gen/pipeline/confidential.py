@@ -9,7 +9,7 @@ from pathlib import Path
 from kcdb_site_gen.model.names import slug, words
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted
 from kcdb_site_gen.pipeline import keys
-from kcdb_site_gen.pipeline.outline import Figures, Outline, Use
+from kcdb_site_gen.pipeline.outline import Figures, FileUse, Outline
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.reading.contents import Contents
@@ -34,7 +34,7 @@ def _holds(contents: Contents, results: Collection[Figures]) -> bool:
     return len(found) == len(results) and numbers <= contents.numbers and sum(map(_significant, numbers)) >= 10
 
 
-def _covers(published: Use, draft: Use) -> bool:
+def _covers(published: FileUse, draft: FileUse) -> bool:
     """Whether the first takes from a file all that the second does."""
     alike = published.table == draft.table or set() < draft.results <= published.results
     return alike and published.others == draft.others
@@ -75,7 +75,7 @@ class Withheld:
         published = (o for o in map(self._outline, self._project.comparisons) if o not in self.drafts)
         return {result.value for outline in published for result in outline.results}
 
-    def _readers(self, digest: str) -> list[Use]:
+    def _readers(self, digest: str) -> list[FileUse]:
         """How the comparisons of this build read the file with this hash."""
         names = (name for name, record in self._records.items() if digest in record.inputs.values())
         return [use for name in names for use in self._outline(name).uses if use.hash == digest]

@@ -32,7 +32,7 @@ class Figures(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Use:
+class FileUse:
     """One file, as one comparison reads it."""
 
     project: Project
@@ -97,18 +97,20 @@ class Outline:
                     yield path
 
     @cached_property
-    def uses(self) -> list[Use]:
+    def uses(self) -> list[FileUse]:
         data, project = self._data, self._project
         own = data.get("results") or [p.name for p in entries(self.folder) if p.stem.lower() == "results"]
-        uses = [Use(project, path, "results", data.get("table", {})) for path in self._files(own)]
+        uses = [FileUse(project, path, "results", data.get("table", {})) for path in self._files(own)]
         for entry in _tables(data.get("details")):
-            uses += [Use(project, path, "details", entry.get("table", {})) for path in self._files(entry.get("file"))]
+            uses += [
+                FileUse(project, path, "details", entry.get("table", {})) for path in self._files(entry.get("file"))
+            ]
         for entry in self.plugins:
             for key, value in entry.items():
                 role: Role = "link" if key == "results" else "other"
                 others = {name: setting for name, setting in entry.items() if name not in (key, *_CHOOSE_NOTHING)}
                 table, linked = entry.get("table", {}), str(entry.get("comparison", ""))
-                uses += [Use(project, path, role, table, others, linked) for path in self._files(value)]
+                uses += [FileUse(project, path, role, table, others, linked) for path in self._files(value)]
         return uses
 
     @cached_property

@@ -13,7 +13,7 @@ BLANK = {"", "-", "–", "—", "n/a", "na", "n.a."}
 ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|NV|WERT!|BEZUG!|VALEUR!)|Err:\d{3}")
 
 
-class Cell(str):
+class SourceCell(str):
     unseen = ""
     """Why a reader of the sheet would not count it, as in "is struck out"."""
     span = 1
@@ -24,11 +24,11 @@ class Cell(str):
     """Words that the number format adds, other than a known unit."""
 
 
-class Native(Cell):
+class Native(SourceCell):
     """A numeric cell, written with a decimal point whatever the table's text cells use."""
 
 
-class Uncalculated(Cell):
+class Uncalculated(SourceCell):
     """A formula whose result is not in the file."""
 
 
@@ -39,9 +39,9 @@ RECALCULATE = (
 )
 
 
-def marked(cell: str, text: str | None = None, **marks: Any) -> Cell:
+def marked(cell: str, text: str | None = None, **marks: Any) -> SourceCell:
     """A copy with further marks, or with another text."""
-    copy = (type(cell) if isinstance(cell, Cell) else Cell)(cell if text is None else text)
+    copy = (type(cell) if isinstance(cell, SourceCell) else SourceCell)(cell if text is None else text)
     vars(copy).update(getattr(cell, "__dict__", {}) | marks)
     return copy
 
@@ -54,7 +54,7 @@ def clean(cell: str) -> str:
     if not text.isascii():
         text = re.sub("[\u200b\u200e\u200f\u2060\xad]", "", text).strip()
     text = text[1:] if text.startswith("'") and text.lstrip("'").startswith(("=", "+", "-", "@")) else text
-    return marked(cell, text) if isinstance(cell, Cell) else text
+    return marked(cell, text) if isinstance(cell, SourceCell) else text
 
 
 def at(cells: Sequence[str], index: int) -> str:

@@ -12,7 +12,7 @@ from kcdb_site_gen.reading.cells import Native, require_sound
 
 
 @dataclass(frozen=True, slots=True)
-class Quantity:
+class WrittenNumber:
     value: Decimal
     u: Decimal | None = None
     unit: str = ""
@@ -99,12 +99,12 @@ def _decimal(digits: str, mark: str | None, strict: bool) -> Decimal | None:
     return None
 
 
-def _parse(text: str, mark: str | None, strict: bool) -> Quantity | None:
+def _parse(text: str, mark: str | None, strict: bool) -> WrittenNumber | None:
     if (match := _BRACKETED.fullmatch(text)) and "±" in match[1]:
         inner, power = _parse(match[1], mark, strict), int(match[2] or match[3] or 0)
         if inner is None or inner.u is None or inner.unit:
             return None
-        return Quantity(inner.value.scaleb(power), inner.u.scaleb(power), match[4] or "")
+        return WrittenNumber(inner.value.scaleb(power), inner.u.scaleb(power), match[4] or "")
     left, sign, right = text.partition("±")
     if sign:
         x, u = (_parse(part.strip(), mark, strict) if "±" not in part else None for part in (left, right))
@@ -117,7 +117,7 @@ def _parse(text: str, mark: str | None, strict: bool) -> Quantity | None:
         alike = powered[1] and len(re.split("[.,]", powered[1][1] + ".")[1]) == -int(x.value.as_tuple().exponent)
         if alike and not powered[0]:
             raise ContentError(f"put brackets around the two numbers of {quoted(text)} if they share the power")
-        return Quantity(x.value, u.value, u.unit)
+        return WrittenNumber(x.value, u.value, u.unit)
     match = _CONCISE.fullmatch(text)
     if not match or (value := _decimal(match[2], mark, strict)) is None:
         return None
@@ -128,17 +128,17 @@ def _parse(text: str, mark: str | None, strict: bool) -> Quantity | None:
         if concise.as_tuple().exponent == 0:  # in units of the value's last digit
             concise = concise.scaleb(int(value.as_tuple().exponent))
         concise = concise.scaleb(power)
-    return Quantity((-value if match[1] == "-" else value).scaleb(power), concise, match[6] or match[7] or "")
+    return WrittenNumber((-value if match[1] == "-" else value).scaleb(power), concise, match[6] or match[7] or "")
 
 
-def parse(cell: str, mark: str | None, strict: bool = False, wanted: str = "a number") -> Quantity:
+def parse(cell: str, mark: str | None, strict: bool = False, wanted: str = "a number") -> WrittenNumber:
     """`strict` says that a setting gave the mark, so that the other one is never a decimal mark."""
     if isinstance(cell, Native):
         mark, strict = ".", True
     if re.fullmatch("0[0-9]{2}", cell):
         raise ContentError(f"{quoted(cell)} looks like the end of a number that was split at a comma or a space")
     if _PLAIN.fullmatch(cell) and not (strict and mark == ","):
-        return Quantity(Decimal(cell))
+        return WrittenNumber(Decimal(cell))
     quantity = _parse(_normal(require_sound(cell)), mark, strict) if len(cell) < 200 else None
     if quantity is None:
         raise ContentError(f"expected {wanted}, found {quoted(cell) if cell else 'an empty cell'}")

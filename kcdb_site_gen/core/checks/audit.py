@@ -10,7 +10,7 @@ import numpy as np
 
 from kcdb_site_gen.core.equivalence import Method, evaluate
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, Release
-from kcdb_site_gen.model.evaluation import Array, Evaluation, Figure, FigureKey
+from kcdb_site_gen.model.evaluation import Array, AuditedFigure, Evaluation, FigureKey
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.report import BudgetSum
 from kcdb_site_gen.model.rounding import Display, printed_places, round_at, text
@@ -110,8 +110,8 @@ def _leeway(evaluation: Evaluation, method: Method, keys: Sequence[FigureKey]) -
     return np.where(computed, np.minimum(total, np.sqrt(3 * squares)), 0.0)
 
 
-def _judge(printed: _Printed, value: float, leeway: float) -> Figure:
-    figure = Figure(printed.key, printed.display.unit, printed.text, None, "different")
+def _judge(printed: _Printed, value: float, leeway: float) -> AuditedFigure:
+    figure = AuditedFigure(printed.key, printed.display.unit, printed.text, None, "different")
     if math.isnan(value):
         return replace(figure, remark="the inputs give this laboratory no degree of equivalence")
     published, computed = Decimal(printed.text), printed.display.scaled(value)
@@ -130,7 +130,7 @@ def _judge(printed: _Printed, value: float, leeway: float) -> Figure:
 
 def audit(
     evaluation: Evaluation, method: Method, config: ComparisonConfig, inferred: Iterable[FigureKey]
-) -> list[Figure]:
+) -> list[AuditedFigure]:
     """A verdict on each figure of the release that the inputs belong to."""
     release = config.current_release(evaluation.inputs.point)
     printed = list(_printed(config, release)) if release else []

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from kcdb_site_gen.core.measurements.parameters import named
 from kcdb_site_gen.model.config import ComparisonConfig
-from kcdb_site_gen.model.evaluation import Evaluation, Figure
+from kcdb_site_gen.model.evaluation import AuditedFigure, Evaluation
 from kcdb_site_gen.model.fits import Link
 from kcdb_site_gen.model.problems import Log, Problem, listing, quoted
 from kcdb_site_gen.model.report import BudgetSum, Comparison
@@ -108,10 +108,12 @@ def _reason(code: str, config: ComparisonConfig) -> str:
     return config.acknowledged.get(code) or config.acknowledged.get(code.partition(":")[0], "")
 
 
-def of_audit(figures: Sequence[Figure], point: str | None, comparison: Comparison, log: Log) -> tuple[Figure, ...]:
+def of_audit(
+    figures: Sequence[AuditedFigure], point: str | None, comparison: Comparison, log: Log
+) -> tuple[AuditedFigure, ...]:
     """Warn of each difference, and give the figures with the reasons that the content has for them."""
 
-    def code(figure: Figure) -> str:
+    def code(figure: AuditedFigure) -> str:
         return f"audit:{figure.subject}" + _at(point)
 
     differences = defaultdict(list)

@@ -8,7 +8,7 @@ from kcdb_site_gen.model.extensions import Source
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import Log, listing, quoted
 from kcdb_site_gen.model.units import is_unit, power_between
-from kcdb_site_gen.reading.cells import Cell, letters
+from kcdb_site_gen.reading.cells import SourceCell, letters
 from kcdb_site_gen.reading.numbers import looks_numeric
 from kcdb_site_gen.reading.tables import headings, titles, units
 from kcdb_site_gen.reading.tables.columns import FIGURES, matters, with_roles
@@ -26,7 +26,7 @@ def _unseen(results: Sequence[Read], source: Source) -> None:
     found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for row, table, line, cells, _ in results:
         is_withdrawn = row.in_reference is False and row.in_equivalence is False
-        if is_withdrawn or not any(isinstance(cell, Cell) and cell.unseen for cell in cells):
+        if is_withdrawn or not any(isinstance(cell, SourceCell) and cell.unseen for cell in cells):
             continue
         for column in (*(c for role, c in table.columns.items() if matters(role, source.needs)), *table.point):
             why, grid, origin = getattr(column.of(cells), "unseen", ""), table.grid, table.grid.origin(column.index)

@@ -98,7 +98,7 @@ class Figures:
     def _power(self, unit: str, difference: bool = False) -> int:
         return units.power(unit, self.unit, difference)
 
-    def _parse(self, column: Column, cell: str, wanted: str = "a number") -> numbers.Quantity:
+    def _parse(self, column: Column, cell: str, wanted: str = "a number") -> numbers.WrittenNumber:
         return numbers.parse(
             cell, self._marks.get(str(column.heading.role), self._marks["value"]), self._strict, wanted
         )
@@ -156,7 +156,7 @@ class Figures:
             raise ContentError("a value of zero can have no relative uncertainty")
         return (abs(value) * quantity.value.scaleb(power)).normalize(), True, unit
 
-    def _value_unit(self, quantity: numbers.Quantity, cells: Sequence[str]) -> str:
+    def _value_unit(self, quantity: numbers.WrittenNumber, cells: Sequence[str]) -> str:
         return quantity.unit or units.unit_cell(self._columns, cells) or self._value.heading.unit
 
     def further(self, column: Column, cells: Sequence[str], value: Decimal) -> Decimal:

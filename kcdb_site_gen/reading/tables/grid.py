@@ -70,9 +70,9 @@ class Sheet:
 def _filled(lines: Iterable[Line], name: str) -> Iterator[Line]:
     rows = cells = 0
     for number, raw in lines:
-        if len(raw) > limits.COLUMNS and any(raw[limits.COLUMNS :]):
-            raise ContentError(f"more than {limits.COLUMNS} columns, which is the limit", f"{name}:{number}")
-        if any(raw) and any(row := [clean(cell) for cell in raw[: limits.COLUMNS]]):
+        if len(raw) > limits.TABLE_WIDTH and any(raw[limits.TABLE_WIDTH :]):
+            raise ContentError(f"more than {limits.TABLE_WIDTH} columns, which is the limit", f"{name}:{number}")
+        if any(raw) and any(row := [clean(cell) for cell in raw[: limits.TABLE_WIDTH]]):
             rows, cells = rows + 1, cells + len(row)
             if rows > limits.ROWS + TITLE_ROWS:
                 raise ContentError(f"more than {limits.ROWS} rows, which is the limit", name)

@@ -67,7 +67,7 @@ def _plain(sheet: Sheet, lines: Sequence[Line], options: TableOptions, transpose
 
 def _grouping(lines: Sequence[Line], options: TableOptions) -> Grouping | None:
     """None where each row is one result, or where there is no table."""
-    room = 2 * limits.COLUMNS  # cells to be taken apart, which is slow
+    room = 2 * limits.TABLE_WIDTH  # cells to be taken apart, which is slow
     for row, (_, cells) in enumerate(lines[:TITLE_ROWS]):
         if len(cells) < 2 or all(cell.casefold() in BLANK or looks_numeric(cell) for cell in cells):
             continue

@@ -11,23 +11,23 @@ from kcdb_site_gen.model import limits
 from kcdb_site_gen.reading.cells import ERROR, UNCALCULATED, clean
 from kcdb_site_gen.reading.workbooks.formats import as_cell
 from kcdb_site_gen.reading.workbooks.ods_styles import Element, Styles, attributes_of, code_of_text, local
-from kcdb_site_gen.reading.workbooks.worksheet import Merge, Run, Worksheet, joined, unmerged, with_visibility
+from kcdb_site_gen.reading.workbooks.worksheet import Merge, TextRun, Worksheet, joined, unmerged, with_visibility
 
 _EMPTY_CELLS = re.compile(
     rb'(?:<table:table-cell(?: table:(?:style-name|number-columns-repeated)="[^"]*")*+ ?/>)++(</table:table-row>)?'
 )
 
 
-def _runs(element: Element, styles: Styles, raised: bool, struck: bool) -> Iterator[Run]:
+def _runs(element: Element, styles: Styles, raised: bool, struck: bool) -> Iterator[TextRun]:
     tag = local(element.tag)
     if tag == "span":
         name = attributes_of(element).get("style-name", "")
         raised, struck = raised or styles.is_raised(name), struck or styles.is_struck("text", name)
-    yield Run(" " * (tag in ("p", "s", "tab", "line-break")), False, False)
-    yield Run(element.text or "", raised, struck)
+    yield TextRun(" " * (tag in ("p", "s", "tab", "line-break")), False, False)
+    yield TextRun(element.text or "", raised, struck)
     for child in element:
         yield from _runs(child, styles, raised, struck)
-        yield Run(child.tail or "", raised, struck)
+        yield TextRun(child.tail or "", raised, struck)
 
 
 def _cell(element: Element, given: dict[str, str], style: str, styles: Styles) -> str:
@@ -57,21 +57,23 @@ class _Table:
         self.merges: list[Merge] = []
 
     def add_column(self, given: dict[str, str]) -> None:
-        self.columns += [given] * min(int(given.get("number-columns-repeated", 1)), limits.COLUMNS - len(self.columns))
+        self.columns += [given] * min(
+            int(given.get("number-columns-repeated", 1)), limits.TABLE_WIDTH - len(self.columns)
+        )
 
     def add_row(self, row: Element) -> int:
         own, cells, index = attributes_of(row), list[str](), 0
         for element in (e for e in row if local(e.tag).endswith("table-cell")):
             given = attributes_of(element)
-            repeat = min(int(given.get("number-columns-repeated", 1)), limits.COLUMNS + 1)
+            repeat = min(int(given.get("number-columns-repeated", 1)), limits.TABLE_WIDTH + 1)
             filled = len(element) or given.keys() & {"value-type", "formula"}
-            for i in range(index, index + repeat) if filled and len(cells) <= limits.COLUMNS else ():
+            for i in range(index, index + repeat) if filled and len(cells) <= limits.TABLE_WIDTH else ():
                 column = self.columns[i] if i < len(self.columns) else {}
                 style = given.get("style-name") or (column | own).get("default-cell-style-name", "")
                 if not (text := _cell(element, given, style, self.styles)):
                     break
                 hidden = [where.get("visibility", "visible") != "visible" for where in (own, column)]
-                cells += [""] * (min(i, limits.COLUMNS) - len(cells))
+                cells += [""] * (min(i, limits.TABLE_WIDTH) - len(cells))
                 cells.append(with_visibility(text, hidden[0], hidden[1], self.styles.is_struck("table-cell", style)))
             down, across = (int(given.get(f"number-{what}-spanned", 1)) - 1 for what in ("rows", "columns"))
             if down or across:

@@ -26,13 +26,13 @@ class Merge(NamedTuple):
     right: int
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     text: str
     raised: bool
     struck: bool
 
 
-def joined(runs: Iterable[Run]) -> str:
+def joined(runs: Iterable[TextRun]) -> str:
     """A raised footnote mark must not become a digit, so it gets a caret."""
     text, raised, struck = "", False, False
     for run in (run for run in runs if run.text):

@@ -11,7 +11,7 @@ from xlrd.compdoc import CompDoc
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.reading.cells import UNCALCULATED, Line
 from kcdb_site_gen.reading.workbooks.formats import as_cell
-from kcdb_site_gen.reading.workbooks.worksheet import Merge, Run, Worksheet, joined, unmerged, with_visibility
+from kcdb_site_gen.reading.workbooks.worksheet import Merge, TextRun, Worksheet, joined, unmerged, with_visibility
 
 _FORMULA, _FILE_PASS, _BOUND_SHEET, _MUL_BLANK, _RECALC_ID, _BOF = 0x06, 0x2F, 0x85, 0xBE, 0x1C1, 0x809
 _PASSWORD = "the workbook has a password; save a copy without one"
@@ -66,7 +66,10 @@ def _lines(book: Any, sheet: Any, uncalculated: set[tuple[int, int]]) -> Iterato
         elif runs := sheet.rich_text_runlist_map.get((row, column)):
             starts, fonts = zip((0, style.font_index), *runs, strict=True)
             pieces = zip(starts, [*starts[1:], None], (book.font_list[index] for index in fonts), strict=True)
-            found, struck = joined(Run(cell.value[a:b], f.escapement == 1, f.struck_out) for a, b, f in pieces), False
+            found, struck = (
+                joined(TextRun(cell.value[a:b], f.escapement == 1, f.struck_out) for a, b, f in pieces),
+                False,
+            )
         elif cell.ctype == xlrd.XL_CELL_DATE:
             found = as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
         elif cell.ctype == xlrd.XL_CELL_ERROR:

@@ -16,7 +16,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.reading.cells import UNCALCULATED, Line
 from kcdb_site_gen.reading.workbooks.formats import as_cell
-from kcdb_site_gen.reading.workbooks.worksheet import Merge, Run, Worksheet, joined, unmerged, with_visibility
+from kcdb_site_gen.reading.workbooks.worksheet import Merge, TextRun, Worksheet, joined, unmerged, with_visibility
 
 _LAST_ROW = 1_048_576
 _TRUE = ("1", "true")
@@ -55,9 +55,9 @@ class _Parser(WorkSheetParser):
         return cell
 
 
-def _run(run: Any, struck: bool) -> Run:
+def _run(run: Any, struck: bool) -> TextRun:
     font = getattr(run, "font", None)
-    return Run(
+    return TextRun(
         unescape(str(run)), bool(font and font.vertAlign == "superscript"), bool(font.strike) if font else struck
     )
 
@@ -79,7 +79,9 @@ def _lines(sheet: Any, part: bytes, stale: bool) -> Iterator[Line]:
             raise ValueError("a row number is out of range")
         if hidden_columns is None:  # they stand before the rows
             spans = [c for c in parser.column_dimensions.values() if _is_hidden(c, "width")]
-            hidden_columns = {i for c in spans for i in range(int(c["min"]), min(int(c["max"]), limits.COLUMNS) + 1)}
+            hidden_columns = {
+                i for c in spans for i in range(int(c["min"]), min(int(c["max"]), limits.TABLE_WIDTH) + 1)
+            }
         hidden = _is_hidden(parser.row_dimensions.pop(str(number), {}), "ht")
         cells: list[str] = []
         for cell in (cell for cell in found if cell["value"] is not None):

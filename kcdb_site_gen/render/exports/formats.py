@@ -14,7 +14,7 @@ from kcdb_site_gen.render.sheet import DRAFT, Sheet
 Rows = Iterator[Sequence[object]]
 
 
-class Figure(str):
+class Digits(str):
     """A rounded number. It is kept as text for its digits, but is no name to be guarded."""
 
 
@@ -24,7 +24,7 @@ def _text_heads(document: Document) -> list[str]:
 
 
 def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str], heads: Sequence[str]) -> list[object]:
-    figures = [*map(Figure, sheet.all_texts(D, U, shown))]
+    figures = [*map(Digits, sheet.all_texts(D, U, shown))]
     relative = [*figures[2:], sheet.relative.unit] if sheet.relative else [None] * 3 * ("relative_unit" in heads)
     return [*figures[:2], sheet.display.unit, *relative, *[sheet.point.evaluation.coverage] * ("coverage" in heads)]
 

@@ -16,7 +16,7 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.exports.formats import Figure, degree_rows, marked, pair_rows
+from kcdb_site_gen.render.exports.formats import Digits, degree_rows, marked, pair_rows
 from kcdb_site_gen.render.sentences.evaluation import interval_texts, reference_remarks
 from kcdb_site_gen.render.sentences.fits import origin_phrase
 from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
@@ -28,7 +28,7 @@ _RULE, _BOLD = Side("thin"), Font(name="Calibri", size=11, bold=True)
 _RIGHT = Alignment(horizontal="right")
 
 
-class _Outside(Figure):
+class _Outside(Digits):
     """A D that exceeds its U."""
 
 
@@ -48,7 +48,7 @@ def _symbol(letter: str, index: str, unit: str = "") -> CellRichText:
 
 def _cell(worksheet: Any, value: object) -> Any:
     """A figure is a number in the format of its printed place, unless a spreadsheet would lose digits of it."""
-    if isinstance(value, Figure) and len(value.replace(".", "").strip("-0")) <= _DIGITS:
+    if isinstance(value, Digits) and len(value.replace(".", "").strip("-0")) <= _DIGITS:
         cell = WriteOnlyCell(worksheet, float(value))
         cell.number_format = ("0." + "0" * len(value.partition(".")[2])).rstrip(".")
         return cell
@@ -58,8 +58,8 @@ def _cell(worksheet: Any, value: object) -> Any:
     return cell
 
 
-def _degree(texts: Sequence[str], outside: bool) -> list[Figure]:
-    return [(_Outside if outside else Figure)(texts[0]), Figure(texts[1])]
+def _degree(texts: Sequence[str], outside: bool) -> list[Digits]:
+    return [(_Outside if outside else Digits)(texts[0]), Digits(texts[1])]
 
 
 def _meaning(sheet: Sheet) -> str:
@@ -76,7 +76,7 @@ def _results(sheet: Sheet) -> _Table:
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     rows = [
         [
-            *(r.lab, r.date and r.date.text, *(text and Figure(text) for text in (*figures(r), *own_figures(r)))),
+            *(r.lab, r.date and r.date.text, *(text and Digits(text) for text in (*figures(r), *own_figures(r)))),
             *("" if sheet.individual else yes_no(r.key in contributing), _linked(sheet, r.group)),
         ]
         for r in evaluation.inputs.results
@@ -100,7 +100,7 @@ def _degrees(sheet: Sheet) -> _Table:
     rows = [
         [d.result.lab, *_degree(texts, d.outside), En, _linked(sheet, d.result.group)]
         for d, texts in zip(sheet.degrees, sheet.texts, strict=True)
-        for En in [None if d.En is None else Figure(fixed(d.En, 2))]
+        for En in [None if d.En is None else Digits(fixed(d.En, 2))]
     ]
     unit = sheet.degree_display.unit
     heads = ["Laboratory", _symbol("D", "i", unit), _symbol("U", "i", unit), _symbol("E", "n"), "Linked from"]
@@ -122,7 +122,7 @@ def _set(worksheet: Any, table: _Table) -> Iterator[list[Any]]:
     """With rules above and below the heads and at the end. A column of text that is empty throughout is left out."""
     lines, first = [*table.heads, *table.rows], len(table.heads)
     columns = [i for i in range(len(lines[0]) if lines else 0) if first > 1 or any(row[i] for row in table.rows)]
-    numeric = {i for i in columns if any(isinstance(row[i], Figure) for row in table.rows)}
+    numeric = {i for i in columns if any(isinstance(row[i], Digits) for row in table.rows)}
     for number, line in enumerate(lines):
         cells = {i: _cell(worksheet, line[i]) for i in columns}
         border = Border(top=None if number else _RULE, bottom=_RULE if number in (first - 1, len(lines) - 1) else None)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from kcdb_site_gen.model.evaluation import Figure
+from kcdb_site_gen.model.evaluation import AuditedFigure
 from kcdb_site_gen.model.problems import count, listing
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
@@ -35,8 +35,8 @@ def reference_remarks(sheet: Sheet) -> str:
     return "".join(f" {remark}" for remark in remarks)
 
 
-def audit_summary(figures: Sequence[Figure]) -> str:
-    def tally(some: Sequence[Figure]) -> str:
+def audit_summary(figures: Sequence[AuditedFigure]) -> str:
+    def tally(some: Sequence[AuditedFigure]) -> str:
         verdicts = Counter(f.verdict for f in some)
         known = sum(bool(f.acknowledged) for f in some)
         parts = [f"{verdicts[key]} {words}" for key, words in VERDICTS.items() if verdicts[key]]  # type: ignore[index]

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from kcdb_site_gen.model.evaluation import Alternatives, Degree, Evaluation, Figure
+from kcdb_site_gen.model.evaluation import Alternatives, AuditedFigure, Degree, Evaluation
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences.evaluation import VERDICTS, interval_texts, proposal_sentence, subset_sentence
@@ -85,7 +85,7 @@ def _full(sheet: Sheet, full: Evaluation, linker: Linker) -> Markup:
     return table("Changes under full propagation", ["Laboratory", *heads], rows)
 
 
-def _audit(figures: Sequence[Figure], linker: Linker) -> Markup:
+def _audit(figures: Sequence[AuditedFigure], linker: Linker) -> Markup:
     rows: list[list[Cell]] = []
     for f in figures:
         quantity, a, b = f.key
@@ -95,7 +95,7 @@ def _audit(figures: Sequence[Figure], linker: Linker) -> Markup:
         verdict = Markup("<b>different</b>") if f.verdict == "different" else VERDICTS[f.verdict]
         remarks = filter(None, [f.remark, f.acknowledged and f"acknowledged: {f.acknowledged}"])
         rows.append([of, name, Number(f.published), computed, verdict, "; ".join(remarks)])
-    heads = ["Of", "Figure", "Published", "Computed", "Verdict", "Remarks"]
+    heads = ["Of", "AuditedFigure", "Published", "Computed", "Verdict", "Remarks"]
     return table("Published and computed figures", heads, rows)
 
 
