@@ -36,6 +36,6 @@ def evaluate(
         if format is Format.table:
             sys.stdout.write(terminal.as_text(document))
         elif format is Format.json:
-            sys.stdout.writelines(as_json(document.sheets))
+            sys.stdout.writelines(as_json(document.views))
         else:
             sys.stdout.writelines(formats.as_csv(formats.degree_rows(document)))

@@ -6,7 +6,7 @@ from decimal import Decimal
 from kcdb_site_gen.model.evaluation import Degree
 from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.units import power_between
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.view import PointView
 
 
 def sizes(names: Sequence[str]) -> tuple[list[Decimal], str] | None:
@@ -19,28 +19,28 @@ def sizes(names: Sequence[str]) -> tuple[list[Decimal], str] | None:
     return (found, first[1]) if first else None
 
 
-def _in_order(sheets: Sequence[Sheet]) -> list[Sheet]:
+def _in_order(views: Sequence[PointView]) -> list[PointView]:
     """By size where the points have one, and otherwise as in the file."""
-    found = sizes([sheet.point.name or "" for sheet in sheets])
-    return sorted(sheets, key=dict(zip(sheets, found[0], strict=True)).__getitem__) if found else list(sheets)
+    found = sizes([view.point.name or "" for view in views])
+    return sorted(views, key=dict(zip(views, found[0], strict=True)).__getitem__) if found else list(views)
 
 
 class Points:
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
-        self.sheets = _in_order(sheets)
-        self._current = sheets[0].point.evaluation.inputs.laboratories.current
+    def __init__(self, views: Sequence[PointView]) -> None:
+        self.views = _in_order(views)
+        self._current = views[0].point.evaluation.inputs.laboratories.current
         self._names: dict[str, str] = {}
         self.labs: dict[str, list[int | None]] = {}
         """Each laboratory's place among the degrees of each point."""
-        fullest_first = sorted(enumerate(self.sheets), key=lambda entry: -len(entry[1].labs))
-        for x, sheet in fullest_first:  # which sets the order of the laboratories
-            for i, d in enumerate(sheet.degrees):
+        fullest_first = sorted(enumerate(self.views), key=lambda entry: -len(entry[1].labs))
+        for x, view in fullest_first:  # which sets the order of the laboratories
+            for i, d in enumerate(view.degrees):
                 if (lab := self._names.setdefault(self._current(d.result.lab), d.result.lab)) not in self.labs:
-                    self.labs[lab] = [None] * len(sheets)
+                    self.labs[lab] = [None] * len(views)
                 self.labs[lab][x] = i
-        by_unit: dict[str, list[Sheet]] = {}
-        for sheet in self.sheets:
-            by_unit.setdefault(sheet.degree_display.unit + " relative" * bool(sheet.relative), []).append(sheet)
+        by_unit: dict[str, list[PointView]] = {}
+        for view in self.views:
+            by_unit.setdefault(view.degree_display.unit + " relative" * bool(view.relative), []).append(view)
         self.by_unit = [_in_order(some) for some in by_unit.values()]
         """The points whose D may share a scale."""
 

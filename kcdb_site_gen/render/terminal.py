@@ -17,8 +17,8 @@ from kcdb_site_gen.render.sentences.evaluation import (
     subset_sentence,
 )
 from kcdb_site_gen.render.sentences.fits import agreement_sentence, origin_phrase, stability_sentence
-from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import over, written
+from kcdb_site_gen.render.view import PointView
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
@@ -28,11 +28,11 @@ def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterat
         yield "  ".join(cells).rstrip()
 
 
-def _artefacts(sheet: Sheet, unit: str) -> Iterator[str]:
+def _artefacts(view: PointView, unit: str) -> Iterator[str]:
     def measured(figure: Measured) -> str:
-        return "{}{unit}, u = {}{unit}".format(*sheet.display.measure(*figure), unit=unit)
+        return "{}{unit}, u = {}{unit}".format(*view.display.measure(*figure), unit=unit)
 
-    for found in sheet.point.artefacts if origin_phrase(sheet.point) else ():
+    for found in view.point.artefacts if origin_phrase(view.point) else ():
         a = found.artefact
         parts = [f"Artefact {a.name}".strip() + f" on {a.date}" * bool(a.date) + f": {measured(found.reference)}"]
         parts += [f"drift in a year {measured(a.drift)}"] if a.drift else []
@@ -45,35 +45,35 @@ def _guidance(guidance: Guidance | str) -> Iterator[str]:
     yield advice(guidance).replace("`", "")
 
 
-def _sheet(sheet: Sheet) -> Iterator[str]:
-    point, display = sheet.point, sheet.display
+def _sheet(view: PointView) -> Iterator[str]:
+    point, display = view.point, view.display
     reference, test = point.evaluation.reference, point.consistency
     unit = f" {written(display.unit)}".rstrip()
-    per, degree_per = (over("", d.unit) for d in (display, sheet.degree_display))
-    yield (sheet.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * sheet.report.config.draft)
+    per, degree_per = (over("", d.unit) for d in (display, view.degree_display))
+    yield (view.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * view.report.config.draft)
     name = reference.estimator + f" (plugin {reference.plugin})" * bool(reference.plugin)
     yield f"Estimator: {name}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
     tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
     if reference.individual:
         yield "Reference value: each laboratory's own"
     else:
-        yield f"Reference value{origin_phrase(point)}: {sheet.reference[0]}{unit}, u = {sheet.reference[1]}{unit}{tau}"
-    for name, (low, high) in interval_texts(sheet).items():
+        yield f"Reference value{origin_phrase(point)}: {view.reference[0]}{unit}, u = {view.reference[1]}{unit}{tau}"
+    for name, (low, high) in interval_texts(view).items():
         yield f"95 % interval of {'tau' if name == 'tau' else 'the reference value'}: {low}{unit} to {high}{unit}"
-    yield from _artefacts(sheet, unit)
+    yield from _artefacts(view, unit)
     yield ""
     rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{degree_per}", f"U{degree_per}", "En", ""]]
     for d in point.evaluation.counted:
         r, shown = d.result, d.result.in_equivalence
         remarks = ["|D| > U"] * (shown and d.outside) + ["not shown"] * (not shown)
-        remarks += [r.group] * (r.group != sheet.report.config.id)
+        remarks += [r.group] * (r.group != view.report.config.id)
         weight = "-" if not d.in_reference else "yes" if d.weight is None else fixed(d.weight, 3)
         degree = (
-            [*sheet.degree_display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
+            [*view.degree_display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
         )
         rows.append([r.lab, *display.measure(*r.reported), weight, *degree, ", ".join(remarks)])
     yield from aligned(rows, left=(0, 7))
-    yield f"\nU is for {point.evaluation.coverage}." + f" D and U are {sheet.fractions}." * bool(sheet.relative)
+    yield f"\nU is for {point.evaluation.coverage}." + f" D and U are {view.fractions}." * bool(view.relative)
     if test.chi2 is not None and test.p is not None and test.birge is not None:
         tau = "" if test.tau is None else f", Mandel-Paule tau = {display.measure(0, test.tau)[1]}{unit}"
         yield (
@@ -83,13 +83,13 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
     for circulation in point.evaluation.inputs.circulations:
         yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"
     yield from (f"Link of {link.group}: {agreement_sentence(link)}" for link in point.links)
-    yield from [f"{LEFT_OUT}."] * sheet.config.reference.leave_one_out
+    yield from [f"{LEFT_OUT}."] * view.config.reference.leave_one_out
     yield subset_sentence(point)
-    yield proposal_sentence(sheet)
+    yield proposal_sentence(view)
     yield from _guidance(point.guidance)
     if point.audit:
         yield f"Audit: {audit_summary(point.audit)}"
 
 
 def as_text(document: Document) -> str:
-    return "\n\n".join("\n".join(_sheet(sheet)) for sheet in document.sheets) + "\n"
+    return "\n\n".join("\n".join(_sheet(view)) for view in document.views) + "\n"

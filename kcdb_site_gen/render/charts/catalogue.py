@@ -9,16 +9,16 @@ from kcdb_site_gen.render.charts import of_degrees, of_diagnostics, of_fits, of_
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.points import Points
 from kcdb_site_gen.render.sentences.evaluation import LEFT_OUT
-from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
+from kcdb_site_gen.render.view import DRAFT, MATRIX_LIMIT, PointView, meaning_of_U
 
 Data = Callable[[], dict[str, Any]]
 
 
-def _finished(graphs: Mapping[str, Graph], sheets: Sequence[Sheet], subject: Subject) -> dict[str, Graph]:
+def _finished(graphs: Mapping[str, Graph], views: Sequence[PointView], subject: Subject) -> dict[str, Graph]:
     """A file must say by itself that it is a draft, and where U is not the usual k = 2."""
-    report, usual = sheets[0].report, all(s.point.evaluation.coverage == "k = 2" for s in sheets)
+    report, usual = views[0].report, all(s.point.evaluation.coverage == "k = 2" for s in views)
     draft = [DRAFT] * report.config.draft
-    coverage = [f"U is {meaning_of_U(sheets)}"] * (not usual)
+    coverage = [f"U is {meaning_of_U(views)}"] * (not usual)
     coverage += [LEFT_OUT] * report.config.reference.leave_one_out
     return {
         name: replace(graph, heading=". ".join(filter(None, [*draft, graph.heading, *coverage * graph.expanded])))
@@ -26,15 +26,15 @@ def _finished(graphs: Mapping[str, Graph], sheets: Sequence[Sheet], subject: Sub
     }
 
 
-def of_point(sheet: Sheet, data: Data) -> dict[str, Graph]:
-    graphs = {"equivalence": of_degrees.equivalence(sheet)}
-    if 1 < len(sheet.labs) <= MATRIX_LIMIT:
-        graphs["pairs"] = of_degrees.pairs(sheet)
-    graphs |= of_fits.graphs(sheet)
-    graphs |= of_diagnostics.graphs(sheet)
-    return _finished(graphs, [sheet], Subject(comparison=sheet.config.id, point=sheet.point.name, data=data))
+def of_point(view: PointView, data: Data) -> dict[str, Graph]:
+    graphs = {"equivalence": of_degrees.equivalence(view)}
+    if 1 < len(view.labs) <= MATRIX_LIMIT:
+        graphs["pairs"] = of_degrees.pairs(view)
+    graphs |= of_fits.graphs(view)
+    graphs |= of_diagnostics.graphs(view)
+    return _finished(graphs, [view], Subject(comparison=view.config.id, point=view.point.name, data=data))
 
 
 def across(points: Points, data: Data) -> dict[str, Graph]:
     graphs = {"overview": of_points.together(points), **of_points.profiles(points)}
-    return _finished(graphs, points.sheets, Subject(comparison=points.sheets[0].config.id, data=data))
+    return _finished(graphs, points.views, Subject(comparison=points.views[0].config.id, data=data))

@@ -14,8 +14,8 @@ from kcdb_site_gen.render.charts import scales
 from kcdb_site_gen.render.charts.graph import Graph
 from kcdb_site_gen.render.charts.palette import OTHER, Style, style
 from kcdb_site_gen.render.charts.vega import Filling, Row, kind
-from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import minus, with_unit
+from kcdb_site_gen.render.view import PointView
 
 
 def _printed(texts: Sequence[str], unit: str) -> Row:
@@ -57,31 +57,31 @@ def values(
     return Graph(title, (of, filling), labs=labs, least=least, remark=scales.BEYOND * cut)
 
 
-def _results(sheet: Sheet) -> Graph:
-    reference, counted = sheet.point.evaluation.reference, sheet.point.evaluation.counted
+def _results(view: PointView) -> Graph:
+    reference, counted = view.point.evaluation.reference, view.point.evaluation.counted
     series = {"In the reference value": style(0), "Not in the reference value": OTHER}
     times, (inside, outside) = Counter(d.result.lab for d in counted), series
     rows = [
-        measured(label, r.label, inside if d.in_reference else outside, r.value, r.u, sheet.display) | {"lab": r.lab}
+        measured(label, r.label, inside if d.in_reference else outside, r.value, r.u, view.display) | {"lab": r.lab}
         for d in counted
         for r in [d.result]
         for label in [r.label if times[r.lab] > 1 else r.lab]
     ]
-    title = f"Results and reference value of {sheet.title}"
-    quantity = "Result − own reference value" if sheet.individual else "Result"
-    return values(title, rows, series, (quantity, sheet.display), (reference.value, reference.u), 240, bulk=True)
+    title = f"Results and reference value of {view.title}"
+    quantity = "Result − own reference value" if view.individual else "Result"
+    return values(title, rows, series, (quantity, view.display), (reference.value, reference.u), 240, bulk=True)
 
 
-def _estimators(sheet: Sheet, references: Sequence[Reference]) -> Graph:
-    used, series = sheet.point.evaluation.reference, {"Used here": style(0), "Other estimators": OTHER}
-    rows = [measured(r.title, r.title, list(series)[r is not used], r.value, r.u, sheet.display) for r in references]
-    title = f"The reference value of {sheet.title} by each estimator"
-    quantity = "Common difference" if sheet.individual else "Reference value"
-    return values(title, rows, series, (quantity, sheet.display), (used.value, 0), turned=True)
+def _estimators(view: PointView, references: Sequence[Reference]) -> Graph:
+    used, series = view.point.evaluation.reference, {"Used here": style(0), "Other estimators": OTHER}
+    rows = [measured(r.title, r.title, list(series)[r is not used], r.value, r.u, view.display) for r in references]
+    title = f"The reference value of {view.title} by each estimator"
+    quantity = "Common difference" if view.individual else "Reference value"
+    return values(title, rows, series, (quantity, view.display), (used.value, 0), turned=True)
 
 
-def _shifts(sheet: Sheet, moves: Sequence[tuple[Result, float]]) -> Graph:
-    display, u = sheet.display, sheet.point.evaluation.reference.u
+def _shifts(view: PointView, moves: Sequence[tuple[Result, float]]) -> Graph:
+    display, u = view.display, view.point.evaluation.reference.u
     labels = distinct(r.lab for r, _ in moves)
     rows: list[Row] = [
         {
@@ -99,38 +99,38 @@ def _shifts(sheet: Sheet, moves: Sequence[tuple[Result, float]]) -> Graph:
     turned = len(rows) > scales.MOST_ACROSS
     width, height, least = scales.size(len(rows), 200, turned)
     return Graph(
-        f"Change of the reference value of {sheet.title} without each laboratory",
+        f"Change of the reference value of {view.title} without each laboratory",
         (kind("shifts", turned=turned), Filling({"rows": rows}, given, width, height)),
         labs={label: r.lab for label, (r, _) in zip(labels, moves, strict=True)},
         least=least,
     )
 
 
-def _history(sheet: Sheet) -> Graph | None:
-    display, reference = sheet.display, sheet.point.evaluation.reference
+def _history(view: PointView) -> Graph | None:
+    display, reference = view.display, view.point.evaluation.reference
     series = {"As published": style(1), "Computed from the inputs": style(0)}
     (published, computed), rows = series, []
-    for release in sheet.config.releases_at(sheet.point.name):
+    for release in view.config.releases_at(view.point.name):
         if release.reference:
-            unit = sheet.config.display_in(release.unit).unit
+            unit = view.config.display_in(release.unit).unit
             value, u = (float(Decimal(p).scaleb(power_between(unit, display.unit) or 0)) for p in release.reference)
             row = measured(release.label, f"Published: {release.label}", published, value, u, replace(display, power=0))
             rows.append(row | _printed(release.reference, unit))
-    if len(rows) < 2 or sheet.individual:
+    if len(rows) < 2 or view.individual:
         return None
     last = measured("Computed", "Computed", computed, reference.value, reference.u, display)
     rows.append(last | {"starts_group": True})
-    title = f"History of the reference value of {sheet.title}"
+    title = f"History of the reference value of {view.title}"
     return replace(values(title, rows, series, ("Reference value", display), (reference.value, 0)), drawn=True)
 
 
-def graphs(sheet: Sheet) -> Iterator[tuple[str, Graph]]:
-    if not (others := sheet.point.alternatives):
+def graphs(view: PointView) -> Iterator[tuple[str, Graph]]:
+    if not (others := view.point.alternatives):
         return
-    yield "results", _results(sheet)
+    yield "results", _results(view)
     if references := [r for r in others.estimators.values() if isinstance(r, Reference) and not r.individual]:
-        yield "estimators", _estimators(sheet, references)
+        yield "estimators", _estimators(view, references)
     if not isinstance(others.shifts, str):
-        yield "shifts", _shifts(sheet, others.shifts)
-    if history := _history(sheet):
+        yield "shifts", _shifts(view, others.shifts)
+    if history := _history(view):
         yield "history", history

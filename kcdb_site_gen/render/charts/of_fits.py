@@ -12,8 +12,8 @@ from kcdb_site_gen.render.charts.of_diagnostics import measured, values
 from kcdb_site_gen.render.charts.palette import OTHER, style
 from kcdb_site_gen.render.charts.vega import Filling, Row, kind
 from kcdb_site_gen.render.sentences.evaluation import interval_texts
-from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import with_unit
+from kcdb_site_gen.render.view import PointView
 
 _RUNS = {"Measured once": style(0), "Repeated": style(1), "Monitors only": OTHER._replace(shape="cross")}
 _MOST_NAMED = 30
@@ -29,17 +29,17 @@ def _course(found: ArtefactValue, display: Display) -> list[Row]:
     return rows
 
 
-def _artefact(sheet: Sheet, found: ArtefactValue) -> Graph | None:
+def _artefact(view: PointView, found: ArtefactValue) -> Graph | None:
     """Without whole dates, the measurements stand by laboratory."""
-    artefact, display, (once, repeated, monitors) = found.artefact, sheet.display, _RUNS
-    labs = [run.lab for each in sheet.point.artefacts for run in each.artefact.runs]
+    artefact, display, (once, repeated, monitors) = found.artefact, view.display, _RUNS
+    labs = [run.lab for each in view.point.artefacts for run in each.artefact.runs]
     rows = [
         measured(run.lab, f"{run.lab} {run.date}".strip(), series, float(run.value), float(run.u), display)
         | {"lab": run.lab, "date": str(run.day)}
         for run in artefact.runs
         for series in [monitors if run.monitor else repeated if labs.count(run.lab) > 1 else once]
     ]
-    title = f"Measurements of {artefact.name or 'the artefact'} in {sheet.title}"
+    title = f"Measurements of {artefact.name or 'the artefact'} in {view.title}"
     quantity = f"Value of {artefact.name}" if artefact.name else "Value"
     if len({day for day, _ in found.line}) < 2:
         stable = not artefact.drift and not artefact.steps
@@ -56,15 +56,15 @@ def link_name(link: Link) -> str:
     return f"link-{slug(link.group)}"
 
 
-def _link(sheet: Sheet, link: Link) -> Graph:
-    display, name = Display() if link.ratio else sheet.display, link.noun.capitalize()
+def _link(view: PointView, link: Link) -> Graph:
+    display, name = Display() if link.ratio else view.display, link.noun.capitalize()
     rows = [measured(one.lab, one.lab, name, one.value, one.u, display) | {"lab": one.lab} for one in link.labs]
-    title = f"The {link.noun}s that link {link.group} to {sheet.title}"
+    title = f"The {link.noun}s that link {link.group} to {view.title}"
     return values(title, rows, {name: style(1)}, (name, display), link.mean, height=170)
 
 
-def _posteriors(sheet: Sheet) -> Iterator[tuple[str, Graph]]:
-    evaluation, display, texts = sheet.point.evaluation, sheet.display, interval_texts(sheet)
+def _posteriors(view: PointView) -> Iterator[tuple[str, Graph]]:
+    evaluation, display, texts = view.point.evaluation, view.display, interval_texts(view)
     r = evaluation.reference
     for name, (abscissae, densities) in (evaluation.posteriors or {}).items():
         quantity, estimate, u, interval = {
@@ -86,14 +86,14 @@ def _posteriors(sheet: Sheet) -> Iterator[tuple[str, Graph]]:
         given = scales.value_axis(quantity, display.unit, (rows[0]["value"], rows[-1]["value"])) | scales.styled({})
         given["band"] = [float(display.scaled(end)) for end in interval]
         filling = Filling({"rows": rows, "estimate": [mark]}, given, 410, 170)
-        title = f"Posterior of the {quantity.lower()} of {sheet.title}"
+        title = f"Posterior of the {quantity.lower()} of {view.title}"
         yield "posterior-tau" if name == "tau" else "posterior-value", Graph(title, (kind("density"), filling))
 
 
-def graphs(sheet: Sheet) -> Iterator[tuple[str, Graph]]:
-    artefacts = sheet.point.artefacts
+def graphs(view: PointView) -> Iterator[tuple[str, Graph]]:
+    artefacts = view.point.artefacts
     for found, name in zip(artefacts, distinct_slugs(f"artefact {a.artefact.name}" for a in artefacts), strict=True):
-        if graph := _artefact(sheet, found):
+        if graph := _artefact(view, found):
             yield name, graph
-    yield from ((link_name(link), _link(sheet, link)) for link in sheet.point.links)
-    yield from _posteriors(sheet)
+    yield from ((link_name(link), _link(view, link)) for link in view.point.links)
+    yield from _posteriors(view)

@@ -13,8 +13,8 @@ from kcdb_site_gen.render.charts import scales
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.charts.palette import style
 from kcdb_site_gen.render.charts.vega import Filling, kind
-from kcdb_site_gen.render.sheet import DRAFT, HALF_WIDTH
 from kcdb_site_gen.render.typography import minus, with_unit
+from kcdb_site_gen.render.view import DRAFT, HALF_WIDTH
 
 AGREEMENT = {"Agrees within U": style(1), "Does not agree": style(0)}
 

@@ -14,7 +14,7 @@ from kcdb_site_gen.render.charts.of_laboratory import AGREEMENT, agreement
 from kcdb_site_gen.render.charts.palette import style
 from kcdb_site_gen.render.charts.vega import Filling, Row, kind
 from kcdb_site_gen.render.points import Points, sizes
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.view import PointView
 
 _MOST_LABS = 14  # that a legend can tell apart
 _MOST_BARS = 90
@@ -41,9 +41,9 @@ class _Axis:
         return float(min((b - a) / (at[-1] - at[0]) for a, b in pairwise(at))) if at else 1.0
 
     @classmethod
-    def of(cls, sheets: Sequence[Sheet]) -> "_Axis":
+    def of(cls, views: Sequence[PointView]) -> "_Axis":
         """Logarithmic if they span two decades and lie more evenly so. A zero among such points has no place there."""
-        names = [sheet.point.name or "" for sheet in sheets]
+        names = [view.point.name or "" for view in views]
         by_name = cls("names", [{"point": name} for name in names], {"points": names})
         found, unit = sizes(names) or ([], "")
         at = [float(size) for size in found]
@@ -51,7 +51,7 @@ class _Axis:
             return by_name
         positive = sorted(x for x in at if x > 0)
         places = [{"point": n, "at": x} for n, x in zip(names, at, strict=True)]
-        span, quantity = (min(at), max(at)), sheets[0].config.point_name
+        span, quantity = (min(at), max(at)), views[0].config.point_name
         decades = len(positive) > 1 and span[0] >= 0 and positive[-1] >= 100 * positive[0]
         if decades and _unevenness([math.log(x) for x in positive]) <= _unevenness(positive):
             if not span[0]:
@@ -66,16 +66,18 @@ class _Axis:
         return cls("linear", places, {"span": list(span), "at_title": title, "at_power": power, "step": step})
 
 
-def _rows(points: Points, sheets: Sequence[Sheet], axis: _Axis, bars: bool = True) -> tuple[list[Row], scales.Limits]:
+def _rows(
+    points: Points, views: Sequence[PointView], axis: _Axis, bars: bool = True
+) -> tuple[list[Row], scales.Limits]:
     """With limits that hold the bulk of the results at every point."""
     rows, ends = [], list[float]()
-    for sheet, place in zip(sheets, axis.places, strict=True):
-        own = of_degrees.rows_of(sheet)
+    for view, place in zip(views, axis.places, strict=True):
+        own = of_degrees.rows_of(view)
         # Without bars, half of U still gives the markers a scale against which to be judged.
-        ends += of_degrees.limits_of(sheet, own if bars else [row | {"U": row["U"] / 2} for row in own])
-        for row, d in zip(own, sheet.degrees, strict=True):
+        ends += of_degrees.limits_of(view, own if bars else [row | {"U": row["U"] / 2} for row in own])
+        for row, d in zip(own, view.degrees, strict=True):
             ratio = {"En": None, "En_text": "none"} if d.En is None else agreement(d.En)
-            named = {"lab": points.name_of(d), "title": f"{d.result.lab} at {sheet.point.name}", "offset": 0}
+            named = {"lab": points.name_of(d), "title": f"{d.result.lab} at {view.point.name}", "offset": 0}
             rows.append(ratio | row | place | named)
     return rows, (min(ends), max(ends))
 
@@ -87,9 +89,9 @@ def _graph(title: str, rows: list[Row], axis: _Axis, given: Row, size: tuple[int
     return Graph(title, (of, filling), remark=scales.BEYOND * cut, expanded=True)
 
 
-def unequal(sheets: Sequence[Sheet]) -> bool:
+def unequal(views: Sequence[PointView]) -> bool:
     """Whether one scale of D would hide the results of some of these points."""
-    typical = [median(float(s.degree_display.scaled(d.U)) for d in s.degrees) for s in sheets]
+    typical = [median(float(s.degree_display.scaled(d.U)) for d in s.degrees) for s in views]
     return max(typical) > _UNEQUAL * min(typical)
 
 
@@ -101,33 +103,33 @@ def _extremes(rows: Sequence[Row], each: int) -> list[Row]:
 
 def together(points: Points) -> Graph:
     """D where one scale serves all the points and a legend all the laboratories, and otherwise D/U."""
-    sheets, labs = points.sheets, list(points.labs)
-    if len(sheets) == 1:
-        return of_degrees.equivalence(sheets[0])
-    axis, named = _Axis.of(sheets), len(labs) <= _MOST_LABS
-    of_D = named and len(points.by_unit) == 1 and not unequal(sheets)
-    few = sum(len(sheet.labs) for sheet in sheets) <= _MOST_BARS
-    rows, limits = _rows(points, sheets, axis, bars := of_D and few)
+    views, labs = points.views, list(points.labs)
+    if len(views) == 1:
+        return of_degrees.equivalence(views[0])
+    axis, named = _Axis.of(views), len(labs) <= _MOST_LABS
+    of_D = named and len(points.by_unit) == 1 and not unequal(views)
+    few = sum(len(view.labs) for view in views) <= _MOST_BARS
+    rows, limits = _rows(points, views, axis, bars := of_D and few)
     numeric = axis.kind != "names"
     if of_D:
-        given = scales.value_axis(of_degrees.quantity(sheets[0]), sheets[0].degree_display.unit, limits)
+        given = scales.value_axis(of_degrees.quantity(views[0]), views[0].degree_display.unit, limits)
         remarks = ["The bars are ±<i>U</i>." if few else "Each laboratory’s own graph, below, has its bars."]
     else:
         rows = [row | {"figure": row["En_text"]} for row in rows if row["En"] is not None]
         remarks = ["Inside the band, a laboratory agrees with the reference value."]
         if len(rows) > _MOST_MARKERS:
-            rows = _extremes(rows, each := _MOST_MARKERS // len(sheets))
+            rows = _extremes(rows, each := _MOST_MARKERS // len(views))
             remarks += [f"At each point, only the {each} largest are shown."]
         given = scales.value_axis("D / U", "", scales.bulk([(row["En"], 0) for row in rows], -2, 2))
-    size = min(scales.WIDTH + 40, 260 + 130 * len(sheets)), 300
+    size = min(scales.WIDTH + 40, 260 + 130 * len(views)), 300
     room = min(36, axis.closest * size[0] / 2)  # so that the markers of one point stay clear of the next
-    apart = bars * min(6, room / len(labs)) if numeric else few * min(9, 210 / (len(labs) * len(sheets)))
+    apart = bars * min(6, room / len(labs)) if numeric else few * min(9, 210 / (len(labs) * len(views)))
     for row in rows if named else ():
         row |= {"series": row["lab"], "offset": round((labs.index(row["lab"]) - (len(labs) - 1) / 2) * apart, 1)}
     remarks += ["The markers of one point are set a little apart."] * (bars and numeric)
     series = {lab: style(i) for i, lab in enumerate(labs)} if named else AGREEMENT
-    given |= scales.styled(series, (s.point.name or "" for s in sheets), 44 if few else 28) | {"margin": 30}
-    title = f"Degrees of equivalence in {sheets[0].config.id} at each point"
+    given |= scales.styled(series, (s.point.name or "" for s in views), 44 if few else 28) | {"margin": 30}
+    title = f"Degrees of equivalence in {views[0].config.id} at each point"
     options = {"value": "D" if of_D else "En", "bars": bars, "lines": named and numeric and not bars}
     graph = _graph(title, rows, axis, given, size, legend=True, **options)
     return replace(graph, drawn=True, remark=" ".join([*remarks, graph.remark]).strip())
@@ -143,16 +145,16 @@ def profile_names(points: Points) -> dict[str, list[str]]:
 def profiles(points: Points) -> dict[str, Graph]:
     """Each laboratory's D at the points of each unit that has several, on a scale that all laboratories share."""
     found, names = {}, profile_names(points)
-    groups = of_degrees.groups_of(points.sheets[0].config.id, (d for s in points.sheets for d in s.degrees))
-    for number, sheets in enumerate(points.by_unit):
-        axis, by_lab = _Axis.of(sheets), dict[str, list[Row]]()
-        rows, limits = _rows(points, sheets, axis)
-        for row in rows if len(sheets) > 1 else ():
+    groups = of_degrees.groups_of(points.views[0].config.id, (d for s in points.views for d in s.degrees))
+    for number, views in enumerate(points.by_unit):
+        axis, by_lab = _Axis.of(views), dict[str, list[Row]]()
+        rows, limits = _rows(points, views, axis)
+        for row in rows if len(views) > 1 else ():
             by_lab.setdefault(row["lab"], []).append(row | {"series": row["group"]})
         for lab, own in by_lab.items():
             series = {group: style(i) for i, group in enumerate(groups) if any(row["group"] == group for row in own)}
-            given = scales.value_axis("D", sheets[0].degree_display.unit, limits)
-            given |= scales.styled(series, (s.point.name or "" for s in sheets), 50 if len(sheets) < 20 else 18)
+            given = scales.value_axis("D", views[0].degree_display.unit, limits)
+            given |= scales.styled(series, (s.point.name or "" for s in views), 50 if len(views) < 20 else 18)
             options = {"value": "D", "bars": True, "lines": axis.kind != "names", "legend": list(series) != groups[:1]}
             title = f"Degrees of equivalence of {lab} at each point"
             graph = _graph(title, own, axis, given, (390, 150), **options)

@@ -20,7 +20,7 @@ from kcdb_site_gen.render.data.fits import (
     link_data,
 )
 from kcdb_site_gen.render.sentences.advice import advice
-from kcdb_site_gen.render.sheet import Sheet
+from kcdb_site_gen.render.view import PointView
 
 
 class ReferenceData(TypedDict):
@@ -179,14 +179,14 @@ def _guidance(guidance: Guidance | str) -> GuidanceData | None:
     )
 
 
-def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str]) -> dict[str, str]:
+def _texts(view: PointView, D: float, U: float, shown: tuple[str, str]) -> dict[str, str]:
     keys = ("D_text", "U_text", "D_relative_text", "U_relative_text")
-    return dict(zip(keys, sheet.all_texts(D, U, shown), strict=False))
+    return dict(zip(keys, view.all_texts(D, U, shown), strict=False))
 
 
-def point_data(sheet: Sheet) -> PointData:
+def point_data(view: PointView) -> PointData:
     """Without the pairs."""
-    point, display = sheet.point, sheet.display
+    point, display = view.point, view.display
     test, proposal, results = point.consistency, point.proposal or Proposal(0), point.evaluation.inputs.results
     counted = {d.result.key: d for d in point.evaluation.counted}
     shared = {
@@ -205,14 +205,14 @@ def point_data(sheet: Sheet) -> PointData:
     for r in results:
         if r.own_reference:
             shared[r.key]["reference_value"], shared[r.key]["reference_u"] = r.own_reference
-    own = next((c for c in point.evaluation.inputs.circulations if c.group == sheet.config.id), None)
+    own = next((c for c in point.evaluation.inputs.circulations if c.group == view.config.id), None)
     return PointData(
         point=point.name,
-        unit=sheet.config.unit,
+        unit=view.config.unit,
         display_unit=display.unit,
-        relative_unit=sheet.relative.unit if sheet.relative else None,
+        relative_unit=view.relative.unit if view.relative else None,
         coverage=point.evaluation.coverage,
-        leave_one_out=sheet.config.reference.leave_one_out,
+        leave_one_out=view.config.reference.leave_one_out,
         reference=_reference(point.evaluation.reference, display),
         consistency=ConsistencyData(
             chi2=test.chi2,
@@ -230,8 +230,8 @@ def point_data(sheet: Sheet) -> PointData:
         links=[link_data(link) for link in point.links],
         results=[{**shared[r.key], "in_equivalence": bool(r.in_equivalence), "reason": r.reason} for r in results],
         degrees=[
-            cast(DegreeData, {**shared[d.result.key], "D": d.D, "U": d.U, **_texts(sheet, d.D, d.U, shown), "En": d.En})
-            for d, shown in zip(sheet.degrees, sheet.texts, strict=True)
+            cast(DegreeData, {**shared[d.result.key], "D": d.D, "U": d.U, **_texts(view, d.D, d.U, shown), "En": d.En})
+            for d, shown in zip(view.degrees, view.texts, strict=True)
         ],
         audit=[
             FigureData(
@@ -253,22 +253,22 @@ def point_data(sheet: Sheet) -> PointData:
 _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def as_json(sheets: Sequence[Sheet]) -> Iterator[str]:
+def as_json(views: Sequence[PointView]) -> Iterator[str]:
     """In pieces, one entry to a line: a thousand laboratories have half a million pairs."""
-    config, display = sheets[0].report.config, sheets[0].report.display
+    config, display = views[0].report.config, views[0].report.display
     head = Data(format=FORMAT, id=config.id, draft=config.draft, unit=config.unit, display_unit=display.unit, points=[])
     yield _dumps(head).removesuffix("]}")
-    for number, sheet in enumerate(sheets):
+    for number, view in enumerate(views):
         yield ", {" if number else "{"
-        for key, value in point_data(sheet).items():
+        for key, value in point_data(view).items():
             if key != "pairs":
                 listed = isinstance(value, list) and "[\n  " + ",\n  ".join(map(_dumps, value)) + "]"
                 yield f'\n "{key}": {listed if listed and value else _dumps(value)},'
         yield '\n "pairs": ['
-        labs = list(map(_dumps, sheet.labs))
-        for count, p in enumerate(sheet.pairs()):
+        labs = list(map(_dumps, view.labs))
+        for count, p in enumerate(view.pairs()):
             texts = "".join(
-                f', "{key}": "{text}"' for key, text in _texts(sheet, p.D, p.U, (p.D_text, p.U_text)).items()
+                f', "{key}": "{text}"' for key, text in _texts(view, p.D, p.U, (p.D_text, p.U_text)).items()
             )
             yield f'{"," * bool(count)}\n  {{"i": {labs[p.i]}, "j": {labs[p.j]}, "D": {p.D!r}, "U": {p.U!r}{texts}}}'
         yield "]}"

@@ -9,7 +9,7 @@ from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import spreadsheet_text
 from kcdb_site_gen.render.data.evaluation import as_json
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.sheet import DRAFT, Sheet
+from kcdb_site_gen.render.view import DRAFT, PointView
 
 Rows = Iterator[Sequence[object]]
 
@@ -19,38 +19,38 @@ class Digits(str):
 
 
 def _text_heads(document: Document) -> list[str]:
-    relative = ["D_relative_text", "U_relative_text", "relative_unit"] * any(s.relative for s in document.sheets)
-    return ["D_text", "U_text", "display_unit", *relative, *["coverage"] * any(s.half_widths for s in document.sheets)]
+    relative = ["D_relative_text", "U_relative_text", "relative_unit"] * any(s.relative for s in document.views)
+    return ["D_text", "U_text", "display_unit", *relative, *["coverage"] * any(s.half_widths for s in document.views)]
 
 
-def _texts(sheet: Sheet, D: float, U: float, shown: tuple[str, str], heads: Sequence[str]) -> list[object]:
-    figures = [*map(Digits, sheet.all_texts(D, U, shown))]
-    relative = [*figures[2:], sheet.relative.unit] if sheet.relative else [None] * 3 * ("relative_unit" in heads)
-    return [*figures[:2], sheet.display.unit, *relative, *[sheet.point.evaluation.coverage] * ("coverage" in heads)]
+def _texts(view: PointView, D: float, U: float, shown: tuple[str, str], heads: Sequence[str]) -> list[object]:
+    figures = [*map(Digits, view.all_texts(D, U, shown))]
+    relative = [*figures[2:], view.relative.unit] if view.relative else [None] * 3 * ("relative_unit" in heads)
+    return [*figures[:2], view.display.unit, *relative, *[view.point.evaluation.coverage] * ("coverage" in heads)]
 
 
 def degree_rows(document: Document) -> Rows:
     heads = _text_heads(document)
     yield [*"point lab group date value u in_reference x_R u_R D U En unit".split(), *heads]  # noqa: SIM905
-    for sheet in document.sheets:
-        reference, unit = sheet.point.evaluation.reference, sheet.config.unit
-        for d, texts in zip(sheet.degrees, sheet.texts, strict=True):
+    for view in document.views:
+        reference, unit = view.point.evaluation.reference, view.config.unit
+        for d, texts in zip(view.degrees, view.texts, strict=True):
             r = d.result
-            x_R = r.own_reference or ((None, None) if sheet.individual else (reference.value, reference.u))
+            x_R = r.own_reference or ((None, None) if view.individual else (reference.value, reference.u))
             yield [
-                *(sheet.point.name, r.lab, r.group, r.date and r.date.text, *r.reported),
+                *(view.point.name, r.lab, r.group, r.date and r.date.text, *r.reported),
                 *("yes" if d.in_reference else "no", *x_R, d.D, d.U, d.En, unit),
-                *_texts(sheet, d.D, d.U, texts, heads),
+                *_texts(view, d.D, d.U, texts, heads),
             ]
 
 
 def pair_rows(document: Document) -> Rows:
     heads = _text_heads(document)
     yield ["point", "i", "j", "D", "U", "unit", *heads]
-    for sheet in document.sheets:
-        name, labs, unit = sheet.point.name, sheet.labs, sheet.config.unit
-        for p in sheet.pairs():
-            texts = _texts(sheet, p.D, p.U, (p.D_text, p.U_text), heads)
+    for view in document.views:
+        name, labs, unit = view.point.name, view.labs, view.config.unit
+        for p in view.pairs():
+            texts = _texts(view, p.D, p.U, (p.D_text, p.U_text), heads)
             yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, *texts]
 
 
@@ -76,4 +76,4 @@ def csv_files(document: Document) -> Mapping[str, Content]:
 
 
 def json_files(document: Document) -> Mapping[str, Content]:
-    return {"data.json": as_json(document.sheets)}
+    return {"data.json": as_json(document.views)}

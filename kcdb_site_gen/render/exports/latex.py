@@ -9,8 +9,8 @@ from pylatexenc.latexencode import unicode_to_latex
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.sentences.evaluation import interval_texts, reference_remarks
 from kcdb_site_gen.render.sentences.fits import origin_phrase
-from kcdb_site_gen.render.sheet import DRAFT, HALF_WIDTH, MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.typography import after_number, over
+from kcdb_site_gen.render.view import DRAFT, HALF_WIDTH, MATRIX_LIMIT, PointView
 
 _PAIRS_ACROSS = 4
 
@@ -29,34 +29,34 @@ def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequ
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", "", ""])
 
 
-def _reference(sheet: Sheet) -> str:
-    if sheet.individual:
+def _reference(view: PointView) -> str:
+    if view.individual:
         return "each against the laboratory's own reference value"
-    (value, u), interval = sheet.reference, interval_texts(sheet).get("x_R")
-    unit = _text(after_number(sheet.display.unit)[1:])
+    (value, u), interval = view.reference, interval_texts(view).get("x_R")
+    unit = _text(after_number(view.display.unit)[1:])
     unit = "" if unit == "{}" else "~" + unit
-    origin = _text(origin) if (origin := origin_phrase(sheet.point)) else ""
+    origin = _text(origin) if (origin := origin_phrase(view.point)) else ""
     ends = rf" (95~\% interval: ${interval[0]}$ to ${interval[1]}${unit})" if interval else ""
     return rf"with $x_\mathrm{{R}} = {value}${unit}{origin}{ends} and $u_\mathrm{{R}} = {u}${unit}"
 
 
-def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
-    labs, unit = sheet.labs, sheet.degree_display.unit
-    name = _text(f"{name} at {sheet.point.name}" if sheet.point.name else name)
+def _sheet(view: PointView, name: str) -> Iterator[str]:
+    labs, unit = view.labs, view.degree_display.unit
+    name = _text(f"{name} at {view.point.name}" if view.point.name else name)
     in_unit, per = ("~" + _text(unit), _text(over("", unit))) if over("", unit) else ("", "")
-    notes = f" $D$ and $U$ are {_text(sheet.fractions)}." * bool(sheet.relative)
-    notes += f" $U$ is {_text(HALF_WIDTH)}." * sheet.half_widths
+    notes = f" $D$ and $U$ are {_text(view.fractions)}." * bool(view.relative)
+    notes += f" $U$ is {_text(HALF_WIDTH)}." * view.half_widths
     yield _table(
-        f"Degrees of equivalence in {name} ({_text(sheet.point.evaluation.coverage)}), {_reference(sheet)}.{notes}"
-        + (_text(remarks) if (remarks := reference_remarks(sheet)) else ""),
+        f"Degrees of equivalence in {name} ({_text(view.point.evaluation.coverage)}), {_reference(view)}.{notes}"
+        + (_text(remarks) if (remarks := reference_remarks(view)) else ""),
         2,
         [f"Laboratory & $D_i${per} & $U_i${per}"],
-        [(lab, *texts) for lab, texts in zip(labs, sheet.texts, strict=True)],
+        [(lab, *texts) for lab, texts in zip(labs, view.texts, strict=True)],
     )
     if len(labs) > MATRIX_LIMIT:
         yield "% The matrix is too large to print; see pairs.csv.\n\n"
         return
-    cells = defaultdict(lambda: ("", ""), {key: (p.D_text, p.U_text) for key, p in sheet.matrix().items()})
+    cells = defaultdict(lambda: ("", ""), {key: (p.D_text, p.U_text) for key, p in view.matrix().items()})
     for start in range(0, len(labs), _PAIRS_ACROSS):
         across = range(start, min(start + _PAIRS_ACROSS, len(labs)))
         yield _table(
@@ -75,8 +75,8 @@ def _sheet(sheet: Sheet, name: str) -> Iterator[str]:
 def _tables(document: Document) -> Iterator[str]:
     yield "% To \\input in a document that has \\usepackage{booktabs,longtable}.\n"
     yield "% Names in other scripts than Latin need their fonts too.\n\n"
-    for sheet in document.sheets:
-        yield from _sheet(sheet, document.id + f" [{DRAFT}]" * document.draft)
+    for view in document.views:
+        yield from _sheet(view, document.id + f" [{DRAFT}]" * document.draft)
 
 
 def files(document: Document) -> Mapping[str, Iterator[str]]:

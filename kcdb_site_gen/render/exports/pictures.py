@@ -49,6 +49,6 @@ def named(format: str, graphs: Mapping[str, "Graph"], folder: str, every: bool =
 
 def files(format: str, document: Document) -> Mapping[str, Content]:
     found = named(format, document.graphs, "", document.every_chart)
-    for sheet in document.sheets:
-        found |= named(format, sheet.graphs, sheet.folder, document.every_chart)
+    for view in document.views:
+        found |= named(format, view.graphs, view.folder, document.every_chart)
     return found

@@ -1,4 +1,4 @@
-"""tables.xlsx: two sheets of unrounded data, and three of tables to paste into a report."""
+"""tables.xlsx: two views of unrounded data, and three of tables to paste into a report."""
 
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -19,9 +19,9 @@ from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.exports.formats import Digits, degree_rows, marked, pair_rows
 from kcdb_site_gen.render.sentences.evaluation import interval_texts, reference_remarks
 from kcdb_site_gen.render.sentences.fits import origin_phrase
-from kcdb_site_gen.render.sheet import DRAFT, MATRIX_LIMIT, Sheet, meaning_of_U
 from kcdb_site_gen.render.tables.results import figures, own_figures, yes_no
 from kcdb_site_gen.render.typography import over, with_unit
+from kcdb_site_gen.render.view import DRAFT, MATRIX_LIMIT, PointView, meaning_of_U
 
 _SHEET_ROWS, _DIGITS = 1_048_576, 15
 _RULE, _BOLD = Side("thin"), Font(name="Calibri", size=11, bold=True)
@@ -62,60 +62,60 @@ def _degree(texts: Sequence[str], outside: bool) -> list[Digits]:
     return [(_Outside if outside else Digits)(texts[0]), Digits(texts[1])]
 
 
-def _meaning(sheet: Sheet) -> str:
-    fractions = f" D and U are {sheet.fractions}." if sheet.relative else ""
-    return f"U is {meaning_of_U([sheet])}.{fractions} D is in bold where |D| > U."
+def _meaning(view: PointView) -> str:
+    fractions = f" D and U are {view.fractions}." if view.relative else ""
+    return f"U is {meaning_of_U([view])}.{fractions} D is in bold where |D| > U."
 
 
-def _linked(sheet: Sheet, group: str) -> str:
-    return "" if group == sheet.config.id else group
+def _linked(view: PointView, group: str) -> str:
+    return "" if group == view.config.id else group
 
 
-def _results(sheet: Sheet) -> _Table:
-    evaluation, unit = sheet.point.evaluation, sheet.config.unit
+def _results(view: PointView) -> _Table:
+    evaluation, unit = view.point.evaluation, view.config.unit
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     rows = [
         [
             *(r.lab, r.date and r.date.text, *(text and Digits(text) for text in (*figures(r), *own_figures(r)))),
-            *("" if sheet.individual else yes_no(r.key in contributing), _linked(sheet, r.group)),
+            *("" if view.individual else yes_no(r.key in contributing), _linked(view, r.group)),
         ]
         for r in evaluation.inputs.results
     ]
     symbols = [_symbol(letter, index, unit) for index in ("i", "R,i") for letter in "xu"]
-    corrected = f" The results are those{origin}." if (origin := origin_phrase(sheet.point)) else ""
+    corrected = f" The results are those{origin}." if (origin := origin_phrase(view.point)) else ""
     heads = ["Laboratory", "Date", *symbols, "In reference value", "Linked from"]
     return _Table([heads], rows, f"u is the standard uncertainty.{corrected}")
 
 
-def _reference(sheet: Sheet) -> str:
-    if sheet.individual:
+def _reference(view: PointView) -> str:
+    if view.individual:
         return "Each laboratory has its own reference value."
-    texts = [with_unit(text, sheet.display.unit) for text in (*sheet.reference, *interval_texts(sheet).get("x_R", ()))]
+    texts = [with_unit(text, view.display.unit) for text in (*view.reference, *interval_texts(view).get("x_R", ()))]
     interval = " and a 95\xa0% interval of " + " to ".join(texts[2:]) if texts[2:] else ""
-    value = f"The reference value{origin_phrase(sheet.point)} is {texts[0]}"
+    value = f"The reference value{origin_phrase(view.point)} is {texts[0]}"
     return f"{value}, with a standard uncertainty of {texts[1]}{interval}."
 
 
-def _degrees(sheet: Sheet) -> _Table:
+def _degrees(view: PointView) -> _Table:
     rows = [
-        [d.result.lab, *_degree(texts, d.outside), En, _linked(sheet, d.result.group)]
-        for d, texts in zip(sheet.degrees, sheet.texts, strict=True)
+        [d.result.lab, *_degree(texts, d.outside), En, _linked(view, d.result.group)]
+        for d, texts in zip(view.degrees, view.texts, strict=True)
         for En in [None if d.En is None else Digits(fixed(d.En, 2))]
     ]
-    unit = sheet.degree_display.unit
+    unit = view.degree_display.unit
     heads = ["Laboratory", _symbol("D", "i", unit), _symbol("U", "i", unit), _symbol("E", "n"), "Linked from"]
-    return _Table([heads], rows, f"{_reference(sheet)}{reference_remarks(sheet)} {_meaning(sheet)}")
+    return _Table([heads], rows, f"{_reference(view)}{reference_remarks(view)} {_meaning(view)}")
 
 
-def _matrix(sheet: Sheet) -> _Table:
-    labs, unit = sheet.labs, sheet.degree_display.unit
+def _matrix(view: PointView) -> _Table:
+    labs, unit = view.labs, view.degree_display.unit
     if len(labs) > MATRIX_LIMIT:
-        return _Table([], [], f'With {len(labs)} laboratories the matrix is too large; see the sheet "Pairs".')
-    cells = {key: _degree([p.D_text, p.U_text], p.outside) for key, p in sheet.matrix().items()}
+        return _Table([], [], f'With {len(labs)} laboratories the matrix is too large; see the view "Pairs".')
+    cells = {key: _degree([p.D_text, p.U_text], p.outside) for key, p in view.matrix().items()}
     names = ["Laboratory j →", *(name for lab in labs for name in (lab, None))]
     heads = ["Laboratory i ↓", *[_symbol("D", "ij", unit), _symbol("U", "ij", unit)] * len(labs)]
     rows = [[lab, *(c for j in range(len(labs)) for c in cells.get((i, j), [None] * 2))] for i, lab in enumerate(labs)]
-    return _Table([names, heads], rows, f"D is laboratory i minus laboratory j. {_meaning(sheet)}")
+    return _Table([names, heads], rows, f"D is laboratory i minus laboratory j. {_meaning(view)}")
 
 
 def _set(worksheet: Any, table: _Table) -> Iterator[list[Any]]:
@@ -144,18 +144,20 @@ def _add(book: Workbook, title: str, width: int, columns: int) -> Any:
     return worksheet
 
 
-def _add_tables(book: Workbook, title: str, caption: str, width: int, tables: Iterable[tuple[Sheet, _Table]]) -> None:
+def _add_tables(
+    book: Workbook, title: str, caption: str, width: int, tables: Iterable[tuple[PointView, _Table]]
+) -> None:
     worksheet = _add(book, title, width, 2 * MATRIX_LIMIT + 1)
     worksheet.sheet_view.showGridLines = False
-    for sheet, table in tables:
-        heading = _cell(worksheet, f"{caption} in {sheet.title}" + f" [{DRAFT}]" * sheet.config.draft)
+    for view, table in tables:
+        heading = _cell(worksheet, f"{caption} in {view.title}" + f" [{DRAFT}]" * view.config.draft)
         heading.font = _BOLD
         for cells in ([heading], *_set(worksheet, table), [_cell(worksheet, table.note)], []):
             worksheet.append(cells)
 
 
 def files(document: Document) -> Mapping[str, Content]:
-    if sum(len(s.labs) * (len(s.labs) - 1) // 2 for s in document.sheets) >= _SHEET_ROWS:
+    if sum(len(s.labs) * (len(s.labs) - 1) // 2 for s in document.views) >= _SHEET_ROWS:
         raise ContentError(f"{document.id} has more pairs than a worksheet has rows; export it as csv")
     book = Workbook(write_only=True)
     for title, rows in (("Degrees of equivalence", degree_rows(document)), ("Pairs", pair_rows(document))):
@@ -168,7 +170,7 @@ def files(document: Document) -> Mapping[str, Content]:
         ("Degrees table", "Degrees of equivalence", 15, _degrees),
         ("Matrix table", "Matrix of equivalence", 13, _matrix),
     ):
-        _add_tables(book, title, caption, width, ((sheet, make(sheet)) for sheet in document.points.sheets))
+        _add_tables(book, title, caption, width, ((view, make(view)) for view in document.points.views))
     file = io.BytesIO()
     book.save(file)
     return {"tables.xlsx": file.getvalue()}

@@ -18,10 +18,10 @@ from kcdb_site_gen.render.pages.summary import labs_of, measurands, summary
 from kcdb_site_gen.render.pages.theme import Theme
 from kcdb_site_gen.render.prose.inserts import Prose
 from kcdb_site_gen.render.sentences.evaluation import interval_texts
-from kcdb_site_gen.render.sheet import HALF_WIDTH, MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import diagnostics, fits, results
 from kcdb_site_gen.render.tables.matrix import matrix
 from kcdb_site_gen.render.typography import coverage
+from kcdb_site_gen.render.view import HALF_WIDTH, MATRIX_LIMIT, PointView
 
 _PROFILES_A_PAGE = 30
 
@@ -45,14 +45,14 @@ class ComparisonPages:
         self._prose, self._report_tables = prose.full()
         self._introduction = prose.introduction()
 
-    def _point(self, sheet: Sheet, linker: Linker, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
-        point, unit = sheet.point, sheet.config.unit
+    def _point(self, view: PointView, linker: Linker, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
+        point, unit = view.point, view.config.unit
         steps = [
             {
                 "step": step,
                 "settings": results.settings(step.settings, step.inferred),
                 "links": [
-                    fits.link(sheet, link, linker) | {"chart": link_name(link)}
+                    fits.link(view, link, linker) | {"chart": link_name(link)}
                     for link in point.links
                     if any(r.group == link.group for r in step.added)
                 ],
@@ -61,19 +61,19 @@ class ComparisonPages:
             }
             for step in point.steps
         ]
-        degrees = results.degrees(sheet, linker)
-        page = partial(page, linker=linker, sheet=sheet, point=point, evaluation=point.evaluation)
-        expansion = coverage(HALF_WIDTH if sheet.half_widths else point.evaluation.coverage)
-        page = partial(page, expansion=expansion, intervals=interval_texts(sheet))
+        degrees = results.degrees(view, linker)
+        page = partial(page, linker=linker, view=view, point=point, evaluation=point.evaluation)
+        expansion = coverage(HALF_WIDTH if view.half_widths else point.evaluation.coverage)
+        page = partial(page, expansion=expansion, intervals=interval_texts(view))
         main = {
-            "circulations": fits.circulations(sheet, linker),
-            "results": results.results(sheet, linker),
+            "circulations": fits.circulations(view, linker),
+            "results": results.results(view, linker),
             "settings": results.settings(point.settings, self._report.config.reference.inferred),
         }
         yield "index.html", page("comparison.html", caution=caution(point), degrees=degrees, steps=steps, **main)
-        whole = len(sheet.labs) <= MATRIX_LIMIT
-        yield "matrix.html", page("matrix.html", matrix=matrix(sheet, linker) if whole else "", degrees=degrees)
-        yield "diagnostics.html", page("diagnostics.html", **diagnostics.context(sheet, linker))
+        whole = len(view.labs) <= MATRIX_LIMIT
+        yield "matrix.html", page("matrix.html", matrix=matrix(view, linker) if whole else "", degrees=degrees)
+        yield "diagnostics.html", page("diagnostics.html", **diagnostics.context(view, linker))
 
     def _overview(self, overview: Overview, page: Callable[..., str]) -> Iterator[tuple[str, Content]]:
         labs = list(overview.by_lab)
@@ -90,27 +90,27 @@ class ComparisonPages:
         downloads = {name: data for export in exports for name, data in export.write(document).items()}
         yield from downloads.items()
 
-        def page(template: str, linker: Linker = self._linker, sheet: Sheet | None = None, **context: Any) -> str:
-            folder = sheet.folder if sheet else ""
+        def page(template: str, linker: Linker = self._linker, view: PointView | None = None, **context: Any) -> str:
+            folder = view.folder if view else ""
             top = "../../" if folder else ""
             offered = [top + name for name in downloads if not name.startswith("points/")]
             offered += [name.removeprefix(folder) for name in downloads if folder and name.startswith(folder)]
-            config, display = (sheet or report).config, (sheet or report).display
+            config, display = (view or report).config, (view or report).display
             context |= {"config": config, "display": display, "measurand": self._measurands[config.measurand]}
             context |= {"top": top, "downloads": offered}
             context |= {"report": report, "introduction": self._introduction, "provenance": provenance}
-            return theme.render(template, linker.root, linker=linker, sheet=sheet, **context)
+            return theme.render(template, linker.root, linker=linker, view=view, **context)
 
         yield "report.html", page("report.html", prose=self._prose, tables=self._report_tables)
         if not report.has_points:
-            yield from self._point(document.sheets[0], self._linker, partial(page, neighbours=[]))
+            yield from self._point(document.views[0], self._linker, partial(page, neighbours=[]))
             return
         overview = Overview(document, self._linker, self._measurands)
         yield from self._overview(overview, page)
         linker = Linker(self._laboratories, labs_of(report), "../../../../")
-        for i, sheet in enumerate(overview.sheets):
-            near = partial(page, neighbours=overview.sheets[max(i - 4, 0) : i + 5])
-            yield from ((sheet.folder + name, html) for name, html in self._point(sheet, linker, near))
+        for i, view in enumerate(overview.views):
+            near = partial(page, neighbours=overview.views[max(i - 4, 0) : i + 5])
+            yield from ((view.folder + name, html) for name, html in self._point(view, linker, near))
 
     def summary(self) -> Summary:
         return summary(self._document, self._laboratories)

@@ -37,14 +37,14 @@ def measurands(report: Report) -> dict[str, Markup]:
 
 
 def summary(document: Document, laboratories: Laboratories) -> Summary:
-    report, config, sheets = document.report, document.report.config, document.sheets
+    report, config, views = document.report, document.report.config, document.views
     unlinked = {source: re.sub(r"</?(?:a|img)\b[^>]*>", "", html) for source, html in measurands(report).items()}
     standings = [
         Standing(
             *(r.lab, s.point.name or "", s.folder, r.group, r.date.text if r.date else "", d.in_reference),
             *(D, U, d.En, s.degree_display.unit, str(unlinked[s.config.measurand]), s.half_widths),
         )
-        for s in sheets
+        for s in views
         for d, (D, U) in zip(s.degrees, s.texts, strict=True)
         for r in [d.result]
     ]
@@ -63,10 +63,10 @@ def summary(document: Document, laboratories: Laboratories) -> Summary:
         area=config.area or (_AREAS[code[1]] if code else ""),
         regions=sorted(regions - {""}),
         year=config.year or (release and release.year) or max(years, default=None),
-        points=len(sheets),
-        reference=None if report.has_points or sheets[0].individual else sheets[0].reference,
+        points=len(views),
+        reference=None if report.has_points or views[0].individual else views[0].reference,
         origin=origin_phrase(report.points[0]),
-        individual=sheets[0].individual,
+        individual=views[0].individual,
         stated=not used.n or (used.estimator == "stated" and not used.plugin),
         groups=list(dict.fromkeys(r.group for r in results if r.group != config.id)),
         labs=labs_of(report),

@@ -53,9 +53,9 @@ class ReportTables:
 
     def _circulations(self, *parts: str) -> Markup:
         found = []
-        for sheet in self._document.sheets:
-            for entry in fits.circulations(sheet, self._linker):
-                caption = ", ".join(filter(None, ["" if entry["own"] else entry["group"], sheet.point.name]))
+        for view in self._document.views:
+            for entry in fits.circulations(view, self._linker):
+                caption = ", ".join(filter(None, ["" if entry["own"] else entry["group"], view.point.name]))
                 if html := Markup().join(entry[part] for part in parts):
                     found.append(Markup('<p class="caption">{}</p>' if caption else "").format(caption) + html)
         return Markup().join(found)
@@ -82,9 +82,9 @@ class ReportTables:
 
     def _submissions(self) -> Markup:
         return Markup().join(
-            Markup('<p class="caption">{}</p>' if sheet.point.name else "").format(sheet.point.name)
-            + results.results(sheet, self._linker, methods=True)
-            for sheet in self._document.sheets
+            Markup('<p class="caption">{}</p>' if view.point.name else "").format(view.point.name)
+            + results.results(view, self._linker, methods=True)
+            for view in self._document.views
         )
 
     def _details(self, details: Details) -> Markup:

@@ -16,11 +16,11 @@ from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.prose.appendices import ReportTables
 from kcdb_site_gen.render.sentences.evaluation import p_value
-from kcdb_site_gen.render.sheet import MATRIX_LIMIT, Sheet
 from kcdb_site_gen.render.tables import results
 from kcdb_site_gen.render.tables.diagnostics import releases
 from kcdb_site_gen.render.tables.matrix import matrix
 from kcdb_site_gen.render.typography import with_unit
+from kcdb_site_gen.render.view import MATRIX_LIMIT, PointView
 
 _MORE = re.compile(r"^<!-- *more *-->[ \t]*$", re.MULTILINE)
 _DEFINITION = re.compile(r"^ {0,3}\[[^\]\n]+\]:.*(?:\n(?:\n* {2,}|(?=[^\s\[#])).+)*", re.MULTILINE)
@@ -60,37 +60,37 @@ class Prose:
         log.raise_errors()
         return html, rest
 
-    def _sheet(self, point: str | None) -> Sheet:
-        sheets = {point_key(s.point.name): s for s in self._document.sheets}
-        if point_key(point) not in sheets:
-            names = [s.point.name for s in self._document.sheets if s.point.name]
+    def _sheet(self, point: str | None) -> PointView:
+        views = {point_key(s.point.name): s for s in self._document.views}
+        if point_key(point) not in views:
+            names = [s.point.name for s in self._document.views if s.point.name]
             if point:
                 raise ContentError(f"there is no point {quoted(point)}{suggest(point, names)}")
             raise ContentError(f'name the point, as in "at {names[0]}"')
-        return sheets[point_key(point)]
+        return views[point_key(point)]
 
-    def _figure(self, name: str, argument: str, sheet: Sheet) -> str:
-        display, point = sheet.display, sheet.point
+    def _figure(self, name: str, argument: str, view: PointView) -> str:
+        display, point = view.display, view.point
         reference, test = point.evaluation.reference, point.consistency
         if name in ("x", "u", "D", "U"):
             current = self._laboratories.current
-            index = {current(lab): i for i, lab in enumerate(sheet.labs)}
+            index = {current(lab): i for i, lab in enumerate(view.labs)}
             parts = [part.strip() for part in re.split("[,|]", argument, maxsplit=1)]
             labs = [argument] if current(argument) in index else parts
             for lab in labs:
                 if current(lab) not in index:
-                    raise ContentError(f"{quoted(lab)} has no degree of equivalence{suggest(lab, sheet.labs)}")
+                    raise ContentError(f"{quoted(lab)} has no degree of equivalence{suggest(lab, view.labs)}")
             i, j = index[current(labs[0])], index[current(labs[-1])]
             if name in "xu" and len(labs) == 1:
-                return with_unit(results.figures(sheet.degrees[i].result)[name == "u"], sheet.config.unit)
+                return with_unit(results.figures(view.degrees[i].result)[name == "u"], view.config.unit)
             if name in "xu":
                 raise ContentError(f'"{name}" takes one laboratory')
-            shown = sheet.degree_display
-            texts = sheet.texts[i] if len(labs) == 1 else shown.degree(*(m[i, j] for m in point.evaluation.pairs()))
+            shown = view.degree_display
+            texts = view.texts[i] if len(labs) == 1 else shown.degree(*(m[i, j] for m in point.evaluation.pairs()))
             return with_unit(texts[name == "U"], shown.unit)
         figures = {
-            "x_R": not sheet.individual and with_unit(sheet.reference[0], display.unit),
-            "u_R": not sheet.individual and with_unit(sheet.reference[1], display.unit),
+            "x_R": not view.individual and with_unit(view.reference[0], display.unit),
+            "u_R": not view.individual and with_unit(view.reference[1], display.unit),
             "n": str(reference.n),
             "tau": reference.tau is not None and with_unit(display.measure(0, reference.tau)[1], display.unit),
             "chi2": test.p is not None and fixed(test.chi2 or 0, 2),
@@ -102,10 +102,10 @@ class Prose:
         return str(figures[name])
 
     def _table(self, name: str, point: str | None) -> Markup:
-        of_point: dict[str, Callable[[Sheet], Markup]] = {
-            "degrees": lambda sheet: results.degrees(sheet, self._linker),
-            "results": lambda sheet: results.results(sheet, self._linker),
-            "matrix": lambda sheet: matrix(sheet, self._linker),
+        of_point: dict[str, Callable[[PointView], Markup]] = {
+            "degrees": lambda view: results.degrees(view, self._linker),
+            "results": lambda view: results.results(view, self._linker),
+            "matrix": lambda view: matrix(view, self._linker),
             "releases": releases,
         }
         if name in of_point:

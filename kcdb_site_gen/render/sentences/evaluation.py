@@ -7,8 +7,8 @@ from kcdb_site_gen.model.evaluation import AuditedFigure
 from kcdb_site_gen.model.problems import count, listing
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
-from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.typography import with_unit, written
+from kcdb_site_gen.render.view import PointView
 
 LEFT_OUT = "Each contributor is compared with the reference value of the others"
 VERDICTS = {"exact": "exact", "rounding": "within rounding", "different": "different"}
@@ -23,12 +23,12 @@ def p_relation(p: float) -> str:
     return text if "<" in (text := p_value(p)) else f"= {text}"
 
 
-def reference_remarks(sheet: Sheet) -> str:
+def reference_remarks(view: PointView) -> str:
     """What a table of D needs beside its reference value, once it has left the page."""
-    reference, test = sheet.point.evaluation.reference, sheet.point.consistency
-    remarks = [f"{LEFT_OUT}."] * sheet.config.reference.leave_one_out
+    reference, test = view.point.evaluation.reference, view.point.consistency
+    remarks = [f"{LEFT_OUT}."] * view.config.reference.leave_one_out
     if reference.tau:
-        tau = with_unit(sheet.display.measure(0, reference.tau)[1], sheet.display.unit)
+        tau = with_unit(view.display.measure(0, reference.tau)[1], view.display.unit)
         remarks.append(f"The dark uncertainty is {tau}.")
     elif test.passed is False and reference.n:
         remarks.append("The contributors fail the chi-squared test of consistency.")
@@ -58,20 +58,20 @@ def subset_sentence(point: Point) -> str:
     return f"The largest consistent subset leaves out {listing(test.outside, 1000)}."
 
 
-def interval_texts(sheet: Sheet) -> dict[str, tuple[str, str]]:
+def interval_texts(view: PointView) -> dict[str, tuple[str, str]]:
     """The ends of the 95 % intervals of "x_R" and "tau", where there are any, to the place of u_R and of τ."""
-    r = sheet.point.evaluation.reference
+    r = view.point.evaluation.reference
     return {
-        name: (sheet.display.measure(ends[0], scale)[0], sheet.display.measure(ends[1], scale)[0])
+        name: (view.display.measure(ends[0], scale)[0], view.display.measure(ends[1], scale)[0])
         for name, ends, scale in (("x_R", r.interval, r.u), ("tau", r.tau_interval, r.tau or 0))
         if ends
     }
 
 
-def proposal_sentence(sheet: Sheet) -> str:
-    proposal, display = sheet.point.proposal, sheet.display
+def proposal_sentence(view: PointView) -> str:
+    proposal, display = view.point.proposal, view.display
     if proposal is None:
-        individual = sheet.point.evaluation.reference.individual
+        individual = view.point.evaluation.reference.individual
         return (
             f"The outlier rule does not apply to {'individual reference values' if individual else 'a stated value'}."
         )

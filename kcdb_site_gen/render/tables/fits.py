@@ -9,10 +9,10 @@ from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.linker import Linker
 from kcdb_site_gen.render.sentences.fits import agreement_sentence, artefacts_statement, base_phrase, stability_sentence
-from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, table
 from kcdb_site_gen.render.tables.results import settings, typed_texts
 from kcdb_site_gen.render.typography import symbol, written
+from kcdb_site_gen.render.view import PointView
 
 
 def _cells(figure: Measured | None, display: Display) -> list[Cell]:
@@ -61,13 +61,13 @@ def _runs(circulation: Circulation, unit: str, linker: Linker) -> Markup:
     return table("Measurements", [*heads, "Remarks"], rows)
 
 
-def circulations(sheet: Sheet, linker: Linker) -> list[dict[str, Any]]:
+def circulations(view: PointView, linker: Linker) -> list[dict[str, Any]]:
     """What templates/artefacts.html shows: the comparison's own first, then those of its links."""
-    found, point = [], sheet.point
+    found, point = [], view.point
     for circulation in point.evaluation.inputs.circulations:
-        own = circulation.group == sheet.config.id
+        own = circulation.group == view.config.id
         other_unit = any(link.ratio and link.group == circulation.group for link in point.links)
-        display = Display() if other_unit else sheet.display
+        display = Display() if other_unit else view.display
         references = {value.artefact.name: value.reference for value in point.artefacts if own}
         used = circulation.settings.model_dump(mode="json", exclude_defaults=True, exclude={"points"})
         base = circulation.artefacts[0]
@@ -79,7 +79,7 @@ def circulations(sheet: Sheet, linker: Linker) -> list[dict[str, Any]]:
                 "artefacts": _artefacts(circulation, references, display),
                 "steps": _steps(circulation, display),
                 "stability": stability_sentence(circulation),
-                "runs": _runs(circulation, "" if other_unit else sheet.config.unit, linker),
+                "runs": _runs(circulation, "" if other_unit else view.config.unit, linker),
                 "statement": artefacts_statement(circulation),
                 "settings": settings(used, ()),
             }
@@ -87,9 +87,9 @@ def circulations(sheet: Sheet, linker: Linker) -> list[dict[str, Any]]:
     return found
 
 
-def link(sheet: Sheet, link: Link, linker: Linker) -> dict[str, Any]:
+def link(view: PointView, link: Link, linker: Linker) -> dict[str, Any]:
     """What templates/link.html shows. A factor has the unit of the comparison over that of the raw results."""
-    display = Display() if link.ratio else sheet.display
+    display = Display() if link.ratio else view.display
     rows: list[list[Cell]] = [
         [linker.lab(one.lab), *_cells(Measured(one.value, one.u), display), Number(fixed(one.weight, 3))]
         for one in link.labs

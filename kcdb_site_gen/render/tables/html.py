@@ -66,7 +66,7 @@ def _is_long(cell: str) -> bool:
 
 
 def _letters(cell: Cell) -> int:
-    """Its least width, by which the style sheet fits a table to paper. Long text wraps."""
+    """Its least width, by which the style view fits a table to paper. Long text wraps."""
     if isinstance(cell, Number):
         return len(cell.text)
     return length if (length := _visible(cell)) <= 24 else 16

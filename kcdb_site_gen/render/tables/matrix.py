@@ -4,23 +4,23 @@ from markupsafe import Markup
 
 from kcdb_site_gen.model.names import distinct_slugs
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sheet import Sheet
 from kcdb_site_gen.render.tables.html import Number, marks_note
 from kcdb_site_gen.render.tables.results import degree_cells, degrees_note
 from kcdb_site_gen.render.typography import symbol, written
+from kcdb_site_gen.render.view import PointView
 
 
-def matrix(sheet: Sheet, linker: Linker) -> Markup:
-    labs, inferred, n = sheet.labs, sheet.point.inferred, len(sheet.labs)
+def matrix(view: PointView, linker: Linker) -> Markup:
+    labs, inferred, n = view.labs, view.point.inferred, len(view.labs)
     # Column 0 is against the reference value; laboratory j has column j + 1.
-    cells = {(i, 0): degree_cells(sheet, i) for i in range(n)}
-    for (i, j), p in sheet.matrix().items():
+    cells = {(i, 0): degree_cells(view, i) for i in range(n)}
+    for (i, j), p in view.matrix().items():
         a, b = labs[min(i, j)], labs[max(i, j)]
         U = Number(p.U_text, inferred=("U", a, b) in inferred)
         cells[i, j + 1] = [Number(p.D_text, p.outside, ("D", a, b) in inferred), U]
     tails = [max((cells[i, j][1].tail for i in range(n) if (i, j) in cells), default=0) for j in range(n + 1)]
     names = distinct_slugs(labs)
-    groups = [d.result.group for d in sheet.degrees]
+    groups = [d.result.group for d in view.degrees]
     starts = [' class="group"' if i and groups[i] != groups[i - 1] else "" for i in range(n)]
 
     own = f'<th scope="col">{symbol("D_i")}</th><th scope="col">{symbol("U_i")}</th>'
@@ -46,6 +46,6 @@ def matrix(sheet: Sheet, linker: Linker) -> Markup:
                 parts.append('<td class="self"></td><td class="self"></td>')
         parts.append("</tr>\n")
     note = marks_note(True, any(key[1] for key in inferred))
-    unit = sheet.degree_display.unit
-    note = Markup(" ").join(filter(None, [written(unit) and f"All figures are in {unit}.", degrees_note(sheet), note]))
+    unit = view.degree_display.unit
+    note = Markup(" ").join(filter(None, [written(unit) and f"All figures are in {unit}.", degrees_note(view), note]))
     return Markup("".join(parts) + f'</tbody></table></div><p class="note">{note}</p>')

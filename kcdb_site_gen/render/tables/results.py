@@ -15,9 +15,9 @@ from kcdb_site_gen.model.results import Result, Row
 from kcdb_site_gen.model.rounding import Display, fixed, significant, text
 from kcdb_site_gen.model.units import exact
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sheet import HALF_WIDTH, Sheet
 from kcdb_site_gen.render.tables.html import Cell, Number, Section, optional, table
 from kcdb_site_gen.render.typography import minus, symbol, written
+from kcdb_site_gen.render.view import HALF_WIDTH, PointView
 
 _MOST_COVARIANCES = 200
 
@@ -76,14 +76,14 @@ def _reported(row: Row) -> str:
     return said + " against {} ({}).".format(*map(minus, typed_texts(row.reference_value, row.reference_u)))
 
 
-def _remarks(sheet: Sheet, result: Result, linker: Linker) -> Markup:
+def _remarks(view: PointView, result: Result, linker: Linker) -> Markup:
     def typed() -> str:
         return " and ".join("{} ({})".format(*map(minus, typed_texts(row.value, row.u))) for row in result.rows)
 
     origin = ""
-    if any(circulation.group == result.group for circulation in sheet.point.evaluation.inputs.circulations):
+    if any(circulation.group == result.group for circulation in view.point.evaluation.inputs.circulations):
         pass  # whose measurements have a table of their own
-    elif sheet.individual and not result.own_reference:
+    elif view.individual and not result.own_reference:
         origin = "A difference from the reference value. " + " ".join(map(_reported, result.rows))
     elif len(result.rows) > 1:
         each = f", x (u) = {typed()}" if len(result.rows) <= 10 else ""
@@ -93,14 +93,14 @@ def _remarks(sheet: Sheet, result: Result, linker: Linker) -> Markup:
     return linker.text(" ".join(filter(None, [origin, result.reason, result.note])))
 
 
-def results(sheet: Sheet, linker: Linker, methods: bool = False) -> Markup:
+def results(view: PointView, linker: Linker, methods: bool = False) -> Markup:
     """With `methods`, the table also has each submission's method."""
-    return _results(sheet, linker, methods and any(r.method for r in sheet.point.evaluation.inputs.results))
+    return _results(view, linker, methods and any(r.method for r in view.point.evaluation.inputs.results))
 
 
 @lru_cache(maxsize=1)  # the report and the main page mostly have the same
-def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
-    config, evaluation = sheet.config, sheet.point.evaluation
+def _results(view: PointView, linker: Linker, methods: bool) -> Markup:
+    config, evaluation = view.config, view.point.evaluation
     contributing = {d.result.key for d in evaluation.counted if d.in_reference}
     any_dof = any(math.isfinite(r.dof) for r in evaluation.inputs.results)
     rows = (
@@ -110,10 +110,10 @@ def _results(sheet: Sheet, linker: Linker, methods: bool) -> Markup:
             *map(Number, figures(r)),
             Number(dof_text(r)) if any_dof else "",
             *(text and Number(text) for text in own_figures(r)),
-            "" if sheet.individual else yes_no(r.key in contributing),
+            "" if view.individual else yes_no(r.key in contributing),
             yes_no(r.in_equivalence),
-            with_methods(escape(r.method), sheet.report.methods) if methods else "",
-            _remarks(sheet, r, linker),
+            with_methods(escape(r.method), view.report.methods) if methods else "",
+            _remarks(view, r, linker),
         ]
         for r in evaluation.inputs.results
     )
@@ -135,32 +135,30 @@ def with_methods(html: Markup, methods: Mapping[str, str]) -> Markup:
     return Markup(re.sub(r"<[^>]*>|[^\s;,()<]*[^\s;,()<.]", explained, str(html)))
 
 
-def degree_cells(sheet: Sheet, index: int) -> list[Number]:
-    lab, (D, U), inferred = sheet.labs[index], sheet.texts[index], sheet.point.inferred
+def degree_cells(view: PointView, index: int) -> list[Number]:
+    lab, (D, U), inferred = view.labs[index], view.texts[index], view.point.inferred
     return [
-        Number(D, sheet.degrees[index].outside, ("D", lab, "") in inferred),
+        Number(D, view.degrees[index].outside, ("D", lab, "") in inferred),
         Number(U, inferred=("U", lab, "") in inferred),
     ]
 
 
-def degrees_note(sheet: Sheet) -> Markup:
+def degrees_note(view: PointView) -> Markup:
     """What D and U are, where that is not the usual."""
-    notes = [Markup("<i>D</i> and <i>U</i> are {}.").format(sheet.fractions)] * bool(sheet.relative)
-    return Markup(" ").join(notes + [Markup("<i>U</i> is {}.").format(HALF_WIDTH)] * sheet.half_widths)
+    notes = [Markup("<i>D</i> and <i>U</i> are {}.").format(view.fractions)] * bool(view.relative)
+    return Markup(" ").join(notes + [Markup("<i>U</i> is {}.").format(HALF_WIDTH)] * view.half_widths)
 
 
-def degrees(sheet: Sheet, linker: Linker) -> Markup:
-    unit = sheet.degree_display.unit
+def degrees(view: PointView, linker: Linker) -> Markup:
+    unit = view.degree_display.unit
     rows = (
-        [linker.lab(lab), *degree_cells(sheet, i), optional(d.En, 2), yes_no(d.in_reference) * (not sheet.individual)]
-        for i, (lab, d) in enumerate(zip(sheet.labs, sheet.degrees, strict=True))
+        [linker.lab(lab), *degree_cells(view, i), optional(d.En, 2), yes_no(d.in_reference) * (not view.individual)]
+        for i, (lab, d) in enumerate(zip(view.labs, view.degrees, strict=True))
     )
     heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n"), "In\xa0" + symbol("x_R")]
     note = Markup("{} = {}/{}.").format(symbol("E_n"), symbol("D_i"), symbol("U_i"))
-    note = Markup(" ").join(filter(None, [degrees_note(sheet), note]))
-    return table(
-        "Degrees of equivalence", heads, grouped((d.result for d in sheet.degrees), rows, sheet.config.id), note
-    )
+    note = Markup(" ").join(filter(None, [degrees_note(view), note]))
+    return table("Degrees of equivalence", heads, grouped((d.result for d in view.degrees), rows, view.config.id), note)
 
 
 def settings(values: Mapping[str, Any], inferred: Sequence[str]) -> Markup:

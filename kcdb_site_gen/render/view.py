@@ -18,7 +18,7 @@ HALF_WIDTH = "the half-width of a 95\xa0% interval"
 MATRIX_LIMIT = 100
 """With more laboratories, the pairs are a download only."""
 
-GraphsOf = Callable[["Sheet"], Mapping[str, Any]]
+GraphsOf = Callable[["PointView"], Mapping[str, Any]]
 
 
 class Pair(NamedTuple):
@@ -39,7 +39,7 @@ class Pair(NamedTuple):
         return Pair(self.j, self.i, -self.D, self.U, D_text, self.U_text)
 
 
-class Sheet:
+class PointView:
     """One point. `folder` is where its pages and files are, within the comparison's.
 
     `display` prints values, and `degree_display` prints D and U, which may be relative.
@@ -106,16 +106,16 @@ class Sheet:
         return self._graphs_of(self)
 
 
-def meaning_of_U(sheets: Iterable[Sheet]) -> str:
+def meaning_of_U(views: Iterable[PointView]) -> str:
     """What follows "U is"."""
     return " or ".join(
-        dict.fromkeys(HALF_WIDTH if s.half_widths else f"for {s.point.evaluation.coverage}" for s in sheets)
+        dict.fromkeys(HALF_WIDTH if s.half_widths else f"for {s.point.evaluation.coverage}" for s in views)
     )
 
 
-def sheets_of(report: Report, graphs_of: GraphsOf) -> list[Sheet]:
+def views_of(report: Report, graphs_of: GraphsOf) -> list[PointView]:
     names = distinct_slugs(point.name or "" for point in report.points)
     return [
-        Sheet(report, point, f"points/{name}/" if point.name else "", graphs_of)
+        PointView(report, point, f"points/{name}/" if point.name else "", graphs_of)
         for point, name in zip(report.points, names, strict=True)
     ]
