@@ -1,27 +1,37 @@
 """Dates as measurement records have them: perhaps partial, perhaps readable in two ways."""
 
+import datetime
 from dataclasses import dataclass
+from typing import Self
 
 Day = tuple[int, int, int]
 """Year, month and day; 0 stands for an unknown month or day."""
 
 
 def compare(a: Day, b: Day) -> int:
-    """-1, 0 or 1, by the parts that both know."""
-    for p, q in zip(a, b, strict=True):
-        if not (p and q):
+    """-1 if `a` is the earlier day, 1 if it is the later, and 0 if they agree in the parts that both know."""
+    for part_of_a, part_of_b in zip(a, b, strict=True):
+        if not (part_of_a and part_of_b):
             break
-        if p != q:
-            return 1 if p > q else -1
+        if part_of_a != part_of_b:
+            return 1 if part_of_a > part_of_b else -1
     return 0
 
 
 @dataclass(frozen=True)
 class Date:
     text: str
-    """ISO where the reading is settled, and otherwise as written."""
+    """The date in ISO form, or as it was written if the order of day and month is not settled."""
     readings: tuple[Day, ...]
-    """One for each order of day and month that the column allows; one alone if they agree."""
+    """The day under each order of day and month that the column allows, or one day if the orders agree."""
+
+    @classmethod
+    def of(cls, day: datetime.date) -> Self:
+        """The date of a day that is known in full."""
+        return cls(day.isoformat()[:10], ((day.year, day.month, day.day),))
+
+    def __str__(self) -> str:
+        return self.text
 
     @property
     def year(self) -> int | None:
@@ -32,6 +42,6 @@ class Date:
         return self.readings[index if len(self.readings) > 1 else 0]
 
     def against(self, other: "Date") -> int | None:
-        """As `compare`, or None if that depends on how the dates are read."""
+        """The result of `compare`, or None if that depends on how the dates are read."""
         signs = {compare(a, b) for a in self.readings for b in other.readings}
         return signs.pop() if len(signs) == 1 else None

@@ -10,7 +10,7 @@ def digest(data: bytes) -> str:
 
 
 def file_digest(path: Path) -> str:
-    """Empty for what is no readable file."""
+    """The file's hash, or an empty text if the path is not a readable file."""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:

@@ -14,12 +14,12 @@ _POINT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*(\D*)")
 
 
 def words(text: str) -> str:
-    """The letters and digits in lower case, with one space before and after each run of them."""
+    """The text's letters and digits in lower case, with one space before and after each run of them."""
     return re.sub(r"[\W_]+", " ", f" {unicodedata.normalize('NFC', text).lower()} ")
 
 
 def slug(name: str) -> str:
-    """Lower case, with one hyphen for each run of other characters than letters and digits.
+    """The name in lower case, with one hyphen for each run of other characters than letters and digits.
 
     Where that gives no usable file name (empty, too long, a Windows device), a hash is added.
     """
@@ -30,25 +30,28 @@ def slug(name: str) -> str:
 
 
 def fits_windows(path: str) -> bool:
-    """Whether Windows can have a file of this name. It takes `aux.png` for a device."""
-    return not any(
-        _DEVICES.fullmatch(part.partition(".")[0].rstrip().lower()) or re.search(r'[<>:"\\|?*]|[. ]$', part)
-        for part in path.split("/")
-    )
+    """Whether Windows can have a file of this name. Windows takes even `aux.png` for a device."""
+    for part in path.split("/"):
+        is_device = _DEVICES.fullmatch(part.partition(".")[0].rstrip().lower())
+        if is_device or re.search(r'[<>:"\\|?*]|[. ]$', part):
+            return False
+    return True
 
 
 def distinct(names: Iterable[str], numbered: str = "{} ({})") -> list[str]:
-    """Numbered where two are the same, since an axis or a folder would merge them."""
+    """The names, with a number added to each repeated one, since an axis or a folder would merge equal names."""
     taken: dict[str, None] = {}
     for name in names:
         candidate, number = name, 1
         while candidate in taken:
-            candidate = numbered.format(name, number := number + 1)
+            number += 1
+            candidate = numbered.format(name, number)
         taken[candidate] = None
     return list(taken)
 
 
 def distinct_slugs(names: Iterable[str]) -> list[str]:
+    """A slug for each name. A minus sign becomes a word, so that the points −5 and 5 have different addresses."""
     return distinct((slug(re.sub(r"^[-−](?=\d)", "minus ", name)) for name in names), "{}-{}")
 
 
@@ -59,8 +62,10 @@ def point_quantity(point: str) -> tuple[Decimal, str] | None:
 
 
 def point_key(point: str | None) -> object:
-    """Equal for two spellings of one point, such as `1 mm` and `1.0mm`."""
-    return point_quantity(point) or point if point else None
+    """A key that is equal for two spellings of one point, such as `1 mm` and `1.0mm`."""
+    if not point:
+        return None
+    return point_quantity(point) or point
 
 
 def as_markdown(text: str) -> str:

@@ -21,8 +21,9 @@ class Settings(BaseModel):
 
 
 def _as_text(value: object) -> object:
-    is_plain = isinstance(value, int | float | datetime.date) and not isinstance(value, bool)
-    return str(value) if is_plain else value
+    """A number or a date as text. Anything else is left for the validation to judge."""
+    is_number_or_date = isinstance(value, int | float | datetime.date) and not isinstance(value, bool)
+    return str(value) if is_number_or_date else value
 
 
 def _name(value: str) -> str:
@@ -32,7 +33,7 @@ def _name(value: str) -> str:
     return name
 
 
-def _web(value: str) -> str:
+def _web_address(value: str) -> str:
     if value and not re.fullmatch(r"https?://[^\s/<>\"]+[^\s<>\"]*", value):
         raise ValueError(f"expected an address that starts with https://, found {quoted(value)}")
     return value
@@ -41,7 +42,7 @@ def _web(value: str) -> str:
 Name = Annotated[str, AfterValidator(_name)]
 Label = Annotated[Name, BeforeValidator(_as_text, json_schema_input_type=str | float)]
 """A name that TOML may hold as a number or a date: a point, a year."""
-Address = Annotated[str, AfterValidator(_web)]
+Address = Annotated[str, AfterValidator(_web_address)]
 Number = Annotated[float, Field(ge=-(10.0**limits.EXPONENT), le=10.0**limits.EXPONENT)]
 Positive = Annotated[float, Field(gt=0, le=10.0**limits.EXPONENT)]
 Coefficient = Annotated[float, Field(ge=-1, le=1)]
@@ -53,11 +54,12 @@ _Path = tuple[str | int, ...]
 
 
 def key_path(*parts: str | int) -> str:
-    """`plugins[2].results`; entries count from 1, as a reader counts them."""
-    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
+    """A key as a message writes it, such as `plugins[2].results`. Entries count from 1, as a reader counts them."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
 
 
 def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The models that a type annotation mentions."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
@@ -65,55 +67,93 @@ def _models(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _keys_beside(model: type[BaseModel], path: _Path) -> list[str]:
+    """The keys that are allowed in the table in which the key `path` stands."""
     for part in path[:-1]:
         if part in model.model_fields:
             model = next(_models(model.model_fields[str(part)].annotation), model)
     return list(model.model_fields)
 
 
-def _typed_path(data: Any, location: tuple[Any, ...], missing: bool) -> _Path:
-    """Without the names that pydantic gives to the branches of a union."""
+def _path_in_file(data: Any, error: Any) -> _Path:
+    """The key of pydantic's error, without the names that pydantic gives to the branches of a union."""
     path: list[str | int] = []
-    for part in location:
+    for part in error["loc"]:
         if (isinstance(data, Mapping) and part in data) or (isinstance(data, list) and isinstance(part, int)):
             data = data[part]
             path.append(part)
-    return (*path, location[-1]) if missing else tuple(path)
+    if error["type"] == "missing":
+        path.append(error["loc"][-1])
+    return tuple(path)
 
 
-def _home(key: str, path: _Path, root: type[BaseModel]) -> str:
-    """Where a key belongs, if it is known elsewhere in the file."""
-    if key in root.model_fields and len(path) > 1:
+def _belongs_at_top(path: _Path, root: type[BaseModel]) -> str:
+    """Advice for a key of the file's top level that has slipped under a line in brackets."""
+    if path[-1] in root.model_fields and len(path) > 1:
         return f"it belongs at the top of the file, above the first line in [brackets]; here it is part of [{path[0]}]"
+    return ""
+
+
+def _belongs_in_table(path: _Path, root: type[BaseModel]) -> str:
+    """Advice for a key that another table of the file has."""
     for name, field in root.model_fields.items():
-        table = next(_models(field.annotation), None)
-        if table is field.annotation and table and name != path[0] and key in table.model_fields:
+        table = field.annotation
+        if not (isinstance(table, type) and issubclass(table, BaseModel)):
+            continue
+        if name != path[0] and path[-1] in table.model_fields:
             return f"it belongs under [{name}]"
     return ""
 
 
 def _wanted(error: Any) -> str:
-    wanted = re.sub(r"^Input should be( a valid(?= ))?", lambda m: "a" * bool(m[1]), error["msg"])
-    return re.sub(r"dictionary.*", "table", wanted.strip()).replace("a integer", "an integer")
+    """What pydantic expected, in the words of TOML."""
+    wanted = re.sub(r"^Input should be a valid ", "a ", error["msg"]).removeprefix("Input should be").strip()
+    return re.sub(r"dictionary.*", "table", wanted).replace("a integer", "an integer")
+
+
+def _advice_for_text(text: str) -> str:
+    """How to write a number or a flag that was given as text."""
+    quantity = point_quantity(text.replace(",", "."))
+    if quantity and is_unit(quantity[1]):
+        return f"; {WITHOUT_UNIT}"
+    if re.fullmatch(r"(?i)true|false|[-+]?\d+([.,]\d+)?", text):
+        without_leading_zeros = re.sub(r"^0+(?=\d)", "", text.lower().replace(",", "."))
+        return f"; write {without_leading_zeros}, without quotation marks"
+    return ""
 
 
 def _cause(errors: list[Any]) -> str:
-    """Of a union's errors for one value, those of a branch with the right type say most."""
-    errors = [error for error in errors if not error["type"].endswith("_type")] or errors
+    """The cause of one value's errors. A union gives an error for each of its branches."""
+    of_the_right_type = [error for error in errors if not error["type"].endswith("_type")]
+    errors = of_the_right_type or errors
     first = errors[0]
     if first["type"] == "missing":
         return "missing"
     if first["type"] == "value_error":
         return str(first["msg"].removeprefix("Value error, "))
-    shown = json.dumps(first["input"], ensure_ascii=False, default=str)[:80]
-    expected = "expected " if first["msg"].startswith("Input should") else ""
-    plain = isinstance(first["input"], str) and re.fullmatch(r"(?i)true|false|[-+]?\d+([.,]\d+)?", first["input"])
-    typed = any(error["type"] in ("bool_type", "int_type", "float_type") for error in errors)
-    better = re.sub(r"^0+(?=\d)", "", plain[0].lower().replace(",", ".")) if plain else ""
-    advice = f"; write {better}, without quotation marks" if plain and typed else ""
-    if typed and (quantity := point_quantity(str(first["input"]).replace(",", "."))) and is_unit(quantity[1]):
-        advice = f"; {WITHOUT_UNIT}"
-    return f"{expected}{' or '.join(dict.fromkeys(map(_wanted, errors)))}, found {shown}{advice}"
+    wanted = " or ".join(dict.fromkeys(map(_wanted, errors)))
+    if first["msg"].startswith("Input should"):
+        wanted = f"expected {wanted}"
+    cause = f"{wanted}, found {json.dumps(first['input'], ensure_ascii=False, default=str)[:80]}"
+    wants_no_text = any(error["type"] in ("bool_type", "int_type", "float_type") for error in errors)
+    if wants_no_text and isinstance(first["input"], str):
+        cause += _advice_for_text(first["input"])
+    return cause
+
+
+def _errors_by_key(failure: ValidationError, data: Mapping[str, Any]) -> dict[_Path, list[Any]]:
+    by_key: dict[_Path, list[Any]] = {}
+    for error in failure.errors():
+        by_key.setdefault(_path_in_file(data, error), []).append(error)
+
+    def has_deeper_error(path: _Path) -> bool:
+        return any(other != path and other[: len(path)] == path for other in by_key)
+
+    # Where one branch of a union got further than the others, that branch has the cause.
+    return {
+        path: errors
+        for path, errors in by_key.items()
+        if errors[0]["type"] == "value_error" or not has_deeper_error(path)
+    }
 
 
 def validate(
@@ -124,25 +164,30 @@ def validate(
     beside: tuple[str, ...] = (),
     root: type[BaseModel] | None = None,
 ) -> S:
-    """Check `data`, which stands at the key `under` of a file, next to the keys `beside`. `root` is the file's."""
+    """Check `data`, which stands at the key `under` of a file, next to the keys `beside`.
+
+    `root` is the model of the whole file, by which an error can say where a misplaced key belongs.
+    """
+    if not under:
+        root = root or model
+
+    def problem(path: _Path, errors: list[Any]) -> Problem:
+        name = str(path[-1]) if path else ""
+        allowed = [*_keys_beside(model, path), *beside]
+        at_top = in_table = ""
+        if root and name and name not in allowed:
+            at_top, in_table = _belongs_at_top((*under, *path), root), _belongs_in_table((*under, *path), root)
+        if errors[0]["type"] != "extra_forbidden":
+            cause = f"{_cause(errors)}; perhaps {at_top}" if at_top else _cause(errors)
+        elif at_top or in_table:
+            cause = f"unknown key here; {at_top or in_table}"
+        else:
+            cause = f"unknown key{suggest(name, allowed)}"
+        key = key_path(*under, *path)
+        return Problem(place, f'key "{key}": {cause}' if key else cause)
+
     try:
         return model.model_validate(data)
     except ValidationError as failure:
-        found: dict[_Path, list[Any]] = {}
-        for error in failure.errors():
-            found.setdefault(_typed_path(data, error["loc"], error["type"] == "missing"), []).append(error)
-        problems = []
-        for path, errors in found.items():
-            # The branches of a union that got further than this one have the cause.
-            if errors[0]["type"] != "value_error" and any(other[: len(path)] == path != other for other in found):
-                continue
-            name, known = str(path[-1]) if path else "", [*_keys_beside(model, path), *beside]
-            is_astray = name and name not in known and (root or not under)
-            home = _home(name, (*under, *path), root or model) if is_astray else ""
-            if errors[0]["type"] == "extra_forbidden":
-                cause = f"unknown key here; {home}" if home else "unknown key" + suggest(name, known)
-            else:
-                cause = _cause(errors) + f"; perhaps {home}" * home.startswith("it belongs at")
-            key = key_path(*under, *path)
-            problems.append(Problem(place, f'key "{key}": {cause}' if key else cause))
+        problems = [problem(path, errors) for path, errors in _errors_by_key(failure, data).items()]
         raise ContentError(problems=problems) from None

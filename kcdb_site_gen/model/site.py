@@ -57,12 +57,13 @@ class Laboratories:
         return self._by_name[name].acronym if name in self._by_name else name
 
     def describe(self, name: str) -> Laboratory:
-        """The entry for the site, where case and punctuation make no difference."""
+        """The laboratory's entry, for its page. Here case and punctuation make no difference to a name."""
         return self._by_name.get(name) or self._by_slug.get(slug(name)) or Laboratory(acronym=name)
 
     def address(self, name: str) -> str:
         """The slug of the laboratory's page."""
         if name not in self._addresses:
-            own = slug(name) + "--unlisted" if slug(name) in self._listed else slug(name)  # no slug has --
-            self._addresses[name] = self._addresses.get(self.describe(name).acronym, own)
+            # An unlisted laboratory must not take a listed one's page. No slug has two hyphens in a row.
+            if_unlisted = slug(name) + "--unlisted" if slug(name) in self._listed else slug(name)
+            self._addresses[name] = self._addresses.get(self.describe(name).acronym, if_unlisted)
         return self._addresses[name]
