@@ -5,7 +5,7 @@ import re
 import shutil
 import zipfile
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import cast
@@ -17,6 +17,7 @@ FORMAT = 1
 MANIFEST = "MANIFEST.sha256"
 _HEAD = "# kcdb-site archive, format "
 _MANIFEST_BYTES = 200_000_000
+_CONFIDENTIAL = "CONFIDENTIAL: this archive holds drafts. Do not publish it or pass it on.\n\n"
 README = """\
 An archive of measurement comparisons, made with kcdb-site.
 
@@ -31,17 +32,19 @@ To check that nothing has changed: "kcdb-site verify" with the zip file, or
 
 
 def _entry(name: str, size: int) -> zipfile.ZipInfo:
-    """With nothing of the time or the system, so that one project always gives the same bytes."""
+    """An entry with nothing of the time or the system, so that one project always gives the same bytes."""
     entry = zipfile.ZipInfo(name, (1980, 1, 1, 0, 0, 0))
-    entry.compress_type, entry.create_system, entry.external_attr = zipfile.ZIP_DEFLATED, 3, 0o100644 << 16
+    entry.compress_type = zipfile.ZIP_DEFLATED
+    entry.create_system = 3  # Unix
+    entry.external_attr = 0o100644 << 16  # an ordinary file that all may read
     entry.file_size = size
     return entry
 
 
 def pack(out: Path, files: Mapping[str, tuple[Path, str]], confidential: bool) -> None:
-    """`files` has, for each name, where it is and the hash that it had in the build."""
+    """Write the archive. For each name in it, `files` has the file's path and the hash that it had in the build."""
     hashes = {name: digest for name, (_, digest) in files.items()}
-    readme = "CONFIDENTIAL: this archive holds drafts. Do not publish it or pass it on.\n\n" * confidential + README
+    readme = _CONFIDENTIAL + README if confidential else README
     hashes["README.txt"] = hashlib.sha256(readme.encode()).hexdigest()
     manifest = f"{_HEAD}{FORMAT}\n" + "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes))
     with replacing(out) as path:
@@ -67,7 +70,8 @@ def _manifest(archive: zipfile.ZipFile) -> dict[str, str]:
         raise ContentError(f"{MANIFEST} starts with {quoted(head)}{newer}")
     hashes = {}
     for number, line in enumerate(lines, 2):
-        if not (match := re.fullmatch(r"([0-9a-f]{64})  (.+)", line)):
+        match = re.fullmatch(r"([0-9a-f]{64})  (.+)", line)
+        if not match:
             raise ContentError(f"line {number} of {MANIFEST} is not a hash and a name")
         hashes[match[2]] = match[1]
     return hashes
@@ -79,8 +83,23 @@ def _hash(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> str | None:
     return None
 
 
+def _differences(archive: zipfile.ZipFile, hashes: Mapping[str, str]) -> Iterator[str]:
+    """Each file that was added, changed or removed since the manifest was written."""
+    entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/") or entry.file_size]
+    times_packed = Counter(entry.filename for entry in entries)
+    for entry in entries:
+        name = entry.filename
+        if times_packed[name] > 1 or (name not in hashes and name != MANIFEST):
+            yield f"added: {name if name.isprintable() else ascii(name)}"
+        elif name != MANIFEST and _hash(archive, entry) != hashes[name]:
+            yield f"changed: {name}"
+    for name in hashes:
+        if name not in times_packed:
+            yield f"missing: {name}"
+
+
 def verify(path: Path) -> int:
-    """The number of files, if all are as the manifest says. Nothing is unpacked or run."""
+    """Check an archive against its manifest, and give its number of files. Nothing is unpacked or run."""
     log = Log()
     with log.catch(str(path)):
         try:
@@ -91,16 +110,7 @@ def verify(path: Path) -> int:
         except Exception as error:
             raise ContentError(f"not a readable archive: {error}") from None
         with archive:
-            entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/") or entry.file_size]
-            names = Counter(entry.filename for entry in entries)
-            for entry in entries:
-                name = entry.filename
-                if names[name] > 1 or (name not in hashes and name != MANIFEST):
-                    log.error(str(path), f"added: {name if name.isprintable() else ascii(name)}")
-                elif name != MANIFEST and _hash(archive, entry) != hashes[name]:
-                    log.error(str(path), f"changed: {name}")
-            for name in hashes:
-                if name not in names:
-                    log.error(str(path), f"missing: {name}")
+            for difference in _differences(archive, hashes):
+                log.error(str(path), difference)
     log.raise_errors()
     return len(hashes)

@@ -10,28 +10,35 @@ import os
 import shutil
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, NamedTuple
 
-from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.hashes import file_digest
 from kcdb_site_gen.model.problems import ContentError, UsageError, listing
+
+if TYPE_CHECKING:  # that module loads NumPy, which `verify` does not need
+    from kcdb_site_gen.model.extensions import Content
 
 MANIFEST = ".kcdb-site.json"
 _PAUSES = (0.02, 0.1, 0.3, 0.6)  # seconds
 
 
 def _within(path: Path, folder: Path) -> bool:
-    """On macOS, names that differ by case are one folder, and resolving them does not show it."""
+    """Whether the path is the folder, or inside it.
+
+    On macOS, names that differ by case are one folder, and resolving them does not show it.
+    """
     if not folder.exists():
         return path.is_relative_to(folder)
     return any(above.exists() and above.samefile(folder) for above in (path, *path.parents))
 
 
 def require_apart(out: Path, root: Path, sources: Iterable[str]) -> None:
+    """Refuse an output folder that holds the project or lies among its sources."""
     out = out.resolve()
     for source in (root, *(root / name for name in sources)):
         source = source.resolve()
@@ -42,17 +49,18 @@ def require_apart(out: Path, root: Path, sources: Iterable[str]) -> None:
 
 
 def require_outside_sites(out: Path) -> None:
-    """For what holds drafts: a build leaves the files of others in its folder, and they are published with it."""
+    """Refuse to write drafts into a site's folder. A build would leave them there, to be published with the site."""
     for folder in (out.resolve(), *out.resolve().parents):
         if (folder / MANIFEST).is_file():
             raise UsageError(f"{out} would put drafts in the site {folder}, which may be published; choose another")
 
 
-def write(path: Path, content: Content) -> str:
-    """Gives the SHA-256. Text is UTF-8 with its line ends as they are, on every system."""
+def write(path: Path, content: "Content") -> str:
+    """Write a file and give its SHA-256. Text is UTF-8 with its line ends as they are, on every system."""
     digest = hashlib.sha256()
+    pieces = [content] if isinstance(content, str | bytes) else content
     with path.open("wb") as file:
-        for piece in [content] if isinstance(content, str | bytes) else content:
+        for piece in pieces:
             data = piece if isinstance(piece, bytes) else piece.encode()
             digest.update(data)
             file.write(data)
@@ -66,7 +74,10 @@ def _put(source: Path | None, target: Path) -> None:
     """
     for pause in (*_PAUSES, None):
         try:
-            source.replace(target) if source else target.unlink()
+            if source:
+                source.replace(target)
+            else:
+                target.unlink()
             return
         except PermissionError as error:
             if pause is None:
@@ -87,67 +98,97 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _is_plain(name: object) -> bool:
+    """Whether a name is a path within the site that every system can have, and is none of Git's."""
     if not isinstance(name, str) or "\\" in name or ":" in name or not name.isprintable():
         return False
     return all(part not in ("", ".", "..") and part.lower() != ".git" for part in name.split("/"))
+
+
+def _require_portable(names: Iterable[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if not _is_plain(name) or seen.setdefault(name.casefold(), name) != name:
+            raise ContentError(f"the name {name} is not usable on every system, or differs from another only by case")
+
+
+class _Move(NamedTuple):
+    source: Path | None
+    """None if the file is to be removed."""
+    name: str
 
 
 @dataclass(frozen=True)
 class Output:
     folder: Path
     stage: Path
+    """Where the new files wait until the whole site is made."""
 
     def _owned(self) -> set[str]:
+        """The files that the manifest lists as those of an earlier build."""
         try:
             names = json.loads((self.folder / MANIFEST).read_bytes())["files"]
             return {name for name in names if _is_plain(name)}
         except (OSError, ValueError, KeyError, TypeError):
             return set()
 
+    def stamp(self, name: str) -> str:
+        """A file's size, identity and times, which change whenever it is written; empty if there is no such file."""
+        try:
+            status = (self.folder / name).stat()
+        except OSError:
+            return ""
+        return f"{status.st_size} {status.st_ino} {status.st_mtime_ns} {status.st_ctime_ns}"
+
     def _inside(self, names: Iterable[str]) -> set[str]:
-        """Those that no symbolic link leads out of the folder."""
+        """The names that no symbolic link leads out of the folder."""
         parents = {name: str(PurePosixPath(name).parent) for name in names}
-        good = {p for p in set(parents.values()) if (self.folder / p).resolve() == self.folder / p}
-        return {name for name, parent in parents.items() if parent in good}
+        real = {parent for parent in set(parents.values()) if (self.folder / parent).resolve() == self.folder / parent}
+        return {name for name, parent in parents.items() if parent in real}
 
     def _manifest(self, names: Iterable[str], label: str) -> Path:
         write(self.stage / label, json.dumps({"format": 1, "files": sorted(names)}, indent=0) + "\n")
         return self.stage / label
 
+    def _in_the_way(self, changed: Iterable[str], owned: Container[str], stale: Iterable[str]) -> list[str]:
+        """The names under which somebody else has a file, or anybody has a folder."""
+        going = {name.casefold(): self.folder / name for name in stale}
+        names = []
+        for name in changed:
+            path = self.folder / name
+            if not os.path.lexists(path) or (name in owned and not path.is_dir()):
+                continue
+            # Where case makes no difference, the file may be one of ours under its former spelling.
+            former = going.get(name.casefold())
+            if not (former and path.samefile(former)):
+                names.append(name)
+        return names
+
     def commit(self, files: Mapping[str, str], staged: Mapping[str, str]) -> None:
-        """`files` has the hash of every file of the new site, and `staged` the new ones' names in the stage."""
-        seen: dict[str, str] = {}
-        for name in files:
-            if not _is_plain(name) or seen.setdefault(name.casefold(), name) != name:
-                raise ContentError(
-                    f"the name {name} is not usable on every system, or differs from another only by case"
-                )
+        """Put the new site in place of the old.
+
+        `files` has the hash of every file of the new site, and `staged` the new ones' names in the stage.
+        """
+        _require_portable(files)
         owned = self._inside(self._owned())
         changed = [name for name in staged if file_digest(self.folder / name) != files[name]]
         stale = [name for name in owned if name not in files and (self.folder / name).is_file()]
-        renamed = {name.casefold(): self.folder / name for name in stale}
-        foreign = [
-            name
-            for name in changed
-            if os.path.lexists(path := self.folder / name)
-            and (name not in owned or path.is_dir())
-            and not (name.casefold() in renamed and path.samefile(renamed[name.casefold()]))
-        ]
+        foreign = self._in_the_way(changed, owned, stale)
         if ".nojekyll" in foreign:  # anybody's will do
             foreign.remove(".nojekyll")
             changed.remove(".nojekyll")
             files = {name: digest for name, digest in files.items() if name != ".nojekyll"}
-        if foreign := [*foreign, *sorted(set(changed) - self._inside(changed))]:
+        foreign += sorted(set(changed) - self._inside(changed))
+        if foreign:
             raise UsageError(
                 f"{self.folder} has files that no earlier build wrote, and this one would replace them: "
                 f"{listing(foreign, 5)}. Move them, or choose another folder."
             )
 
         # The first manifest lists the old files and the new, so that a build can clear up after a killed one.
-        moves: list[tuple[Path | None, str]] = [(self._manifest(owned | files.keys(), "both"), MANIFEST)]
-        moves += [(None, name) for name in stale]
-        moves += [(self.stage / staged[name], name) for name in changed]
-        moves += [(self._manifest(files, "new"), MANIFEST)]
+        moves = [_Move(self._manifest(owned | files.keys(), "both"), MANIFEST)]
+        moves += [_Move(None, name) for name in stale]
+        moves += [_Move(self.stage / staged[name], name) for name in changed]
+        moves += [_Move(self._manifest(files, "new"), MANIFEST)]
         self._move(moves)
         # A killed build may have made folders for files that it never moved.
         left = {parent for name in owned - files.keys() for parent in PurePosixPath(name).parents[:-1]}
@@ -155,8 +196,8 @@ class Output:
             with suppress(OSError):
                 (self.folder / parent).rmdir()
 
-    def _move(self, moves: list[tuple[Path | None, str]]) -> None:
-        """Put each file in place, or remove the target for None. After a failure, all is as before."""
+    def _move(self, moves: list[_Move]) -> None:
+        """Make all the moves, or after a failure leave everything as it was."""
         undo: list[Callable[[], object]] = []
         present: set[Path] = set()
         try:
@@ -185,7 +226,7 @@ class Output:
 
 
 def _work_folder(out: Path) -> Path:
-    """Beside the output, so that it is never published; inside only where a rename could not reach."""
+    """The work folder lies beside the output, so as not to be published; inside only where no rename could reach."""
     out.parent.mkdir(parents=True, exist_ok=True)
     mounted = out.exists() and out.stat().st_dev != out.parent.stat().st_dev
     inside = mounted or not os.access(out.parent, os.W_OK)
@@ -198,7 +239,7 @@ def _work_folder(out: Path) -> Path:
 
 @contextmanager
 def opened(out: Path, waiting: Callable[[], object]) -> Iterator[Output]:
-    """Holds a lock, which the system frees if the process dies."""
+    """The output with an empty stage, under a lock that the system frees if the process dies."""
     from filelock import FileLock, Timeout  # slow to import, and workers have no use for it
 
     out = out.resolve()

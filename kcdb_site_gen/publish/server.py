@@ -37,10 +37,10 @@ class _State:
     version: int = 0
     errors: str = ""
     early: Mapping[str, Path] = field(default_factory=dict)
-    """Of the next version. An edited comparison is shown without waiting for the rest of the site."""
+    """Files of the next version, so that an edited comparison is shown without waiting for the rest of the site."""
 
     def version_of(self, name: str) -> int:
-        return self.version + (name in self.early)
+        return self.version + 1 if name in self.early else self.version
 
 
 class _Server(ThreadingHTTPServer):
@@ -57,11 +57,20 @@ class _Server(ThreadingHTTPServer):
 
 
 def _read(*paths: Path | None) -> bytes | None:
-    """The first that is there. A file of the stage may be moved into the site at any moment."""
+    """The first of these files that exists. A file of the stage may be moved into the site at any moment."""
     for path in filter(None, paths):
         with suppress(OSError, ValueError):
             return path.read_bytes()
     return None
+
+
+def _with_reloading(page: bytes, name: str, state: _State) -> bytes:
+    """The page with the script that reloads it, and with the errors of the last build."""
+    added = _RELOAD % (f"{_VERSION}?{quote(name)}", state.version_of(name))
+    if state.errors and name not in state.early:
+        added += _ERRORS % html.escape(state.errors)
+    end_of_body = page.rfind(b"</body>") if b"</body>" in page else len(page)
+    return page[:end_of_body] + added.encode(errors="replace") + page[end_of_body:]
 
 
 class _Handler(SimpleHTTPRequestHandler):
@@ -93,7 +102,9 @@ class _Handler(SimpleHTTPRequestHandler):
         return True
 
     def do_GET(self) -> None:
-        state, address, path = self.server.state, urlsplit(self.path), Path(self.translate_path(self.path))
+        state = self.server.state
+        address = urlsplit(self.path)
+        path = Path(self.translate_path(self.path))
         if address.path == _VERSION:
             self.server.asked[unquote(address.query)] = time.monotonic()
             return self._send(200, str(state.version_of(unquote(address.query))).encode())
@@ -105,10 +116,7 @@ class _Handler(SimpleHTTPRequestHandler):
         if data is not None and path.suffix != ".html":
             return self._send(200, data, self.guess_type(path))
         page = data or _read(Path(self.directory, "404.html")) or _BLANK
-        added = _RELOAD % (f"{_VERSION}?{quote(name)}", state.version_of(name))
-        added += _ERRORS % html.escape(state.errors) if state.errors and name not in state.early else ""
-        start, end, rest = page.rpartition(b"</body>") if b"</body>" in page else (page, b"", b"")
-        return self._send(404 if data is None else 200, start + added.encode(errors="replace") + end + rest)
+        return self._send(404 if data is None else 200, _with_reloading(page, name, state))
 
 
 def serve(
@@ -119,18 +127,26 @@ def serve(
     rebuild: Callable[[Set[str], Show], str],
     say: Callable[[str], object],
 ) -> None:
-    """`rebuild` takes the names of the changed files and open pages, and gives its errors. Runs until interrupted."""
+    """Serve the site until interrupted, and rebuild it whenever a file under `root` changes that `matters`.
+
+    `rebuild` takes the names of the changed files and of the open pages, and gives its errors.
+    """
     from watchfiles import DefaultFilter, watch
 
-    default = DefaultFilter()
+    default_filter = DefaultFilter()
     try:
         server = _Server(("127.0.0.1", port), partial(_Handler, directory=str(site)))
     except OSError as error:
         raise UsageError(f"port {port} cannot be used ({error.strerror}); choose another with --port") from None
 
     def relevant(change: Any, path: str) -> bool:
-        lock = Path(path).name.startswith(("~$", ".~lock"))  # of a workbook that has been opened
-        return default(change, path) and not lock and Path(path).is_relative_to(root) and matters(Path(path))
+        is_lock_file = Path(path).name.startswith(("~$", ".~lock"))  # of a workbook that has been opened
+        return (
+            default_filter(change, path)
+            and not is_lock_file
+            and Path(path).is_relative_to(root)
+            and matters(Path(path))
+        )
 
     def show(files: Mapping[str, Path]) -> None:
         server.state = replace(server.state, early=files)

@@ -13,7 +13,7 @@ VARIABLE = "KCDB_CACHE_DIR"
 
 
 def _folder() -> Path | None:
-    """None for an account without a home."""
+    """The user's cache folder. An account without a home has none."""
     if chosen := os.environ.get(VARIABLE):
         return Path(chosen)
     with suppress(OSError, RuntimeError, KeyError):
@@ -23,11 +23,16 @@ def _folder() -> Path | None:
 
 
 def kept(name: str, key: str, make: Callable[[], str]) -> str:
-    """`key` must change whenever the text would. Two builds at once may both make it, and each saves it whole."""
-    folder, head = _folder(), f"{key}\n".encode()
-    if folder and (data := load_checked(folder / name)).startswith(head):
-        return data.removeprefix(head).decode()
+    """The text that is kept under this name, or else the one that `make` gives, which is then kept.
+
+    `key` must change whenever the text would. Two builds at once may both make the text, and each saves it whole.
+    """
+    folder = _folder()
+    if folder is None:
+        return make()
+    head, stored = f"{key}\n".encode(), load_checked(folder / name)
+    if stored.startswith(head):
+        return stored.removeprefix(head).decode()
     text = make()
-    if folder:
-        save_checked(folder / name, head + text.encode())
+    save_checked(folder / name, head + text.encode())
     return text
