@@ -60,15 +60,25 @@ PARTS = [
 ]
 
 
+def _in_words(code: str, kind: str, names: dict[str, str]) -> str:
+    """The code 00 marks a part that does not apply, and ?? one that is not known."""
+    if code == "00":
+        return ""
+    if code == "??":
+        return f"unknown {kind}"
+    return names.get(code, f"{kind} {code} (not listed)")
+
+
 @hookimpl
 def explain_method(method: str) -> str | None:
-    """00 marks a part that does not apply, and ?? one that is not known."""
     codes = method.split("-")
     if len(codes) != 6 or any(len(code) != 2 for code in codes) or codes[0] not in (*GEOMETRY, "??", "00"):
         return None
-    geometry, first, seen_first, second, seen_second, mode = (
-        "" if code == "00" else names.get(code, f"unknown {kind}" if code == "??" else f"{kind} {code} (not listed)")
-        for code, (kind, names) in zip(codes, PARTS, strict=True)
+    geometry, first_detector, first_radiation, second_detector, second_radiation, mode = (
+        _in_words(code, kind, names) for code, (kind, names) in zip(codes, PARTS, strict=True)
     )
-    channels = [" for ".join(filter(None, pair)) for pair in ((first, seen_first), (second, seen_second))]
-    return "; ".join(filter(None, [geometry + " geometry" * (codes[0] in ("4P", "2P")), *channels, mode]))
+    if codes[0] in ("4P", "2P"):
+        geometry += " geometry"
+    first_channel = " for ".join(filter(None, [first_detector, first_radiation]))
+    second_channel = " for ".join(filter(None, [second_detector, second_radiation]))
+    return "; ".join(filter(None, [geometry, first_channel, second_channel, mode]))

@@ -16,7 +16,8 @@ def starter(name: str, /, **values: str) -> str:
 
 
 def create(root: Path, files: Mapping[str, str]) -> list[Path]:
-    if present := [name for name in files if (root / name).exists()]:
+    present = [name for name in files if (root / name).exists()]
+    if present:
         raise UsageError(f"{root} already has {listing(present)}; nothing was written")
     for name, text in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)

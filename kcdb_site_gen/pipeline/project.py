@@ -20,21 +20,30 @@ if TYPE_CHECKING:
 class Project:
     site: SiteConfig
     comparisons: list[str]
-    """Their folders, by their names in the project."""
+    """The names of the comparisons' folders in the project."""
     pages: dict[str, tuple[str, Page]]
     """The content's and the plugins' free pages by address, each with its place for messages."""
     theme: "Theme"
 
     def __init__(self, root: Path | None, log: Log, drafts: bool = False) -> None:
-        """Enough to evaluate a comparison. Without a root there are only the installed plugins."""
+        """Load enough to evaluate a comparison. Without a root, only the installed plugins are loaded."""
         self.files, self.drafts = Files(root or Path()), drafts
         self.root, self.loaded = self.files.root, self.files.read
         self.laboratories = reading.read_laboratories(self.files, log) if root else Laboratories()
         self.registry = Registry(builtin, root, log)
 
     @classmethod
+    def without_plugins(cls, root: Path, log: Log) -> Self:
+        """Load content whose code must not run, with only the installed plugins."""
+        self = cls(None, log)
+        self.files = Files(root)
+        self.root, self.loaded = self.files.root, self.files.read
+        self.laboratories = reading.read_laboratories(self.files, log)
+        return self
+
+    @classmethod
     def whole(cls, root: Path, log: Log, drafts: bool) -> Self:
-        """With all that a site needs. Only this imports what renders one."""
+        """Load all that a site needs. The theme is imported only here, since `evaluate` needs none."""
         from kcdb_site_gen.render.pages.theme import Theme
 
         reading.require_project(root)
@@ -55,17 +64,18 @@ class Project:
             title, body = split_title(text, path.stem)
             return self.files.name(path), Page(path.stem, title, lambda _: body)
 
-        found = [written(path, text) for path, text in reading.read_pages(self.files, log).items()]
-        found += [(f'the plugin page "{page.name}"', page) for page in self.registry.pages.values()]
+        placed_pages = [written(path, text) for path, text in reading.read_pages(self.files, log).items()]
+        placed_pages += [(f'the plugin page "{page.name}"', page) for page in self.registry.pages.values()]
         pages = {}
-        for place, page in found:
-            if (address := f"pages/{slug(page.name)}.html") in pages:
+        for place, page in placed_pages:
+            address = f"pages/{slug(page.name)}.html"
+            if address in pages:
                 log.error(place, f"another page has the address {address}; rename one")
             pages[address] = place, page
         return pages
 
     def afresh(self, root: Path | None = None) -> Self:
         """The same project, whose `files` records what is read from now on: in `root`, if that is given."""
-        own = copy(self)
-        own.files = Files(root or self.root)
-        return own
+        project = copy(self)
+        project.files = Files(root or self.root)
+        return project

@@ -20,7 +20,7 @@ class Steps:
         self._sound = not log.errors if sound is None else sound
 
     def at(self, point: str | None) -> "Steps":
-        """For one point, whose errors stop no other."""
+        """The steps of one point, whose errors stop no other point."""
         return Steps(self._log, self._place, point, self._sound)
 
     def __call__(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
@@ -33,6 +33,6 @@ class Steps:
         return result
 
     def if_sound(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """Only if no step before has had an error, after which rows may hold stand-ins and plugins be missing."""
+        """Run the step unless one had an error, after which rows may hold stand-ins and plugins be missing."""
         result: T = self(step, *args, **kwargs) if self._sound else MISSING
         return result
