@@ -52,10 +52,12 @@ __all__ = [
 
 
 def evaluate(path: str | os.PathLike[str], estimator: str | None = None) -> dict[str, Any]:
-    """What `kcdb-site evaluate PATH --format json` prints, with its warnings under "warnings"."""
+    """What `kcdb-site evaluate PATH --format json` prints, with the lists "warnings" and "notices" added."""
     log = _Log()
     data = Document(_assess_path(Path(path), log, estimator)).data()
-    return data | {"warnings": [str(problem) for problem in log.problems]}
+    warnings = [str(problem) for problem in log.problems if problem.is_warning]
+    notices = [str(problem) for problem in log.problems if problem.notice]
+    return data | {"warnings": warnings, "notices": notices}
 
 
 def chart(path: str | os.PathLike[str], estimator: str | None = None, point: str | None = None) -> "altair.LayerChart":

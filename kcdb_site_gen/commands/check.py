@@ -13,4 +13,7 @@ def check(project: Root = HERE, strict: Strict = False) -> None:
             if record.audit:
                 print(f"{record.id}: {record.audit}")
         log.raise_errors(strict)
-    print(f"Checked {count(len(records), 'comparison')}: no errors, {count(len(log.problems), 'warning')}.")
+    totals = ["no errors", count(sum(problem.is_warning for problem in log.problems), "warning")]
+    if notices := sum(problem.notice for problem in log.problems):
+        totals.append(count(notices, "notice"))
+    print(f"Checked {count(len(records), 'comparison')}: {', '.join(totals)}.")

@@ -29,8 +29,13 @@ class Source:
     needs: frozenset[str] = frozenset()
     """The optional columns that the comparison uses, in which a bad cell is therefore an error."""
 
-    def warn(self, message: str, code: str = "") -> None:
-        self.log.warn(self.name, message, code)
+    def warn(self, message: str, code: str = "", remedy: str = "") -> None:
+        """Say that a figure is probably wrong. This fails a strict run."""
+        self.log.warn(self.name, message, code, remedy)
+
+    def notice(self, message: str, code: str = "", remedy: str = "") -> None:
+        """Ask a person to look. This never fails a run."""
+        self.log.notice(self.name, message, code, remedy)
 
 
 class Private(str):

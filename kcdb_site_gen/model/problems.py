@@ -1,4 +1,8 @@
-"""Errors and warnings, each with its place and its cause."""
+"""Errors, warnings and notices, each with its place and its cause.
+
+An error stops. A warning says that a figure is probably wrong, and stops a strict run. A notice asks a person to
+look, and never stops.
+"""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -12,19 +16,42 @@ class Problem:
     message: str
     error: bool = True
     code: str = ""
-    """The name under which the content may acknowledge a warning."""
+    """The name under which the content may acknowledge a warning or a notice."""
+    notice: bool = False
+    remedy: str = ""
+    """The end of `message` that tells the pilot what to write, with the punctuation before it."""
+
+    @property
+    def finding(self) -> str:
+        """The message without its remedy, for a page whose readers can change no setting."""
+        return self.message.removesuffix(self.remedy)
+
+    @property
+    def is_warning(self) -> bool:
+        return not self.error and not self.notice
 
     def __str__(self) -> str:
-        text = self.message if self.error else f"warning: {self.message}"
+        text = self.message
+        if self.notice:
+            text = f"notice: {text}"
+        elif self.is_warning:
+            text = f"warning: {text}"
         return f"{self.place}: {text}" if self.place else text
 
 
 class ContentError(Exception):
     """The content is at fault. Where `place` is left out, the program supplies it."""
 
-    def __init__(self, message: str = "", place: str = "", *, problems: Iterable[Problem] = ()) -> None:
-        super().__init__(message, place)
-        self.problems = tuple(problems) or (Problem(place, message),)
+    def __init__(
+        self, message: str = "", place: str = "", *, problems: Iterable[Problem] = (), remedy: str = ""
+    ) -> None:
+        super().__init__(message + remedy, place)
+        self.problems = tuple(problems) or (Problem(place, message + remedy, remedy=remedy),)
+
+    def prefixed(self, prefix: str, place: str = "") -> "ContentError":
+        """The same error as one problem, with words before it."""
+        remedy = self.problems[-1].remedy
+        return ContentError(f"{prefix}{self}".removesuffix(remedy), place, remedy=remedy)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
@@ -32,11 +59,11 @@ class ContentError(Exception):
 
 @contextmanager
 def blamed(prefix: str = "", place: str = "") -> Iterator[None]:
-    """Say of an error in the block what, or which file, it concerns."""
+    """Put `prefix` before the message of an error in the block, and give the error this place."""
     try:
         yield
     except ContentError as error:
-        raise ContentError(f"{prefix}{error}", place) from None
+        raise error.prefixed(prefix, place) from None
 
 
 class UsageError(Exception):
@@ -48,6 +75,7 @@ class Log:
 
     def __init__(self) -> None:
         self._problems: dict[Problem, None] = {}
+        self._points_by_cause: dict[Problem, list[str]] = {}
         self.errors = 0
 
     @property
@@ -56,7 +84,8 @@ class Log:
 
     def extend(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
-            self.errors += problem.error
+            if problem.error:
+                self.errors += 1
             self._problems[problem] = None
 
     def withdraw(self, warnings: Iterable[Problem]) -> None:
@@ -66,30 +95,55 @@ class Log:
     def error(self, place: str, message: str) -> None:
         self.extend([Problem(place, message)])
 
-    def warn(self, place: str, message: str, code: str = "") -> None:
-        self.extend([Problem(place, message, error=False, code=code)])
+    def warn(self, place: str, message: str, code: str = "", remedy: str = "") -> None:
+        self.extend([Problem(place, message + remedy, error=False, code=code, remedy=remedy)])
+
+    def notice(self, place: str, message: str, code: str = "", remedy: str = "") -> None:
+        self.extend([Problem(place, message + remedy, error=False, code=code, notice=True, remedy=remedy)])
 
     @contextmanager
     def catch(self, place: str = "", prefix: str = "", point: str | None = None) -> Iterator[None]:
-        """Record a ContentError instead of raising it. One with a place of its own is the same at every point."""
+        """Record a ContentError instead of raising it.
+
+        A problem that has its own place, such as a cell, is the same at every point. So it does not name the point.
+        """
         try:
             yield
         except ContentError as error:
-            for p in error.problems:
-                at = f"point {quoted(point)}: " if point and not p.place else ""
-                self.extend([replace(p, place=p.place or place, message=prefix + at + p.message)])
+            for problem in error.problems:
+                if point and not problem.place:
+                    self._add_at_point(replace(problem, place=place), prefix, point)
+                else:
+                    self.extend([replace(problem, place=problem.place or place, message=prefix + problem.message)])
+
+    def _add_at_point(self, problem: Problem, prefix: str, point: str) -> None:
+        """The same problem at several points is one message, which names them."""
+
+        def at(points: list[str]) -> Problem:
+            first, *others = map(quoted, points)
+            ending = f" (likewise at {count(len(others), 'other point')}: {listing(others, 5)})" if others else ""
+            return replace(problem, message=f"{prefix}point {first}: {problem.message}{ending}")
+
+        points = self._points_by_cause.setdefault(replace(problem, message=prefix + problem.message), [])
+        if points:
+            self._problems.pop(at(points), None)
+        if point not in points:
+            points.append(point)
+        self.extend([at(points)])
 
     @contextmanager
     def part(self, place: str = "") -> "Iterator[Log]":
-        """A log for one file or comparison, which joins this one at the end. It catches as `catch` does."""
-        own = Log()
-        with own.catch(place):
-            yield own
-        self.extend(own.problems)
+        """A log for one file or comparison, whose problems join this log at the end. It catches as `catch` does."""
+        part = Log()
+        with part.catch(place):
+            yield part
+        self.extend(part.problems)
 
     def raise_errors(self, strict: bool = False) -> None:
-        """Stop if there is an error; with `strict`, a warning is one."""
-        problems = [replace(p, error=True) for p in self._problems] if strict else self.problems
+        """Stop if there is an error. With `strict`, each warning counts as an error."""
+        problems = self.problems
+        if strict:
+            problems = [replace(p, error=True) if p.is_warning else p for p in problems]
         if any(p.error for p in problems):
             raise ContentError(problems=problems)
 
@@ -111,7 +165,9 @@ def listing(names: Iterable[str], most: int = 12) -> str:
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number} {plural or noun + 's'}"
 
 
 def quoted(text: object) -> str:
