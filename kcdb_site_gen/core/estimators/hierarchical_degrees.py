@@ -54,8 +54,8 @@ class Degrees:
 
     def unilateral(self, i: int) -> tuple[float, float]:
         """u(D) and U of result i."""
-        mu, (sigma, given), (dark, of_tau) = self.posterior.mu, self._sigma(i), self._one_effect
-        joint = given * self.posterior.mass
+        mu, (sigma, p_sigma), (dark, of_tau) = self.posterior.mu, self._sigma(i), self._one_effect
+        joint = p_sigma * self.posterior.mass
         tau2 = self.posterior.tau.mass @ self.posterior.tau.axis.nodes**2 if self.effects else 0
         u_D = math.sqrt(mu.sd**2 + tau2 + joint.sum(axis=(1, 2)) @ sigma**2)
 
@@ -79,10 +79,10 @@ class Degrees:
         dark, of_tau = self._effects(2)
         root = np.sqrt(self.posterior.mass)
         sigmas, factors = [], []
-        for sigma, given in map(self._sigma, range(len(V))):
-            kept = (given * self.posterior.mass).sum(axis=(1, 2)) > 100 * NEGLIGIBLE
+        for sigma, p_sigma in map(self._sigma, range(len(V))):
+            kept = (p_sigma * self.posterior.mass).sum(axis=(1, 2)) > 100 * NEGLIGIBLE
             sigmas.append(sigma[kept])
-            factors.append(np.ascontiguousarray((given[kept] * root).transpose(2, 0, 1)))
+            factors.append(np.ascontiguousarray((p_sigma[kept] * root).transpose(2, 0, 1)))
 
         def difference(i: int, j: int, r: float) -> Mixture:
             joint = factors[i] @ factors[j].transpose(0, 2, 1)

@@ -20,7 +20,7 @@ def _gauss(r: Array, tau: Array, sigma: Array) -> tuple[Array, Array]:
 
 
 def _laplace(r: Array, tau: Array, sigma: Array) -> tuple[Array, Array]:
-    """The same for a Laplace effect with the standard deviation τ, in a form that neither overflows nor cancels."""
+    """As `_gauss`, for a Laplace effect with the standard deviation τ, in a form that neither overflows nor cancels."""
     s, z = sigma / tau, abs(r) / (math.sqrt(2) * sigma)
     gap = s - z
     near, far, tail = scipy.special.erfcx(abs(gap)), scipy.special.erfcx(s + z), gap < 0
@@ -39,7 +39,7 @@ class Model:
     tau_scale: float
     """The median of τ's half-Cauchy prior."""
     sigma_scale: float
-    """The same for each σ."""
+    """The median of each σ's half-Cauchy prior."""
     mu_prior: tuple[float, float] | None
     """The centre and standard deviation of a Student's t with 3 degrees of freedom, or None for a flat prior."""
 
@@ -52,7 +52,7 @@ class Model:
         return [self._nodes(*lab, cost) for lab in zip(self.u, self.dof, farthest, strict=True)]
 
     def _nodes(self, u: float, dof: float, farthest: float, cost: float) -> tuple[Array, Array]:
-        """They reach as far as a large σ could explain the result, where a large τ would not do so more cheaply."""
+        """Nodes of σ, as far as a large σ could explain the result where a large τ would not do so more cheaply."""
         if math.isinf(dof):
             return np.array([u]), np.zeros(1)
         step = min(0.3, (2 * dof) ** -0.5)
@@ -89,5 +89,5 @@ class Model:
         return np.asarray(-2 * np.log1p(((mu[:, None] - centre) / sd) ** 2) - np.log1p((tau / self.tau_scale) ** 2))
 
     def log_density(self, mu: Array, tau: Array) -> Array:
-        """Of the posterior, up to a constant, with a row for each μ and a column for each τ."""
+        """The logarithm of the posterior, up to a constant, with a row for each μ and a column for each τ."""
         return sum((self.log_likelihood(j, mu, tau) for j in range(len(self.x))), self.log_prior(mu, tau))

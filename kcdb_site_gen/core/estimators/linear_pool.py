@@ -31,20 +31,24 @@ def _t_width(dof: float) -> float:
 
 
 def _errors(sample: Sample) -> Errors:
-    if (few := sample.dof < _LEAST_DOF).any():
+    few = sample.dof < _LEAST_DOF
+    if few.any():
         raise ContentError(
             f'"{NAME}" needs at least {_LEAST_DOF} degrees of freedom, and the column "dof" gives fewer to '
             + listing(np.array(sample.labs)[few])
         )
     errors = []
     for u, dof in zip(sample.u, sample.dof, strict=True):
-        p, G = (np.ones(1), np.ones(1)) if math.isinf(dof) else gamma_nodes(dof / 2)
-        errors.append((p, (u if math.isinf(dof) else u / _t_width(dof)) ** 2 / G))
+        if math.isinf(dof):
+            errors.append((np.ones(1), np.array([u**2])))
+        else:
+            masses, precisions = gamma_nodes(dof / 2)
+            errors.append((masses, (u / _t_width(dof)) ** 2 / precisions))
     return errors
 
 
 def _pool(sample: Sample, errors: Errors, value: float) -> Mixture:
-    """Less its mean."""
+    """The pool of the contributors, less its mean `value`."""
     members = np.flatnonzero(sample.contributes)
     p, v = (np.concatenate(part) for part in zip(*(errors[j] for j in members), strict=True))
     return Mixture(p / sample.n, np.repeat(sample.x[members] - value, [len(errors[j][0]) for j in members]), v)
@@ -73,9 +77,9 @@ def _statement(sample: Sample) -> str:
 
 def fit(sample: Sample, settings: Settings) -> Estimate:
     require_independent(sample, NAME)
-    x, own = sample.contributors
+    x, u_x = sample.contributors
     value = math.fsum(x.tolist()) / sample.n
-    u = math.sqrt(np.mean(own**2 + (x - value) ** 2))
+    u = math.sqrt(np.mean(u_x**2 + (x - value) ** 2))
     estimate = Estimate(
         value=value, u=u, u_D=np.hypot(sample.u, u), weights=sample.contributes / sample.n, statement=""
     )

@@ -9,6 +9,7 @@ from kcdb_site_gen.core.estimators.weighted_mean import least_squares
 
 
 def excess_variance(sample: Sample) -> float:
+    """τ², with the covariances that corrections for travelling standards bring."""
     (x, u), dof = sample.contributors, sample.n - 1
     V = None if sample.corrections is None else sample.whole.correlated
     v = u**2 if sample.corrections is None else sample.whole.contributors[1] ** 2
@@ -28,7 +29,8 @@ def fit(sample: Sample, settings: RandomEffectsSettings) -> Estimate:
         r"By the method of Mandel and Paule, $\tau$ is the smallest value, zero included, for which "
         r"$$\sum_j \frac{(x_j - x_\mathrm{R})^2}{u_j^2 + \tau^2} \leq n - 1.$$"
     )
-    how += " That sum takes the covariances of the corrections into account." * (sample.corrections is not None)
+    if sample.corrections is not None:
+        how += " That sum takes the covariances of the corrections into account."
     return random_effects(sample, settings, excess_variance(sample), how)
 
 

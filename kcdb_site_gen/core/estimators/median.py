@@ -12,7 +12,7 @@ from kcdb_site_gen.model.evaluation import Array
 
 @lru_cache(maxsize=64)
 def _normals(seed: tuple[int, int], draws: int, n: int) -> Array:
-    """Kept, since every comparison of the same size asks for the same draws."""
+    """Standard normal draws. They are kept, since every comparison of the same size asks for the same."""
     return np.random.default_rng(seed).standard_normal((draws, n))
 
 
@@ -68,12 +68,12 @@ def fit(sample: Sample, settings: DrawSettings) -> Estimate:
 
 
 def leave_out(sample: Sample, settings: DrawSettings) -> tuple[Array, Array]:
-    """One sort serves all: without a result, those above it move down one rank."""
+    """The median without each contributor, and its u(D). One sort serves all: those above move down a rank."""
 
     def medians(x: Array) -> Array:
-        own, ordered = x[:, sample.contributes], _sorted(x, sample)
+        contributors, ordered = x[:, sample.contributes], _sorted(x, sample)
         low, high = (
-            np.where(own > ordered[:, [k]], ordered[:, [k]], ordered[:, [k + 1]])
+            np.where(contributors > ordered[:, [k]], ordered[:, [k]], ordered[:, [k + 1]])
             for k in ((sample.n - 2) // 2, (sample.n - 1) // 2)
         )
         return np.asarray((low + high) / 2)

@@ -44,7 +44,7 @@ class Mixture(NamedTuple):
         m = m / rms
 
         def excess(U: float) -> float:
-            """As a coverage factor, which is nearly linear in U and so takes few steps."""
+            """The coverage factor of U less 1.96. It is nearly linear in U, so its root takes few steps."""
             if not U:
                 return -_Z95
             above = p @ scipy.special.ndtr((m - U) * inverse)
@@ -76,7 +76,7 @@ def gamma_nodes(shape: float) -> tuple[Array, Array]:
 
 
 def difference_variance(sd_i: Array, sd_j: Array, r: float) -> Array:
-    """Of two normal variables with the correlation coefficient r, for each sd_i with each sd_j."""
+    """The variance of the difference of two variables with the correlation r, for each sd_i with each sd_j."""
     return np.asarray(np.subtract.outer(sd_i, sd_j) ** 2 + 2 * (1 - r) * np.outer(sd_i, sd_j))
 
 
@@ -93,6 +93,7 @@ def require_independent(sample: Sample, name: str) -> None:
     if sample.wanted == "all" and sample.linked.any():
         raise ContentError(
             f'"{name}" cannot give a U to {listing(np.array(sample.labs)[sample.linked])}: it has no place '
-            'for a covariance with a contributor, as a link makes; choose one that has, such as "dersimonian-laird", '
-            'or keep covariances to the pairs with propagation = "sir"'
+            "for a covariance with a contributor, as a link makes",
+            remedy='; choose one that has, such as "dersimonian-laird", '
+            'or keep covariances to the pairs with propagation = "sir"',
         )

@@ -17,16 +17,19 @@ from kcdb_site_gen.model.problems import ContentError
 
 STEP = 0.12
 _AIM, _LIMIT = 5e-5, 1e-3
-"""For the error of a grid with twice the step."""
+"""The error that is aimed at, and the largest that is accepted, for a grid with twice the step."""
 TOLERANCES = (_AIM,) * 2 + (4 * _AIM,) + (_LIMIT,) * 3
-"""Of each attempt. Laplace effects much larger than u put corners in the density, and then the error falls slowly."""
+"""One for each attempt. Laplace effects far above u put corners in the density, so the error falls slowly."""
 _EDGE = 1e-8
 """Where the grid may end: this share of the largest mass, or of the largest part of a variance."""
 _MANY = 12
+"""With so many results, leave-one-out works on the grid of them all."""
 
 
 @dataclass(frozen=True)
 class Axis:
+    """The nodes centre + scale·sinh t, for t from `low` to `high` in so many steps."""
+
     centre: float
     scale: float
     low: float
@@ -56,7 +59,7 @@ class Axis:
         return widths
 
     def between(self, low: float, high: float, step: float) -> "Axis":
-        """With an even number of steps, so that every second node makes a grid too."""
+        """The axis for this range of t. Its number of steps is even, so that every second node makes a grid too."""
         low = max(low, 0) if self.positive else low
         return replace(self, low=low, high=high, steps=2 * math.ceil((high - low) / step / 2))
 
@@ -83,6 +86,8 @@ def refined(mass: Array, times: int) -> Array:
 
 @dataclass(frozen=True)
 class Marginal:
+    """The posterior of μ or of τ, as a mass at each node."""
+
     axis: Axis
     mass: Array
 
@@ -102,7 +107,7 @@ class Marginal:
 
     @cached_property
     def fine(self) -> "Marginal":
-        """For quantiles, which a cumulative sum gives only to second order."""
+        """The marginal on a finer grid, for quantiles, which a cumulative sum gives only to second order."""
         return Marginal(self.axis.finer(64), refined(self.mass, 64))
 
     @property
@@ -127,7 +132,7 @@ class Marginal:
         return float(np.max([abs(half.sum() - 1), *np.abs([other.mean - self.mean, other.sd - self.sd]) / self.sd]))
 
     def importance(self, spread: float) -> Array:
-        """Of each node, to the total mass or to the variance of μ."""
+        """How much each node matters to the total mass or to the variance of μ."""
         part = self.mass * (1 + ((self.axis.nodes - self.axis.centre) / spread) ** 2)
         return np.asarray(part / part.max())
 
@@ -137,7 +142,7 @@ class Posterior:
     model: Model
     axes: tuple[Axis, Axis]
     mass: Array
-    """With a row for each μ and a column for each τ."""
+    """The masses, with a row for each μ and a column for each τ."""
 
     @cached_property
     def mu(self) -> Marginal:
@@ -185,18 +190,18 @@ def _survey(model: Model) -> Posterior:
     centre = float(starts[heights.max(axis=1).argmax()])
     for _ in range(12):
         end = math.asinh(reach / scale)
-        found = on_grid(model, Axis(centre, scale, -end, end, 60), tau)
-        peak = found.mass[:, : np.searchsorted(np.cumsum(found.tau.mass), 1e-5) + 1].sum(axis=1)
-        density = peak / peak.sum() / found.mu.axis.widths
-        mode, width = float(found.mu.axis.nodes[density.argmax()]), 0.4 / float(density.max())
+        posterior = on_grid(model, Axis(centre, scale, -end, end, 60), tau)
+        peak = posterior.mass[:, : np.searchsorted(np.cumsum(posterior.tau.mass), 1e-5) + 1].sum(axis=1)
+        density = peak / peak.sum() / posterior.mu.axis.widths
+        mode, width = float(posterior.mu.axis.nodes[density.argmax()]), 0.4 / float(density.max())
         if abs(mode - centre) < width and width / 2 < scale < 2 * width:
             break
         centre, scale = mode, width
-    return found
+    return posterior
 
 
 def _trimmed(axis: Axis, importance: Array, step: float) -> Axis:
-    """One node beyond those that matter, or farther out where the last one does."""
+    """The axis to one node beyond those that matter, or farther out if its last node matters."""
     first, last = np.flatnonzero(importance > _EDGE)[[0, -1]]
     low = axis.t[first - 1] if first else axis.low - 1
     high = axis.t[last + 1] if last < axis.steps else axis.high + 1
@@ -204,21 +209,21 @@ def _trimmed(axis: Axis, importance: Array, step: float) -> Axis:
 
 
 def integrate(model: Model) -> Posterior:
-    """Halves the step of each axis until that axis is resolved."""
+    """The posterior, on a grid whose steps are halved until each axis is resolved."""
     steps = np.array([STEP, STEP * min(1.6, 16 / math.sqrt(len(model.x)))])
     with np.errstate(all="ignore"):  # what overflows or vanishes fails the checks
-        found = _survey(model)
+        posterior = _survey(model)
         for tolerance in TOLERANCES:
-            if not np.isfinite(np.concatenate(found.importance)).all():
+            if not np.isfinite(np.concatenate(posterior.importance)).all():
                 break
-            mu, tau = map(_trimmed, found.axes, found.importance, steps)
-            found = on_grid(model, mu, tau)
-            if found.converged(tolerance):
-                return found
-            steps /= [1 if marginal.error < tolerance else 2 for marginal in (found.mu, found.tau)]
+            mu, tau = map(_trimmed, posterior.axes, posterior.importance, steps)
+            posterior = on_grid(model, mu, tau)
+            if posterior.converged(tolerance):
+                return posterior
+            steps /= [1 if marginal.error < tolerance else 2 for marginal in (posterior.mu, posterior.tau)]
     raise ContentError(
-        "the hierarchical model's posterior does not converge on the finest grid, so it gives no figures; "
-        "look for a slip in a value or an uncertainty, or choose another estimator"
+        "the hierarchical model's posterior does not converge on the finest grid, so it gives no figures",
+        remedy="; look for a slip in a value or an uncertainty, or choose another estimator",
     )
 
 
@@ -245,8 +250,8 @@ def integrate_without_each(whole: Model, models: Iterable[Model]) -> Iterator[Po
     distant = distance > 4 * np.hypot(whole.u, np.median(distance))
     for j, model in enumerate(models):
         alike, total = of_all(model.sigma_scale)
-        own = alike.log_likelihood(j, mu.nodes, tau.nodes)
+        of_this_result = alike.log_likelihood(j, mu.nodes, tau.nodes)
         with np.errstate(all="ignore"):
-            found = on_grid(model, mu, tau, total - own + model.log_prior(mu.nodes, tau.nodes))
-            sound = not distant[j] and found.converged(4 * _AIM)
-        yield found if sound else integrate(model)
+            posterior = on_grid(model, mu, tau, total - of_this_result + model.log_prior(mu.nodes, tau.nodes))
+            sound = not distant[j] and posterior.converged(4 * _AIM)
+        yield posterior if sound else integrate(model)

@@ -26,7 +26,7 @@ def _middle(w: Array) -> NDArray[np.intp]:
 
 
 def _medians(x: Array, w: Array) -> Array:
-    """Of each row. `w` has the same shape, or one weight for each column."""
+    """The weighted median of each row. `w` has the same shape, or one weight for each column."""
     order, rows = np.argsort(x, axis=1), np.arange(len(x))
     ordered = w[order.T] if w.ndim == 1 else w[rows, order.T]
     return np.asarray(x[rows, order[rows, _middle(ordered)]].mean(axis=0))
