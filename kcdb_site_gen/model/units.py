@@ -4,6 +4,7 @@ import re
 import unicodedata
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 _PREFIXES = {
     "Q": 30, "R": 27, "Y": 24, "Z": 21, "E": 18, "P": 15, "T": 12, "G": 9, "M": 6, "k": 3, "h": 2,
@@ -31,18 +32,57 @@ _NAMES = {
     "hertz": "Hz", "newton": "N", "pascal": "Pa", "joule": "J", "watt": "W", "volt": "V", "farad": "F", "ohm": "Ω",
     "becquerel": "Bq", "gray": "Gy", "sievert": "Sv", "litre": "L", "liter": "L",
 }  # fmt: skip
+# The Russian symbols are those of GOST 8.417.
+_CYRILLIC_PREFIXES = {
+    "": "", "Т": "T", "Г": "G", "М": "M", "к": "k", "г": "h", "да": "da", "д": "d", "с": "c", "м": "m", "мк": "µ",
+    "н": "n", "п": "p", "ф": "f", "а": "a",
+}  # fmt: skip
+_CYRILLIC_SYMBOLS = {
+    "м": "m", "г": "g", "с": "s", "А": "A", "К": "K", "моль": "mol", "кд": "cd", "рад": "rad", "ср": "sr", "Гц": "Hz",
+    "Н": "N", "Па": "Pa", "Дж": "J", "Вт": "W", "Кл": "C", "В": "V", "Ф": "F", "Ом": "Ω", "См": "S", "Вб": "Wb",
+    "Тл": "T", "Гн": "H", "лм": "lm", "лк": "lx", "Бк": "Bq", "Гр": "Gy", "Зв": "Sv", "кат": "kat", "л": "L",
+    "эВ": "eV", "бар": "bar", "Ки": "Ci",
+}  # fmt: skip
+_CYRILLIC_UNPREFIXED = {"мин": "min", "ч": "h", "сут": "d", "дБ": "dB"}
 FRACTIONS = {"%": -2, "‰": -3, "ppm": -6, "ppb": -9}
 _FRACTIONS_OR_WORDS = FRACTIONS | {"percent": -2, "per cent": -2, "per mille": -3}
 _TEN = re.compile(r"(?:10\^\(?([-+]?\d\d?)\)?\^?|10(-\d\d?)|1[eE]([-+]?\d\d?))(?![\d.])[ ·⋅*]*")
 _TOKEN = re.compile(r"(?:([/(])|([^\W\d_]+|\))\^?(-?\d)?\^?)[\s·⋅*.]*")
 
 
+class _Factor(NamedTuple):
+    symbol: str
+    exponent: int
+
+
+class _ParsedUnit(NamedTuple):
+    factors: list[_Factor]
+    """The symbols without their prefixes."""
+    power: int
+    """The power of ten that the prefixes make together."""
+
+
+def _in_latin(word: re.Match[str]) -> str:
+    """The international symbol for a Russian one, such as µg for мкг. Any other word stays as it is."""
+    text = word[0]
+    if text in _CYRILLIC_UNPREFIXED:
+        return _CYRILLIC_UNPREFIXED[text]
+    for prefix, latin in _CYRILLIC_PREFIXES.items():
+        if text.startswith(prefix) and text[len(prefix) :] in _CYRILLIC_SYMBOLS:
+            return latin + _CYRILLIC_SYMBOLS[text[len(prefix) :]]
+    return text
+
+
+@lru_cache(maxsize=1024)
 def _plain(unit: str) -> str:
+    """The unit in plain characters and Latin letters, with a caret before a raised power of ten."""
     unit = re.sub("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])", "^", unit)
+    unit = re.sub("[А-я]+", _in_latin, unit.replace("°С", "°C"))
     return " ".join(unicodedata.normalize("NFKC", unit).replace("−", "-").split())
 
 
-def _split(symbol: str) -> tuple[str, int]:
+def _without_prefix(symbol: str) -> tuple[str, int]:
+    """A symbol such as "kg" as "g" and 3."""
     if symbol not in _SYMBOLS:
         for prefix, power in _PREFIXES.items():
             if symbol.startswith(prefix) and symbol[len(prefix) :] in _SYMBOLS:
@@ -50,28 +90,46 @@ def _split(symbol: str) -> tuple[str, int]:
     return symbol, 0
 
 
-def _parse(unit: str) -> tuple[list[tuple[str, int]], int] | None:
-    """The unprefixed symbols with their exponents, and the power of ten of the whole."""
-    unit = re.sub(r"^1 ?(?=/)", "", unit)
+def _factors(unit: str) -> list[_Factor] | None:
+    """The symbols of a unit such as "mg/(kg s)" with their exponents. None if the text has another form."""
     if _TOKEN.sub("", unit):
         return None
-    factors: list[tuple[str, int]] = []
-    sign, outer = 1, []  # each open bracket with the sign before it and its first factor
+    factors: list[_Factor] = []
+    sign = 1
+    open_brackets = []  # each with the sign before it, and the index of its first factor
     for mark, symbol, digits in _TOKEN.findall(unit):
+        exponent = int(digits or 1)
         if mark == "/":  # all that follows divides, as far as the end of its bracket
             sign = -1
         elif mark == "(":
-            outer.append((sign, len(factors)))
+            open_brackets.append((sign, len(factors)))
             sign = 1
         elif symbol != ")":
-            factors.append((symbol, sign * int(digits or 1)))
-        elif outer:
-            sign, first = outer.pop()
-            factors[first:] = [(name, exponent * sign * int(digits or 1)) for name, exponent in factors[first:]]
+            factors.append(_Factor(symbol, sign * exponent))
+        elif open_brackets:
+            sign, first = open_brackets.pop()
+            factors[first:] = [_Factor(inner.symbol, inner.exponent * sign * exponent) for inner in factors[first:]]
         else:
             return None
-    parts = [(*_split(symbol), exponent) for symbol, exponent in factors]
-    return None if outer else ([(base, e) for base, _, e in parts], sum(power * e for _, power, e in parts))
+    return None if open_brackets else factors
+
+
+@lru_cache(maxsize=1024)
+def _parse(unit: str) -> _ParsedUnit | None:
+    factors = _factors(re.sub(r"^1 ?(?=/)", "", unit))
+    if factors is None:
+        return None
+    unprefixed, power = [], 0
+    for factor in factors:
+        symbol, prefix = _without_prefix(factor.symbol)
+        unprefixed.append(_Factor(symbol, factor.exponent))
+        power += prefix * factor.exponent
+    return _ParsedUnit(unprefixed, power)
+
+
+def _symbols(unit: str) -> set[str]:
+    parsed = _parse(unit)
+    return {factor.symbol for factor in parsed.factors} if parsed else set()
 
 
 def raised(exponent: int | str) -> str:
@@ -79,51 +137,65 @@ def raised(exponent: int | str) -> str:
 
 
 def unit_symbol(word: str) -> str:
-    """mg for "milligrams". Any other word stays as it is."""
+    """The symbol of a unit that is spelt out: mg for "milligrams". Any other word stays as it is."""
     match = re.fullmatch(f"({'|'.join(PREFIX_NAMES)})?({'|'.join(_NAMES)})s?", word.lower())
     return PREFIX_NAMES.get(match[1], "") + _NAMES[match[2]] if match else word
 
 
 def is_si(unit: str) -> bool:
-    parsed = _parse(_plain(unit))
-    return bool(parsed and parsed[0] and all(base in _SYMBOLS for base, _ in parsed[0]))
+    """Whether a text is made of the symbols that take an SI prefix."""
+    symbols = _symbols(_plain(unit))
+    return bool(symbols) and symbols <= _SYMBOLS
 
 
-def _scale(unit: str) -> tuple[int, str]:
+def _without_scale(unit: str) -> tuple[int, str]:
     """The power of ten with which a unit such as 10^-6 V starts, and the rest."""
     match = _TEN.match(unit)
     return (int(match[1] or match[2] or match[3]), unit[match.end() :]) if match else (0, unit)
 
 
 def is_unit(unit: str) -> bool:
-    """An SI unit, another that is in common use, or a power of ten."""
-    power, rest = _scale(_plain(unit))
-    factors = (_parse(rest) or ([], 0))[0]
-    known = factors and all(base in _SYMBOLS or base in _UNPREFIXED for base, _ in factors)
-    return bool(known or rest in _UNPREFIXED or rest in _FRACTIONS_OR_WORDS or (power and not rest))
+    """Whether a text is an SI unit, another that is in common use, or a power of ten."""
+    power, rest = _without_scale(_plain(unit))
+    if rest in _UNPREFIXED or rest in _FRACTIONS_OR_WORDS or (power and not rest):
+        return True
+    symbols = _symbols(rest)
+    return bool(symbols) and symbols <= _SYMBOLS | _UNPREFIXED
 
 
 def fraction_power(unit: str) -> int | None:
     """The power of ten of %, ppm, 10^-6 and the like; None for any other unit."""
-    power, rest = _scale(_plain(unit))
+    power, rest = _without_scale(_plain(unit))
     return power if power < 0 and not rest else _FRACTIONS_OR_WORDS.get(unit.lower())
 
 
 def ratio_power(unit: str) -> int | None:
     """The power of ten of a unit such as µV/V, whose symbols cancel; None for any other."""
-    factors, power = _parse(_plain(unit)) or ([], 0)
-    return power if len(factors) == 2 and factors[0] == (factors[1][0], -factors[1][1]) else None
+    parsed = _parse(_plain(unit))
+    if parsed is None or len(parsed.factors) != 2:
+        return None
+    first, second = parsed.factors
+    return parsed.power if first == _Factor(second.symbol, -second.exponent) else None
+
+
+def prefix_power(unit: str) -> int:
+    """The power of ten that a unit's prefixes make: -6 for µV and for 10^-6 V, and 0 for V."""
+    scale, rest = _without_scale(_plain(unit))
+    parsed = _parse(rest)
+    return scale + (parsed.power if parsed else 0)
 
 
 @lru_cache(maxsize=256)
 def power_between(source: str, target: str) -> int | None:
     """p such that 1 source = 10^p target, or None if they differ by more than prefixes."""
-    source, target = _plain(source), _plain(target)
-    (p, source), (q, target) = _scale(source), _scale(target)
-    if source == target and (source or bool(p) == bool(q)):
-        return p - q
-    a, b = (_parse(source), _parse(target)) if source and target else (None, None)
-    return a[1] + p - b[1] - q if a and b and sorted(a[0]) == sorted(b[0]) else None
+    source_scale, source = _without_scale(_plain(source))
+    target_scale, target = _without_scale(_plain(target))
+    if source == target and (source or bool(source_scale) == bool(target_scale)):
+        return source_scale - target_scale
+    a, b = _parse(source), _parse(target)
+    if not (source and target and a and b) or sorted(a.factors) != sorted(b.factors):
+        return None
+    return a.power + source_scale - b.power - target_scale
 
 
 def exact(number: float) -> Decimal:

@@ -35,3 +35,12 @@ from kcdb_site_gen.model.units import power_between
 )
 def test_prefixes(source, target, power):
     assert power_between(source, target) == power
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "power"),
+    [("мкг", "мг", -3), ("кг", "g", 3), ("мкмоль/моль", "nmol/mol", 3), ("кБк/г", "Bq/kg", 6), ("Гр", "мГр", 3),
+     ("мин", "s", None), ("мм", "мг", None)],
+)  # fmt: skip
+def test_cyrillic_symbols(source, target, power):
+    assert power_between(source, target) == power
