@@ -1,8 +1,11 @@
 """Rounding for display."""
 
+import random
+from decimal import Decimal
+
 import pytest
 
-from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.model.rounding import Display, fixed, round_at, text
 
 
 @pytest.mark.parametrize(
@@ -24,3 +27,17 @@ from kcdb_site_gen.model.rounding import Display
 )
 def test_rounding(value, u, texts):
     assert Display().measure(value, u) == texts
+
+
+@pytest.mark.parametrize("display", [Display(), Display("mg", 3), Display("kg", -3), Display("%", 2, per=0.37)])
+def test_quick_rounding_gives_the_digits_of_decimal_rounding(display):
+    # Few digits make many ties, and many uncertainties at a power of ten.
+    generator = random.Random(1)
+
+    def figure():
+        return float(f"{generator.uniform(-10, 10):.{generator.choice([0, 1, 2, 3, 12])}f}e{generator.randint(-5, 4)}")
+
+    for _ in range(3000):
+        value, u, decimals = figure(), abs(figure()), generator.randint(0, 6)
+        assert display.measure(value, u) == display._measure_in_decimal(value, u)
+        assert fixed(value, decimals) == text(round_at(Decimal(repr(value)), -decimals))
