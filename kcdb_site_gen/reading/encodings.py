@@ -13,17 +13,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp850"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp850"]
 
 
-def _marked(data: bytes) -> str | None:
+def _unicode_encoding(data: bytes) -> str | None:
+    """The encoding that a byte order mark shows, or the zero bytes of UTF-16. None if neither does."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
     head = data[:400]
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
-    return "utf-16-be" if head[0::2].count(0) > len(head) / 4 else None
+    if head[0::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    return None
 
 
 def _decode(data: bytes, encoding: str, place: str, advice: str) -> str:
@@ -39,12 +42,12 @@ def _decode(data: bytes, encoding: str, place: str, advice: str) -> str:
 
 
 def decode_unicode(data: bytes, place: str) -> str:
-    """For settings and prose, which have no setting for a code page."""
-    return _decode(data, _marked(data) or "utf-8", place, "save the file as UTF-8")
+    """The text of settings or prose, which must be Unicode, since they have no setting for a code page."""
+    return _decode(data, _unicode_encoding(data) or "utf-8", place, "save the file as UTF-8")
 
 
 def _code_page(data: bytes) -> str:
-    """Windows-1252, unless that gives runs of odd letters, as another script would."""
+    """The likeliest code page: Windows-1252, unless that gives runs of odd letters, as another script would."""
     western = data.decode("cp1252", errors="replace")
     if not re.search(r"\ufffd|[^\x00-\x7f\xa0±µ°]{3}", western):
         return "cp1252"
@@ -52,24 +55,31 @@ def _code_page(data: bytes) -> str:
         return "cp1251"
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(data[:100_000], cp_isolation=_LEGACY).best()
+    best = charset_normalizer.from_bytes(data[:100_000], cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 
-def decode(source: Source) -> str:
-    """For data files. A code page is not marked in the file, so a guess that matters is a warning."""
-    advice = 'save it as UTF-8, or set encoding = "cp1252" or the code page that it has'
-    if encoding := _marked(source.data) or source.options.encoding:
-        return _decode(source.data, encoding, source.name, advice)
+def _is_utf8(data: bytes) -> bool:
     try:
-        source.data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeError:
-        encoding = _code_page(source.data)
-    text = _decode(source.data, encoding or "utf-8", source.name, advice)
-    if encoding and (word := re.search(r"\w{0,20}[^\W\x00-\x7fµ²³]\w{0,20}", text)):
+        return False
+    return True
+
+
+def decode(source: Source) -> str:
+    """The text of a data file. A code page is not marked in the file, so a guess that matters is a warning."""
+    advice = 'save it as UTF-8, or set encoding = "cp1252" or the code page that it has'
+    encoding = _unicode_encoding(source.data) or source.options.encoding
+    if encoding or _is_utf8(source.data):
+        return _decode(source.data, encoding or "utf-8", source.name, advice)
+    encoding = _code_page(source.data)
+    text = _decode(source.data, encoding, source.name, advice)
+    word = re.search(r"\w{0,20}[^\W\x00-\x7fµ²³]\w{0,20}", text)  # one whose letters depend on the guess
+    if word:
         source.warn(
-            f"the file is not Unicode; read as {encoding} it has {quoted(word[0])}. "
-            f'Set encoding = "{encoding}" if that is right, and the right code page if not',
+            f"the file is not Unicode; read as {encoding} it has {quoted(word[0])}",
             "encoding",
+            remedy=f'. Set encoding = "{encoding}" if that is right, and the right code page if not',
         )
     return text

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from kcdb_site_gen.model.names import slug
-from kcdb_site_gen.model.problems import Log, UsageError, quoted
+from kcdb_site_gen.model.problems import Log, UsageError, quoted, suggest
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories, LaboratoryFile, SiteConfig
 from kcdb_site_gen.reading.files import Files, entries
@@ -25,10 +25,11 @@ def read_laboratories(files: Files, log: Log) -> Laboratories:
     if files.exists(path):
         with log.catch():
             listed = validate(LaboratoryFile, files.toml(path), files.name(path))
-    owners: dict[str, int] = {}
+    first_entries: dict[str, int] = {}
     for number, lab in enumerate(listed.laboratories, 1):
         for name in lab.acronyms:
-            if (first := owners.setdefault(name, number)) != number:
+            first = first_entries.setdefault(name, number)
+            if first != number:
                 log.error(
                     files.name(path),
                     f'key "laboratories[{number}]": {quoted(name)} is already a name of '
@@ -38,27 +39,43 @@ def read_laboratories(files: Files, log: Log) -> Laboratories:
 
 
 def comparison_folders(folder: Path, files: Files, log: Log) -> list[Path]:
-    """Comparisons may be sorted into folders of folders."""
-    found = []
+    """The comparisons under a folder, which may be sorted into folders of folders."""
+    folders = []
     for path in entries(folder):
         if (path / CONFIG).is_file():
-            found.append(path)
+            folders.append(path)
         elif path.is_dir() and entries(path):
-            inner = [] if path.is_symlink() else comparison_folders(path, files, Log())
-            if inner:
-                found += comparison_folders(path, files, log)
+            has_comparisons = not path.is_symlink() and comparison_folders(path, files, Log())
+            if has_comparisons:
+                folders += comparison_folders(path, files, log)
+            elif (path / f"{CONFIG}.txt").is_file():
+                log.error(
+                    files.name(path), f"this folder has no {CONFIG}; rename {CONFIG}.txt, as Notepad has saved it"
+                )
             else:
-                hint = f"; rename {CONFIG}.txt, as Notepad has saved it" * (path / f"{CONFIG}.txt").is_file()
-                log.error(files.name(path), f"this folder has no {CONFIG}{hint}")
-    return found
+                log.error(files.name(path), f"this folder has no {CONFIG}")
+    return folders
 
 
 def comparisons_by_slug(files: Files) -> dict[str, Path]:
-    found = {}
+    """The comparisons' folders, by the slugs of their ids. One whose settings cannot be read is left out."""
+    folders = {}
     for folder in comparison_folders(files.root / "content" / "comparisons", files, Log()):
         with Log().catch():
-            found[slug(str(files.toml(folder / CONFIG).get("id", "")))] = folder
-    return found
+            folders[slug(str(files.toml(folder / CONFIG).get("id", "")))] = folder
+    return folders
+
+
+def folder_of(id: str, files: Files) -> Path:
+    """The folder of the comparison with this id."""
+    ids, log = [], Log()
+    for folder in comparison_folders(files.root / "content" / "comparisons", files, Log()):
+        with log.catch():
+            ids.append(str(files.toml(folder / CONFIG).get("id", "")))
+            if slug(ids[-1]) == slug(id):
+                return folder
+    log.raise_errors()  # it may be one whose settings cannot be read
+    raise UsageError(f"there is no comparison {quoted(id)}{suggest(id, ids)}")
 
 
 def read_theme(folder: Path, files: Files, log: Log) -> dict[str, bytes]:
@@ -78,7 +95,8 @@ def require_project(root: Path) -> None:
 
 
 def read_site(files: Files, log: Log) -> SiteConfig:
-    if files.exists(path := files.root / "content" / "site.toml"):
+    path = files.root / "content" / "site.toml"
+    if files.exists(path):
         with log.catch():
             return validate(SiteConfig, files.toml(path), files.name(path))
     return SiteConfig()

@@ -11,7 +11,7 @@ from kcdb_site_gen.model.settings import WITHOUT_UNIT
 from kcdb_site_gen.model.units import is_unit
 
 _CURLY = str.maketrans("“”„«»‘’‚″\xa0−", '"""""\'\'\'" -')
-_ASSIGNMENT = re.compile(r"""\s*((?:"[^"]*"|[^=:"])+?)\s*([=:]=?)\s*(.*?)\s*""")
+_ASSIGNMENT = re.compile(r"""\s*(?P<key>(?:"[^"]*"|[^=:"])+?)\s*[=:]=?\s*(?P<value>.*?)\s*""")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _WORDS = {"true": "true", "yes": "true", "false": "false", "no": "false"}
 _ITEM = re.compile(r"""(?:"[^"]*"|'[^']*'|[^,])+""")
@@ -43,63 +43,87 @@ def _is_valid(line: str) -> bool:
 
 
 def _text(words: str) -> str:
-    if "\\" not in words:
-        return json.dumps(words, ensure_ascii=False)
-    return f"'{words}'" if "'" not in words else json.dumps(words, ensure_ascii=False)
+    """The words in quotation marks: single ones where a backslash would otherwise need doubling."""
+    if "\\" in words and "'" not in words:
+        return f"'{words}'"
+    return json.dumps(words, ensure_ascii=False)
 
 
 def _key(key: str) -> str:
     return key if _is_valid(f"{key} = 1") else _text(key.strip("\"'"))
 
 
+def _list_or_table(value: str, depth: int) -> str:
+    """The valid form of a value in brackets or braces."""
+    inside = re.sub(r"(?<== )(\d+),(?=\d)", r"\1.", value[1:-1])  # a decimal comma parts no items
+    items = [item.strip() for item in _ITEM.findall(inside) if item.strip()]
+    if value.startswith("["):
+        return f"[{', '.join(_value(item, depth + 1) for item in items)}]"
+    assignments = []
+    for item in items:
+        match = _ASSIGNMENT.fullmatch(item)
+        if not match:
+            return value
+        assignments.append(f"{_key(match['key'])} = {_value(match['value'], depth + 1)}")
+    return f"{{ {', '.join(assignments)} }}"
+
+
+def _number(typed: str) -> str:
+    """The number with a decimal point that has digits on both sides, and with no zeros in front."""
+    number = typed.replace(",", ".")
+    number = re.sub(r"(?<!\d)\.", "0.", number)
+    number = re.sub(r"^([-+]?)0*(?=\d)", r"\1", number)
+    return re.sub(r"\.(?!\d)", ".0", number)
+
+
 def _value(value: str, depth: int = 0) -> str:
-    """What was most likely meant."""
+    """The valid TOML that a value was most likely meant to be."""
     if "\\" not in value and _is_valid(f"x = {value}"):
         return value
     if value[:1] + value[-1:] in ("[]", "{}") and depth < 5:
-        items = [item.strip() for item in _ITEM.findall(re.sub(r"(?<== )(\d+),(?=\d)", r"\1.", value[1:-1]))]
-        if value[0] == "[":
-            return f"[{', '.join(_value(item, depth + 1) for item in items if item)}]"
-        pairs = [match for item in items if (match := _ASSIGNMENT.fullmatch(item))]
-        if len(pairs) != len(list(filter(None, items))):
-            return value
-        return f"{{ {', '.join(f'{_key(pair[1])} = {_value(pair[3], depth + 1)}' for pair in pairs)} }}"
+        return _list_or_table(value, depth)
     if value.lower() in _WORDS:
         return _WORDS[value.lower()]
     if re.fullmatch(r"0\d+", value):
         return _text(value)
-    if _NUMBER.fullmatch(number := re.sub(r"(?<=\d)\s(?=\d{3})", "", value)):
-        number = re.sub(r"^([-+]?)0*(?=\d)", r"\1", re.sub(r"(?<!\d)\.", "0.", number.replace(",", ".")))
-        return re.sub(r"\.(?!\d)", ".0", number)
+    ungrouped = re.sub(r"(?<=\d)\s(?=\d{3})", "", value)
+    if _NUMBER.fullmatch(ungrouped):
+        return _number(ungrouped)
     if date := re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", value):
         return f"{date[3]}-{date[2]:0>2}-{date[1]:0>2}"
     return value if value[:1] in "[{" else _text(re.sub(r"""^["']|["']$""", "", value))
 
 
 def _corrections(line: str) -> Iterator[str]:
+    """The lines that a faulty line may have been meant to be."""
     straight = line.translate(_CURLY)
     if header := re.fullmatch(r"(\[+)\s*(\w+)(?:\.(.+?))?\s*\]*", straight):
-        yield header[1] + header[2] + (f".{_key(header[3])}" if header[3] else "") + "]" * len(header[1])
-    elif match := _ASSIGNMENT.fullmatch(straight):
-        value = match[3] if _is_valid(f"x = {match[3]}") else re.sub(r"""\s+#[^"']*$|[;,]$""", "", match[3])
+        brackets, table, inner = header.groups()
+        name = f"{table}.{_key(inner)}" if inner else table
+        yield brackets + name + "]" * len(brackets)
+    elif assignment := _ASSIGNMENT.fullmatch(straight):
+        key, value = _key(assignment["key"]), assignment["value"]
+        if not _is_valid(f"x = {value}"):
+            value = re.sub(r"""\s+#[^"']*$|[;,]$""", "", value)
         if value:
-            yield f"{_key(match[1])} = {_value(value)}"
+            yield f"{key} = {_value(value)}"
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):  # the comma may part thousands
-            yield f"{_key(match[1])} = {value.replace(',', '')}"
+            yield f"{key} = {value.replace(',', '')}"
 
 
 def _explained(line: str, cause: str) -> str:
-    """`cause` is the parser's own."""
+    """What is wrong with a line, and what to write. `cause` is the parser's own message."""
     if re.search("overwrite|twice|mutate", cause):
         what = "table" if line.startswith("[") else "key"
         return f"this {what} is given twice; keep one, and move what it needs to it"
-    bare = re.sub(r"""\s+#[^"']*$""", "", line)
-    if (figure := _FIGURE.search(bare)) and is_unit(figure[1].strip()):
+    without_comment = re.sub(r"""\s+#[^"']*$""", "", line)
+    figure = _FIGURE.search(without_comment)
+    if figure and is_unit(figure[1].strip()):
         return WITHOUT_UNIT
-    found = [better for better in _corrections(line) if better != line and _is_valid(better)]
-    if found:
-        reason = next(reason for pattern, reason in _REASONS if re.search(pattern, bare))
-        return f"{reason}; write\n    " + "\n  or\n    ".join(found)
+    corrections = [better for better in _corrections(line) if better != line and _is_valid(better)]
+    if corrections:
+        reason = next(reason for pattern, reason in _REASONS if re.search(pattern, without_comment))
+        return f"{reason}; write\n    " + "\n  or\n    ".join(corrections)
     if line.endswith("="):
         return "the value is missing; give one after =, or delete the line"
     if "=" not in line and re.search("statement|'='", cause):
@@ -111,10 +135,10 @@ def parse(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        found = re.fullmatch(r"(?s)(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error))
-        if not found:
+        where = re.fullmatch(r"(?s)(?P<cause>.*) \(at (?:line (?P<line>\d+), column \d+|end of document)\)", str(error))
+        if not where:
             raise ContentError(f"not valid TOML: {error}", name) from None
         lines = text.rstrip().split("\n")
-        number = min(int(found[2] or len(lines)), len(lines))
+        number = min(int(where["line"] or len(lines)), len(lines))
         line = "".join(c if c.isprintable() else " " for c in lines[number - 1]).strip()[:300]
-        raise ContentError(f"not valid TOML: {error}\n    {line}\n  {_explained(line, found[1])}", name) from None
+        raise ContentError(f"not valid TOML: {error}\n    {line}\n  {_explained(line, where['cause'])}", name) from None

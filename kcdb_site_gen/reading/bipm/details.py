@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from pylatexenc.latex2text import LatexNodes2Text
@@ -12,9 +13,19 @@ from kcdb_site_gen.reading.bipm import dsi
 from kcdb_site_gen.reading.bipm.units import symbol
 
 Field = Callable[[Element], str]
+"""Gives the Markdown of one cell, from the element of its row."""
+
+
+class _TableOfDetails(NamedTuple):
+    title: str
+    tag: str
+    """The tag of the elements that each make a row."""
+    fields: dict[str, Field]
+    note: str = ""
 
 
 def _prose(text: str) -> str:
+    """Markdown that shows a text, which may be in LaTeX."""
     if re.search(r"[\\${~]", text):
         latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", re.sub(r"\\cite\{([^}]*)\}", r"[\1]", text))
         try:
@@ -29,13 +40,13 @@ def _text(*paths: str) -> Field:
 
 
 def _quantity(path: str, concise: bool = True) -> Field:
-    """The files give these uncertainties as the digits in brackets, whatever D-SI says."""
+    """A quantity with its unit. The files give its uncertainty as the digits in brackets, whatever D-SI says."""
 
     def field(element: Element) -> str:
-        found = element.find(path)
-        value, u = dsi.text(found, ".//value"), dsi.uncertainty_text(found)
+        quantity = element.find(path)
+        value, u = dsi.text(quantity, ".//value"), dsi.uncertainty_text(quantity)
         digits = f"({u})" if u and concise else ""
-        return _prose(f"{value}{digits} {symbol(dsi.text(found, './/unit'))}".strip()) if value else ""
+        return _prose(f"{value}{digits} {symbol(dsi.text(quantity, './/unit'))}".strip()) if value else ""
 
     return field
 
@@ -43,18 +54,18 @@ def _quantity(path: str, concise: bool = True) -> Field:
 def _substances(tag: str) -> Field:
     def field(element: Element) -> str:
         amount = _quantity(f"{tag}concentration")
-        found = ([_text("smiles")(e), amount(e)] for e in element.iter(tag))
-        return "; ".join(": ".join(filter(None, parts)) for parts in found if any(parts))
+        substances = ([_text("smiles")(substance), amount(substance)] for substance in element.iter(tag))
+        return "; ".join(": ".join(filter(None, parts)) for parts in substances if any(parts))
 
     return field
 
 
-_TABLES: dict[str, tuple[str, str, str, dict[str, Field]]] = {
-    "standardization": (
-        "Standardization methods",
-        "The type A and B uncertainties are relative standard uncertainties of the activity.",
-        "measurement",
-        {
+_TABLES = {
+    "standardization": _TableOfDetails(
+        title="Standardization methods",
+        note="The type A and B uncertainties are relative standard uncertainties of the activity.",
+        tag="measurement",
+        fields={
             "Method": _text("methodid"),
             "Description": _text("description"),
             "Half-life": _quantity("halflife"),
@@ -66,11 +77,11 @@ _TABLES: dict[str, tuple[str, str, str, dict[str, Field]]] = {
             "Comments": _text("comments"),
         },
     ),
-    "solutions": (
-        "Solutions",
-        "Substances are written in SMILES notation.",
-        "radioactivesolution",
-        {
+    "solutions": _TableOfDetails(
+        title="Solutions",
+        note="Substances are written in SMILES notation.",
+        tag="radioactivesolution",
+        fields={
             "Mass": _quantity("mass"),
             "Density": _quantity("density"),
             "Solvent": _substances("solvant"),
@@ -78,11 +89,10 @@ _TABLES: dict[str, tuple[str, str, str, dict[str, Field]]] = {
             "Impurities": _text("impurities"),
         },
     ),
-    "sir": (
-        "Measurements in the SIR",
-        "",
-        "bipmmeasurement",
-        {
+    "sir": _TableOfDetails(
+        title="Measurements in the SIR",
+        tag="bipmmeasurement",
+        fields={
             "Radium source": _text("referencesource"),
             "Relative uncertainty from the SIR": _text(
                 ".//relstduncertfromsir", ".//relativestandarduncertaintyfromsir"
@@ -95,14 +105,18 @@ _TABLES: dict[str, tuple[str, str, str, dict[str, Field]]] = {
 def tables(submissions: Sequence[tuple[Row, Element]]) -> tuple[list[dict[str, str]], dict[str, list[list[str]]]]:
     """The `details` entries of comparison.toml, and the tables that they name."""
     entries, files = [], {}
-    for name, (title, note, tag, fields) in _TABLES.items():
-        rows = [
-            [row.lab, row.date.text if row.date else "", *cells]
-            for row, submission in submissions
-            for element in submission.iter(tag)
-            if any(cells := [field(element) for field in fields.values()])
-        ]
-        if rows:
-            entries.append({"name": name, "title": title, "file": f"{name}.csv"} | ({"note": note} if note else {}))
-            files[f"{name}.csv"] = [["lab", "date", *fields], *rows]
+    for name, table in _TABLES.items():
+        rows = []
+        for result, submission in submissions:
+            for element in submission.iter(table.tag):
+                cells = [field(element) for field in table.fields.values()]
+                if any(cells):
+                    rows.append([result.lab, result.date.text if result.date else "", *cells])
+        if not rows:
+            continue
+        entry = {"name": name, "title": table.title, "file": f"{name}.csv"}
+        if table.note:
+            entry["note"] = table.note
+        entries.append(entry)
+        files[entry["file"]] = [["lab", "date", *table.fields], *rows]
     return entries, files

@@ -39,12 +39,16 @@ def parse(source: Source) -> Element:
 
 def text(element: Element | None, *paths: str) -> str:
     """The text at the first of the paths that has any."""
-    found = (element.findtext(path) for path in paths) if element is not None else ()
-    return next((" ".join(t.split()) for t in found if t and t.strip()), "")
+    if element is None:
+        return ""
+    texts = (" ".join(element.findtext(path, "").split()) for path in paths)
+    return next(filter(None, texts), "")
 
 
 @dataclass(frozen=True)
 class Real:
+    """A real quantity of D-SI. Its uncertainty is expanded by k."""
+
     value: Decimal
     unit: str
     uncertainty: Decimal
@@ -56,12 +60,12 @@ def uncertainty_text(element: Element | None) -> str:
 
 
 def real(element: Element | None) -> Real:
-    """Raises ContentError unless there is a value and a positive uncertainty with its coverage factor."""
+    """The quantity in an element. It needs a value, and a positive uncertainty with its coverage factor."""
     value = numbers.plain(text(element, ".//value") or "nothing", ".", strict=True, wanted="a value")
     uncertainty = numbers.plain(uncertainty_text(element) or "nothing", ".", strict=True, wanted="an uncertainty")
     k = Decimal(1)
     if not text(element, ".//valuestandardmu") and text(element, ".//valueexpandedmu", ".//uncertainty"):
-        k = numbers.plain(text(element, ".//coveragefactor") or "nothing", ".", True, "a coverage factor")
+        k = numbers.plain(text(element, ".//coveragefactor") or "nothing", ".", strict=True, wanted="a coverage factor")
     if uncertainty <= 0 or k <= 0:
         raise ContentError("its uncertainty or coverage factor is not positive")
     return Real(value, symbol(text(element, ".//unit")), uncertainty, k)

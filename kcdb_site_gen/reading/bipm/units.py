@@ -22,6 +22,8 @@ _UNITS = {
     "naturalunittime": "ħ/(mₑ c₀²)", "atomicunittime": "ħ/Eₕ",
 }  # fmt: skip
 _IDENTIFIER = re.compile(r"\\([^\W\d]+)(?:\{([^}]*)\})?")
+_NO_SPACE = "\b"
+"""Stands before a part that joins the symbol before it, until the space between them is taken out."""
 
 
 def unknown(unit: str) -> list[str]:
@@ -36,9 +38,12 @@ def symbol(unit: str) -> str:
     def written(match: re.Match[str]) -> str:
         name, exponent = match[1].lower(), (match[2] or "").strip().removeprefix("+")
         if name == "tothe":
-            return "\b" + (raised(exponent) if re.fullmatch(r"-?\d+", exponent) else f"^({exponent})") + " "
-        return "\b/" if name == "per" else _PREFIXES.get(name) or _UNITS.get(name, match[1]) + " "
+            power = raised(exponent) if re.fullmatch(r"-?\d+", exponent) else f"^({exponent})"
+            return f"{_NO_SPACE}{power} "
+        if name == "per":
+            return f"{_NO_SPACE}/"
+        return _PREFIXES.get(name) or _UNITS.get(name, match[1]) + " "
 
-    text = re.sub(" *\b", "", _IDENTIFIER.sub(written, re.sub(r"\s+(?=\\)", "", unit)))
+    text = re.sub(f" *{_NO_SPACE}", "", _IDENTIFIER.sub(written, re.sub(r"\s+(?=\\)", "", unit)))
     text = re.sub(r"/(\S+(?: \S+)+)", r"/(\1)", " ".join(text.split()))
-    return "1" * text.startswith("/") + text
+    return f"1{text}" if text.startswith("/") else text
