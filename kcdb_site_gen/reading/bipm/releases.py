@@ -11,11 +11,11 @@ from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.bipm import dsi
-from kcdb_site_gen.reading.tables.fields import laboratory_name
+from kcdb_site_gen.reading.cells import laboratory_name
 
 
 def _unit_that_fits(kcrv: dsi.Real, unit: str, typical: Decimal) -> str:
-    """The file's label is sometimes empty or wrong. A factor of 1000 from the results shows which."""
+    """The unit that brings a reference value near the typical result. The file's own is sometimes empty or wrong."""
     for candidate in (kcrv.unit, unit, "Bq", "kBq", "MBq", "GBq"):
         power = power_between(candidate, unit) if candidate else None
         if power is not None and abs(kcrv.value.scaleb(power) - typical) < abs(typical) / 2:
@@ -25,61 +25,67 @@ def _unit_that_fits(kcrv: dsi.Real, unit: str, typical: Decimal) -> str:
     return kcrv.unit
 
 
-def _degrees(element: Element, release: dict[str, Any], unit: str, label: str, source: Source) -> None:
+def _add_degrees(element: Element, release: dict[str, Any], unit: str, label: str, source: Source) -> None:
     degrees: dict[str, list[str]] = {}
     for entry in element.iter("degreeofequivalence"):
         lab = dsi.text(entry, "laboratory/acronym")
         try:
             figure = dsi.real(entry)
-            own = figure.unit or release.get("degrees_unit") or release.get("unit", unit)
-            if power_between(own, unit) is None:
-                raise ContentError(f"its unit is {quoted(own)}")
+            written_unit = figure.unit or release.get("degrees_unit") or release.get("unit", unit)
+            if power_between(written_unit, unit) is None:
+                raise ContentError(f"its unit is {quoted(written_unit)}")
             if laboratory_name(lab) in degrees:
                 raise ContentError("it is the laboratory's second in this release")
         except ContentError as error:
             source.warn(f"{label}: a degree of equivalence of {lab} is skipped: {error}")
             continue
         if not figure.unit:
-            source.warn(f"{label}: the degree of equivalence of {lab} has no unit; it is taken as {own}")
+            source.warn(f"{label}: the degree of equivalence of {lab} has no unit; it is taken as {written_unit}")
         U = figure.uncertainty
         if figure.k != 2:
             source.warn(f"{label}: the uncertainty of {lab} has k = {figure.k}; it is converted to k = 2")
             U = U * 2 / figure.k
-        power = power_between(own, release.setdefault("degrees_unit", own)) or 0
+        power = power_between(written_unit, release.setdefault("degrees_unit", written_unit)) or 0
         degrees[laboratory_name(lab)] = [f"{figure.value.scaleb(power):f}", f"{U.scaleb(power):f}"]
     if degrees:
         release["degrees"] = degrees
 
 
+def _add_reference(kcrv: dsi.Real, release: dict[str, Any], unit: str, label: str, source: Source) -> None:
+    release["unit"] = unit
+    release["reference"] = [f"{kcrv.value:f}", f"{kcrv.uncertainty / kcrv.k:f}"]
+    if unit != kcrv.unit:
+        fault = f"is labelled {kcrv.unit}" if kcrv.unit else "has no unit"
+        source.warn(f"{label}: the reference value {fault}; by the results it is in {unit}")
+
+
+def _release(element: Element, number: int, unit: str, typical: Decimal, source: Source) -> dict[str, Any]:
+    year, doi = dsi.text(element, "year"), dsi.text(element, "doi")
+    label = f"release {year or number}"
+    release: dict[str, Any] = {}
+    if re.fullmatch("(19|20)[0-9]{2}", year):
+        release["year"] = int(year)
+    else:
+        source.warn(f"{label} has no usable year")
+    if doi_in(doi):
+        release["doi"] = doi_in(doi)
+    elif doi:
+        source.warn(f"{label}: {quoted(doi)} is not a DOI, and is skipped")
+    if element.find("kcrv") is None:
+        source.warn(f"{label} has no reference value, so the history leaves it out")
+    else:
+        try:
+            kcrv = dsi.real(element.find("kcrv"))
+            _add_reference(kcrv, release, _unit_that_fits(kcrv, unit, typical), label, source)
+        except ContentError as error:
+            source.warn(f"{label}: the reference value is skipped: {error}")
+    _add_degrees(element, release, unit, label, source)
+    return release
+
+
 def read(root: Element, unit: str, typical: Decimal, source: Source) -> list[dict[str, Any]]:
-    releases = []
-    for number, element in enumerate(root.iter("release"), 1):
-        year = dsi.text(element, "year")
-        label = f"release {year or number}"
-        release: dict[str, Any] = {}
-        if re.fullmatch("(19|20)[0-9]{2}", year):
-            release["year"] = int(year)
-        else:
-            source.warn(f"{label} has no usable year")
-        if doi := doi_in(dsi.text(element, "doi")):
-            release["doi"] = doi
-        elif dsi.text(element, "doi"):
-            source.warn(f"{label}: {quoted(dsi.text(element, 'doi'))} is not a DOI, and is skipped")
-        if element.find("kcrv") is None:
-            source.warn(f"{label} has no reference value, so the history leaves it out")
-        else:
-            try:
-                kcrv = dsi.real(element.find("kcrv"))
-                release["unit"] = _unit_that_fits(kcrv, unit, typical)
-                release["reference"] = [f"{kcrv.value:f}", f"{kcrv.uncertainty / kcrv.k:f}"]
-                if release["unit"] != kcrv.unit:
-                    found = f"is labelled {kcrv.unit}" if kcrv.unit else "has no unit"
-                    source.warn(f"{label}: the reference value {found}; by the results it is in {release['unit']}")
-            except ContentError as error:
-                source.warn(f"{label}: the reference value is skipped: {error}")
-        _degrees(element, release, unit, label, source)
-        releases.append(release)
-    return releases
+    """The entries [[releases]] of comparison.toml. `typical` is a result in the middle of the others, in `unit`."""
+    return [_release(element, number, unit, typical, source) for number, element in enumerate(root.iter("release"), 1)]
 
 
 def citations(root: Element) -> list[dict[str, str]]:
