@@ -12,6 +12,7 @@ from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.reading.workbooks.worksheet import Worksheet
 
 T = TypeVar("T")
+_MANIFEST = "META-INF/manifest.xml"
 _NOT_READ = {
     "xl/workbook.bin": "a binary workbook (xlsb) is not read; save it as xlsx",
     "word/document.xml": "this is a Word document; copy its table into a workbook",
@@ -24,7 +25,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _worksheets(data: bytes) -> Iterator[Worksheet]:
-    """Each format's library is imported only when needed."""
+    """The sheets of a workbook in any format. Each format's library is imported only when it is needed."""
     if not data.startswith(b"PK"):
         from kcdb_site_gen.reading.workbooks import xls
 
@@ -35,12 +36,13 @@ def _worksheets(data: bytes) -> Iterator[Worksheet]:
     # zipfile never gives more than the size that an entry declares.
     if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
         raise ContentError(f"unpacked, the workbook is over the limit of {limits.UNPACKED_BYTES // 10**6} MB")
-    if cause := next((cause for name, cause in _NOT_READ.items() if name in names), None):
-        raise ContentError(cause)
+    for name, cause in _NOT_READ.items():
+        if name in names:
+            raise ContentError(cause)
     if "content.xml" in names:
         from kcdb_site_gen.reading.workbooks import ods
 
-        if b"encryption-data" in b"".join(archive.read(name) for name in names if name == "META-INF/manifest.xml"):
+        if _MANIFEST in names and b"encryption-data" in archive.read(_MANIFEST):
             raise ContentError("the workbook has a password; save a copy without one")
         yield from ods.worksheets(archive)
     elif "[Content_Types].xml" in names:
@@ -52,7 +54,7 @@ def _worksheets(data: bytes) -> Iterator[Worksheet]:
 
 
 def _guarded(items: Iterator[T], name: str) -> Iterator[T]:
-    """The libraries raise whatever a damaged file leads them to, and warn of features that we ignore."""
+    """The items, with any failure as a ContentError. The libraries raise whatever a damaged file leads them to."""
     while True:
         try:
             with warnings.catch_warnings(action="ignore"):

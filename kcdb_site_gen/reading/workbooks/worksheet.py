@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from kcdb_site_gen.reading.cells import Line, marked
+from kcdb_site_gen.reading.cells import Line, Native, at, marked
 
 HIDDEN_ROW = "is in a hidden row"
 HIDDEN_COLUMN = "is in a hidden column"
 STRUCK = "is struck out"
 _COVERED = "lies hidden under a merged cell"
+DAYS_FROM_1900_TO_1904 = 1462
+"""Old workbooks from a Mac count their days from 1904."""
 
 
 class Worksheet(NamedTuple):
@@ -18,7 +20,7 @@ class Worksheet(NamedTuple):
 
 
 class Merge(NamedTuple):
-    """Rows count from 1 and columns from 0. The last of each is included."""
+    """The extent of a merged cell. Rows count from 1 and columns from 0, and the last of each is included."""
 
     top: int
     bottom: int
@@ -27,23 +29,54 @@ class Merge(NamedTuple):
 
 
 class TextRun(NamedTuple):
+    """A part of a cell's text that has one font."""
+
     text: str
     raised: bool
     struck: bool
 
 
 def joined(runs: Iterable[TextRun]) -> str:
-    """A raised footnote mark must not become a digit, so it gets a caret."""
-    text, raised, struck = "", False, False
-    for run in (run for run in runs if run.text):
-        text += "^" * (run.raised and not raised and bool(run.text.strip())) + run.text
-        raised, struck = run.raised and bool(run.text.strip()), struck or (run.struck and bool(run.text.strip()))
-    return marked(text, unseen=STRUCK) if struck else text
+    """The text of a cell with several fonts. A raised footnote mark must not become a digit, so it gets a caret."""
+    text, was_raised, is_struck = "", False, False
+    for run in runs:
+        if not run.text:
+            continue
+        is_visible = bool(run.text.strip())
+        is_raised = run.raised and is_visible
+        if is_raised and not was_raised:
+            text += "^"
+        text += run.text
+        was_raised = is_raised
+        is_struck = is_struck or (run.struck and is_visible)
+    return marked(text, unseen=STRUCK) if is_struck else text
 
 
 def with_visibility(cell: str, hidden_row: bool, hidden_column: bool, struck: bool) -> str:
-    why = HIDDEN_ROW if hidden_row else HIDDEN_COLUMN if hidden_column else STRUCK if struck else ""
-    return marked(cell, unseen=why) if why and cell else cell
+    """The cell, marked with the reason why a reader of the sheet would not count it, if there is one."""
+    if cell and hidden_row:
+        return marked(cell, unseen=HIDDEN_ROW)
+    if cell and hidden_column:
+        return marked(cell, unseen=HIDDEN_COLUMN)
+    if cell and struck:
+        return marked(cell, unseen=STRUCK)
+    return cell
+
+
+def with_date_offset(cell: str, days: int) -> str:
+    """A number may be a date that has lost its format, and then needs the workbook's first day."""
+    return marked(cell, date_offset=days) if days and isinstance(cell, Native) else cell
+
+
+def _fill(cells: list[str], merge: Merge, text: str) -> None:
+    """Put a merged cell's text into one of its rows, and mark the cells that it covers there."""
+    if text:
+        cells += [""] * (merge.left + 1 - len(cells))
+    for index in range(merge.left, min(merge.right + 1, len(cells))):
+        if index == merge.left:
+            cells[index] = text
+        elif cells[index]:
+            cells[index] = marked(cells[index], unseen=_COVERED)
 
 
 def unmerged(lines: Iterable[Line], merges: Iterable[Merge]) -> Iterator[Line]:
@@ -54,11 +87,12 @@ def unmerged(lines: Iterable[Line], merges: Iterable[Merge]) -> Iterator[Line]:
         current = [(merge, text) for merge, text in current if merge.bottom >= number]
         while waiting and waiting[-1].top <= number:
             merge = waiting.pop()
-            text = cells[merge.left] if merge.top == number and merge.left < len(cells) else ""
+            text = at(cells, merge.left) if merge.top == number else ""
+            if text:
+                text = marked(text, span=merge.right - merge.left + 1)
             if merge.bottom >= number:
-                current.append((merge, text and marked(text, span=merge.right - merge.left + 1)))
-        for merge, text in current if any(cells) else ():
-            cells += [""] * (merge.left + 1 - len(cells) if text else 0)
-            for index in range(merge.left, min(merge.right + 1, len(cells))):
-                cells[index] = text if index == merge.left else cells[index] and marked(cells[index], unseen=_COVERED)
+                current.append((merge, text))
+        if any(cells):
+            for merge, text in current:
+                _fill(cells, merge, text)
         yield number, cells

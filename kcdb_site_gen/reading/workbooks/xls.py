@@ -11,7 +11,16 @@ from xlrd.compdoc import CompDoc
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.reading.cells import UNCALCULATED, Line
 from kcdb_site_gen.reading.workbooks.formats import as_cell
-from kcdb_site_gen.reading.workbooks.worksheet import Merge, TextRun, Worksheet, joined, unmerged, with_visibility
+from kcdb_site_gen.reading.workbooks.worksheet import (
+    DAYS_FROM_1900_TO_1904,
+    Merge,
+    TextRun,
+    Worksheet,
+    joined,
+    unmerged,
+    with_date_offset,
+    with_visibility,
+)
 
 _FORMULA, _FILE_PASS, _BOUND_SHEET, _MUL_BLANK, _RECALC_ID, _BOF = 0x06, 0x2F, 0x85, 0xBE, 0x1C1, 0x809
 _PASSWORD = "the workbook has a password; save a copy without one"
@@ -48,42 +57,56 @@ def _survey(stream: bytearray) -> list[set[tuple[int, int]]]:
         elif kind == _FORMULA:
             row, column, _, result = struct.unpack_from("<HHH8s", stream, position + 4)
             current.add((row, column))
-            calculated |= any(result) and not (result[0] == 3 and result[6:] == b"\xff\xff")
-        calculated |= kind == _RECALC_ID
+            is_empty_text = result[0] == 3 and result[6:] == b"\xff\xff"
+            if any(result) and not is_empty_text:
+                calculated = True
+        elif kind == _RECALC_ID:
+            calculated = True
         position += 4 + length
     return [set() if calculated else formulas for formulas in sheets.values()]
 
 
+def _rich_text(book: Any, text: str, first_font: int, changes: list[tuple[int, int]]) -> str:
+    """The text of a cell whose font changes. Each change has its position in the text and the new font."""
+    starts, fonts = zip((0, first_font), *changes, strict=True)
+    runs = []
+    for start, end, index in zip(starts, [*starts[1:], None], fonts, strict=True):
+        font = book.font_list[index]
+        runs.append(TextRun(text[start:end], raised=font.escapement == 1, struck=font.struck_out))
+    return joined(runs)
+
+
+def _plain_text(book: Any, cell: Any) -> str:
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code[cell.value])
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return as_cell(bool(cell.value))
+    code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+    return with_date_offset(as_cell(cell.value, code), DAYS_FROM_1900_TO_1904 if book.datemode else 0)
+
+
 def _lines(book: Any, sheet: Any, uncalculated: set[tuple[int, int]]) -> Iterator[Line]:
-    def text(row: int, column: int) -> str:
+    def cell_at(row: int, column: int) -> str:
         cell = sheet.cell(row, column)
         if cell.value == "" and (row, column) not in uncalculated:
             return ""
-        style = book.xf_list[cell.xf_index]
-        struck = bool(book.font_list[style.font_index].struck_out)
+        font = book.xf_list[cell.xf_index].font_index
+        struck = bool(book.font_list[font].struck_out)
         if (row, column) in uncalculated:
-            found: str = UNCALCULATED
-        elif runs := sheet.rich_text_runlist_map.get((row, column)):
-            starts, fonts = zip((0, style.font_index), *runs, strict=True)
-            pieces = zip(starts, [*starts[1:], None], (book.font_list[index] for index in fonts), strict=True)
-            found, struck = (
-                joined(TextRun(cell.value[a:b], f.escapement == 1, f.struck_out) for a, b, f in pieces),
-                False,
-            )
-        elif cell.ctype == xlrd.XL_CELL_DATE:
-            found = as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
-        elif cell.ctype == xlrd.XL_CELL_ERROR:
-            found = xlrd.error_text_from_code[cell.value]
-        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            found = as_cell(bool(cell.value))
+            text: str = UNCALCULATED
+        elif changes := sheet.rich_text_runlist_map.get((row, column)):
+            text, struck = _rich_text(book, cell.value, font, changes), False
         else:
-            found = as_cell(cell.value, book.format_map[style.format_key].format_str or "")
-        across, down = sheet.rowinfo_map.get(row), sheet.colinfo_map.get(column)
-        hidden_row = bool(across and (across.hidden or not across.height))
-        return with_visibility(found, hidden_row, bool(down and (down.hidden or not down.width)), struck)
+            text = _plain_text(book, cell)
+        row_info, column_info = sheet.rowinfo_map.get(row), sheet.colinfo_map.get(column)
+        hidden_row = bool(row_info and (row_info.hidden or not row_info.height))
+        hidden_column = bool(column_info and (column_info.hidden or not column_info.width))
+        return with_visibility(text, hidden_row, hidden_column, struck)
 
     for row in range(sheet.nrows):
-        yield row + 1, [text(row, column) for column in range(sheet.row_len(row))]
+        yield row + 1, [cell_at(row, column) for column in range(sheet.row_len(row))]
 
 
 def worksheets(data: bytes) -> Iterator[Worksheet]:

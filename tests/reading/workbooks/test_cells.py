@@ -67,7 +67,7 @@ def test_a_number_as_a_name(code, name):
 @pytest.mark.parametrize(
     ("value", "u"),
     [
-        (Cell(10_000, thousands=True), 0.2),
+        (Cell(10_000, thousands=True), Cell(0.2, after=" g")),
         (Cell(10, after=" kg", thousands=True), Cell(200, before="±", after=" mg")),
         (10, Cell(2, after=" %")),
         (10, Cell(20_000, after=" ppm")),
@@ -188,3 +188,16 @@ def test_a_cell_without_the_unit_that_its_neighbours_show(write):
 
     assert "Q has no unit and is taken to be in g, but other rows are in %" in warnings(" %")
     assert warnings(" g") == ""
+
+
+def test_named_styles_that_the_file_does_not_define():
+    book = edited(xlsx({"S": [HEAD, ROW]}), rb"<cellStyleXfs.*</cellStyleXfs>", b"")
+    assert figures(book) == [("P", 10, 0.2)]
+
+
+def test_a_zero_from_a_formula_is_true_where_another_formula_has_a_result():
+    book = xlsx({"S": [HEAD[:3], ["P", Cell(formula="5-5"), 1], ["Q", Cell(formula="7-5"), 1]]})
+    assert figures(edited(book, rb"7-5</f><v>0", b"7-5</f><v>2")) == [("P", 0, 1), ("Q", 2, 1)]
+    book = ods({"S": [HEAD[:3], ["P", Cell(formula="0"), 1], ["Q", Cell(formula="2"), 1]]})
+    book = edited(book, rb'formula="of:=(\d)"', rb'\g<0> office:value-type="float" office:value="\1"')
+    assert figures(book) == [("P", 0, 1), ("Q", 2, 1)]
