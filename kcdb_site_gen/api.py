@@ -9,6 +9,7 @@ from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
 from kcdb_site_gen.model.charts import Subject
+from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.problems import Log as _Log
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import altair
 
 __all__ = [
+    "Column",
     "ContentError",
     "Context",
     "Document",

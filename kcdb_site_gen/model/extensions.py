@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.site import Laboratory
@@ -25,9 +26,11 @@ class Source:
     options: TableOptions = field(default_factory=TableOptions)
     log: Log = field(default_factory=Log)
     point_units: Mapping[object, str] = field(default_factory=dict)
-    """By `point_key`, for the points that are wanted in another unit than `unit`."""
+    """The units of the points that are wanted in another unit than `unit`, by `point_key`."""
     needs: frozenset[str] = frozenset()
     """The optional columns that the comparison uses, in which a bad cell is therefore an error."""
+    columns: tuple[Column, ...] = ()
+    """The declared columns that the comparison uses: those of its estimator, its plugins and `[artefacts]`."""
 
     def warn(self, message: str, code: str = "", remedy: str = "") -> None:
         """Say that a figure is probably wrong. This fails a strict run."""
@@ -60,8 +63,12 @@ class Imported:
 
 @dataclass(frozen=True)
 class Reader:
+    """A format of files that hold results."""
+
     suffixes: tuple[str, ...]
     read: Callable[[Source], Imported]
+    claims: Callable[[Source], bool] | None = None
+    """Tells by its content whether a file is of this format. Without it, every file with such a suffix is."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,8 @@ class Export:
     name: str
     write: Callable[[Any], Mapping[str, Content]]
     on_site: bool = True
+    by_default: bool = True
+    """Whether `export` writes it when no format is named."""
 
 
 @dataclass(frozen=True)
