@@ -11,11 +11,14 @@ from kcdb_site_gen.model.artefact_settings import ArtefactSettings
 from kcdb_site_gen.model.linear import Key, LinearForm
 from kcdb_site_gen.model.problems import count
 from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.model.units import exact
 
 P_LIMIT = 0.05
 
 
 class Measured(NamedTuple):
+    """A value with its standard uncertainty."""
+
     value: float
     u: float
 
@@ -33,7 +36,7 @@ class ChiSquared(NamedTuple):
 
     @property
     def text(self) -> str:
-        """Between quantities that have no uncertainty, its size means nothing."""
+        """The test in words. A huge chi-squared comes of quantities without uncertainty, and its size means nothing."""
         size = f"= {fixed(self.chi2, 2)}" if self.chi2 < 1e6 else "> 1000000"
         return f"chi-squared {size} with {count(self.dof, 'degree')} of freedom"
 
@@ -58,19 +61,25 @@ class Run:
     misfit: float
     """How far the run lies from the laboratory's others, in standard deviations; zero without others."""
 
+    @property
+    def corrected(self) -> float:
+        return float(self.value + exact(self.correction.value))
+
 
 @dataclass(frozen=True)
 class Artefact:
+    """A travelling standard, as the repeats show it."""
+
     name: str
     """Empty for a table without such a column."""
     runs: tuple[Run, ...]
     date: datetime.date | None
-    """If it drifts: the weighted mean of its dates, to the day."""
+    """The day of its reference value if it drifts: the weighted mean of its dates."""
     drift: Measured | None
-    """In a year."""
+    """The change in a year."""
     steps: tuple[tuple[datetime.date, Measured], ...]
     offset: LinearForm
-    """From the first artefact, each on its date; one that does not drift is taken before its steps."""
+    """Its value less the first artefact's, each on its date. One that does not drift is taken before its steps."""
     course: tuple[tuple[datetime.date, LinearForm], ...]
     """That offset from its first run to its last, with both sides of each step. Empty without whole dates."""
 
@@ -85,6 +94,8 @@ class Circulation:
     settings: ArtefactSettings
     u_shared: bool
     """Whether a column gave some laboratory's covariance."""
+    precise_monitors: bool = False
+    """Whether some monitor row has a smaller u than the measurements that make its laboratory's result."""
 
     @property
     def corrects(self) -> bool:
@@ -111,11 +122,14 @@ class Conversion:
     anchors: tuple[Key, ...]
     """The linking laboratories' results in the comparison that is linked to."""
     parts: tuple[LinearForm, ...]
+    """Each linking laboratory's factor or offset."""
     weights: tuple[float, ...]
     mean: LinearForm
 
 
 class LinkingLab(NamedTuple):
+    """A linking laboratory's factor or offset, and its weight in their mean."""
+
     lab: str
     value: float
     u: float

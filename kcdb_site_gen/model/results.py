@@ -5,12 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Literal
+from itertools import product
+from typing import Any, Literal
 
+from kcdb_site_gen.model.columns import RESERVED_NAMES, Column
 from kcdb_site_gen.model.dates import Date
 from kcdb_site_gen.model.fits import Circulation, Conversion
 from kcdb_site_gen.model.linear import Derivation, Element, Key, measurement_of, pair
-from kcdb_site_gen.model.problems import ContentError, listing, quoted, suggest
+from kcdb_site_gen.model.problems import ContentError, Problem, listing, quoted, suggest
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.units import exact
 
@@ -33,12 +35,28 @@ class Row:
     place: str = ""
     artefact: str = ""
     monitor: bool = False
-    """The run only watches the artefact."""
+    """Whether the measurement only watches the artefact, and is no part of the laboratory's result."""
     u_shared: Decimal | None = None
     """The part of u that is common to the laboratory's measurements."""
     reference_value: Decimal | None = None
-    """Of the laboratory's own artefact, such as a gas cylinder."""
+    """The value of the laboratory's own artefact, such as a gas cylinder."""
     reference_u: Decimal | None = None
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The cells of plugins' and estimators' columns, by name: a Decimal, bool, Date or str, or None if empty."""
+    file: str = ""
+    """The participant's own file, where the results are in several."""
+    as_written: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """The headings and cells that gave its figures, as the file has them."""
+    if_included: tuple[Problem, ...] = ()
+    """Doubts that hold only if the row's result enters the reference value, as when its note says "excluded"."""
+    point_unit: str = ""
+    """The unit in the heading of the points, where the point's name is a bare number."""
+    extra_units: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """By name, the unit of each `number` column that has one, and of the columns that are in its unit."""
+
+    def cell(self, column: str) -> Any:
+        """What the row has in a column, whether that is built in or declared by a plugin."""
+        return getattr(self, column) if column in RESERVED_NAMES else self.extra.get(column)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -57,14 +75,18 @@ class Result:
     method: str = ""
     note: str = ""
     reason: str = ""
-    """Why it does not count, where it does not."""
+    """For the page: why the result does not count, or is not in the reference value."""
     serial: int = 0
     """Tells apart the submissions of one laboratory in one group."""
     rows: tuple[Row, ...] = ()
     slack: tuple[float, float] = (0.0, 0.0)
     """How far the rounding of the printed inputs may have moved the value and u."""
     own_reference: tuple[float, float] | None = None
-    """The reference value of its own artefact, with its uncertainty. `value` and `u` are then of the difference."""
+    """A reference value and its u that the table gives for this result. `value` and `u` are then of the difference."""
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The cells of plugins' and estimators' columns, by name: a float, bool, Date or str, or None if empty."""
+    exclusion: str = ""
+    """The committee's reason, if `[[exclusions]]` takes the result out of the reference value."""
 
     @property
     def key(self) -> Key:
@@ -87,6 +109,18 @@ class Result:
         return f"{self.lab} ({self.date.text})" if self.date else self.lab
 
 
+@dataclass(frozen=True, kw_only=True)
+class KnownReference:
+    """A result's own reference value, where the table gives it."""
+
+    value: Decimal
+    u: Decimal
+    u_shared: float
+    """The part of u that the reference values of all results share."""
+    slack: float
+    """How far the rounding of the printed inputs may have moved the value."""
+
+
 def pair_key(a: Result, b: Result) -> tuple[Key, Key]:
     return (a.key, b.key) if a.key < b.key else (b.key, a.key)
 
@@ -106,22 +140,24 @@ class Inputs:
     circulations: tuple[Circulation, ...] = ()
     conversions: tuple[Conversion, ...] = ()
     foreseen: Mapping[tuple[Element, Element], float] | None = None
-    """V as all the plugins will leave it, for a link that takes its weights from it."""
+    """The measurements' covariances as all the plugins will leave them, for the weights of a link."""
+    columns: tuple[Column, ...] = ()
+    """The columns of plugins and estimators, whose cells each result has in `extra`."""
 
     @cached_property
     def _by_lab(self) -> dict[str, list[Result]]:
-        found: dict[str, list[Result]] = {}
+        by_lab: dict[str, list[Result]] = {}
         for result in self.results:
-            found.setdefault(self.laboratories.current(result.lab), []).append(result)
-        return found
+            by_lab.setdefault(self.laboratories.current(result.lab), []).append(result)
+        return by_lab
 
     def of(self, name: str) -> list[Result]:
         """All results of a laboratory, under any of its acronyms. `NIST@1998` picks by date."""
-        if found := self._by_lab.get(self.laboratories.current(name)):
-            return list(found)
-        lab, _, date = name.rpartition("@")
-        results = self._by_lab.get(self.laboratories.current(lab.strip()), [])
-        return [r for r in results if r.date and date.strip() and r.date.text.startswith(date.strip())]
+        current = self.laboratories.current
+        if current(name) in self._by_lab:
+            return list(self._by_lab[current(name)])
+        lab, _, date = (part.strip() for part in name.rpartition("@"))
+        return [r for r in self._by_lab.get(current(lab), []) if date and r.date and r.date.text.startswith(date)]
 
     def find(self, name: str) -> list[Result]:
         """The results of a laboratory that count here. It is an error if there is none."""
@@ -132,13 +168,41 @@ class Inputs:
             raise ContentError(f"no result of {name} counts: {listing(r.label for r in results)}")
         return [r for r in results if r.counts]
 
+    def measured_together(self, one: str, other: str) -> list[tuple[Result, Result]]:
+        """The pairs of results whose measurements a correlation between two laboratories is about.
+
+        Those are their measurements in the same table, where they have such. Otherwise they are all that count.
+        """
+        raw_links = {conversion.group for conversion in self.conversions}
+
+        def table(result: Result) -> str:
+            return result.group if result.group in raw_links else self.comparison
+
+        def used(name: str) -> list[Result]:
+            return [r for r in self.of(name) if r.counts or self.links_its_table(r)] or self.find(name)
+
+        pairs = list(product(used(one), used(other)))
+        in_one_table = [(a, b) for a, b in pairs if table(a) == table(b)]
+        if not in_one_table:
+            return [(a, b) for a, b in pairs if a.counts and b.counts] or pairs
+        # What two linking laboratories share in the first table reaches the others through the link.
+        return [(a, b) for a, b in in_one_table if a.counts or b.counts] or in_one_table[:1]
+
+    def links_its_table(self, result: Result) -> bool:
+        """Whether a result is a linking laboratory's raw one, by which the rest of its table was converted."""
+        measurement = self.derivation.y.get(measurement_of(result.key))
+        return measurement is not None and measurement.follows is not None
+
     def covariance(self, a: Result, b: Result) -> float:
         return a.u**2 if a.key == b.key else self.covariances.get(pair_key(a, b), 0.0)
 
     def is_derived(self, key: Key) -> bool:
         """Whether a result is more than its own measurement and what plugins added to it."""
         row = self.derivation.L.get(key, {})
-        return bool(row) and (any(name[1:] != key for name in row) or any(c.group == key[0] for c in self.circulations))
+        if not row:
+            return False
+        group, _, _ = key
+        return any(element.key != key for element in row) or any(c.group == group for c in self.circulations)
 
     def measured_u(self, result: Result) -> float:
         """The uncertainty of the laboratory's own measurement, without that of a link or a correction."""
@@ -169,11 +233,13 @@ class Inputs:
 
         It reaches all the results that derive from them, once the plugin has returned.
         """
-        y, V, plain = self.derivation.y, dict(self.derivation.V), dict(self.covariances)
-        for keys, covariance in replace(self, covariances={}).with_covariances(terms).covariances.items():
-            if any(map(self.is_derived, keys)):
-                names = pair(*map(measurement_of, keys))
-                V[names] = V.get(names, 0.0) + covariance / math.prod(y[name].scale for name in names if name in y)
+        y, V, covariances = self.derivation.y, dict(self.derivation.V), dict(self.covariances)
+        added = replace(self, covariances={}).with_covariances(terms).covariances
+        for (a, b), covariance in added.items():
+            if self.is_derived(a) or self.is_derived(b):
+                elements = pair(measurement_of(a), measurement_of(b))
+                scale = math.prod(y[element].scale for element in elements if element in y)
+                V[elements] = V.get(elements, 0.0) + covariance / scale
             else:
-                plain[keys] = plain.get(keys, 0.0) + covariance
-        return replace(self, covariances=plain, derivation=replace(self.derivation, V=V))
+                covariances[a, b] = covariances.get((a, b), 0.0) + covariance
+        return replace(self, covariances=covariances, derivation=replace(self.derivation, V=V))

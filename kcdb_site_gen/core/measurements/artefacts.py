@@ -43,7 +43,7 @@ class _Fit:
     """Of β."""
 
     def name(self, k: int) -> Element:
-        return "artefact", self.group, "", k
+        return Element("artefact", self.group, "", k)
 
     def quantity(self, b: Array) -> LinearForm:
         return LinearForm(exact(float(b @ self.beta)), {self.name(k): c for k, c in enumerate(b.tolist()) if c})

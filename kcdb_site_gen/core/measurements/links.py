@@ -19,7 +19,7 @@ from kcdb_site_gen.core.measurements.propagation import (
 )
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.fits import Conversion
-from kcdb_site_gen.model.linear import Derivation, Element, LinearForm, Measurement, measurement_of
+from kcdb_site_gen.model.linear import Derivation, Element, Follows, LinearForm, Measurement, measurement_of
 from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.results import Inputs, Result
 from kcdb_site_gen.model.units import exact
@@ -64,10 +64,10 @@ def _joined(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge]) -> tuple[Der
     y = {**known.y, **{name: replace(m, label=f"{m.label} in {raw.comparison}") for name, m in new.y.items()}}
     anchors = []
     for bridge in bridges:
-        name: Element = ("other", raw.comparison, bridge.raw.lab, -1)
+        name = Element("other", raw.comparison, bridge.raw.lab, -1)
         y[name] = Measurement("", bridge.u_stability**2)
         y[measurement_of(bridge.raw.key)] = replace(
-            y[measurement_of(bridge.raw.key)], follows=(measurement_of(bridge.key.key), bridge.r)
+            y[measurement_of(bridge.raw.key)], follows=Follows(measurement_of(bridge.key.key), bridge.r)
         )
         first, second = y[measurement_of(bridge.key.key)], y[measurement_of(bridge.raw.key)]
         if abs(bridge.r) > (most := math.sqrt(first.variance * second.variance) / (first.u * second.u)) * (1 + 1e-9):

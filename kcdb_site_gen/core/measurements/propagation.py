@@ -41,7 +41,7 @@ def derivation_of(inputs: Inputs) -> Derivation:
     }
 
     def further(result: Result) -> Element:
-        name: Element = ("other", *result.key)
+        name = Element("other", *result.key)
         if name not in y:
             y[name], L[result.key] = Measurement("", 0.0), {**coefficients(known, result), name: 1.0}
         return name
@@ -76,7 +76,7 @@ def measurement_matrix(
     for (a, b), covariance in V.items():
         if a in index and b in index:
             matrix[index[a], index[b]] = matrix[index[b], index[a]] = covariance
-    laboratories = np.array([name[0] == "own" for name in index])
+    laboratories = np.array([name[0] == "laboratory" for name in index])
     for name, j in index.items():
         # It shares with other laboratories what its partner does, which keeps the matrix possible for any r.
         if follows := y[name].follows:

@@ -57,7 +57,7 @@ def of_travelling_standards(
 def against_own_references(inputs: Inputs, u_shared: float) -> Inputs:
     """Each result less the reference value of its own artefact, of whose uncertainty all share a part."""
     derivation, log = derivation_of(inputs), Log()
-    shared: Element = ("other", inputs.comparison, "", 0)
+    shared = Element("other", inputs.comparison, "", 0)
     y, derived = {**derivation.y, shared: Measurement("", u_shared**2)}, []
     for r in inputs.results:
         given = [
@@ -71,7 +71,7 @@ def against_own_references(inputs: Inputs, u_shared: float) -> Inputs:
         value, u = (sum(column[1:], column[0]) / len(given) for column in zip(*given, strict=True))
         if float(u) < u_shared:
             log.error(r.rows[0].place, f'"reference.u_shared" exceeds the whole reference_u of {r.lab}, {u:f}')
-        name: Element = ("other", r.group, r.lab, -2 - r.serial)
+        name = Element("other", r.group, r.lab, -2 - r.serial)
         y[name] = Measurement("", float(u) ** 2 - u_shared**2, slack=selection.slack(*given[0])[0])
         reference = LinearForm(value, {name: 1.0, shared: 1.0})
         derived.append((replace(r, own_reference=(float(value), float(u))), linear_form(derivation, r) - reference))
