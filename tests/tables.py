@@ -23,17 +23,18 @@ def saved(text, suffix, **more):
     return text.encode() if suffix == "csv" else FORMATS[suffix]({"S": rows}, **more)
 
 
-def imported(data, unit="", needs=(), **options):
-    """What was read, and the warnings. An error is raised."""
+def imported(data, unit="", declared=(), name="t", **options):
+    """What was read, and the warnings and notices, as if every result counted. An error is raised."""
     data = data if isinstance(data, bytes) else data.encode()
-    source = Source("t", data, unit, TableOptions(**options), needs=frozenset(needs))
-    found = results.read(source)
+    source = Source(name, data, unit, TableOptions(**options), columns=tuple(declared))
+    table = results.read(source)
     source.log.raise_errors()
-    return found, "\n".join(map(str, source.log.problems))
+    source.log.extend(problem for row in table.rows for problem in row.if_included)
+    return table, "\n".join(map(str, source.log.problems))
 
 
 def figures(data, **options):
     """Each result's point, laboratory, value and u, from a table that gets no warning."""
-    found, warnings = imported(data, **options)
-    assert warnings == ""
-    return [(*[row.point] * bool(row.point), row.lab, float(row.value), float(row.u)) for row in found.rows]
+    table, warnings = imported(data, **options)
+    assert warnings == "", warnings
+    return [(*filter(None, [row.point]), row.lab, float(row.value), float(row.u)) for row in table.rows]

@@ -37,7 +37,9 @@ rows = st.lists(
 def read_back(data):
     source = Source("t", data, "kBq")
     found = results.read(source).rows
-    assert source.log.problems == []
+    # By chance, the last value may be the mean of the others.
+    for problem in source.log.problems:
+        assert problem.notice and "counts as a laboratory, but its value is the" in problem.message
     return [(r.lab, r.value, r.u, datetime.date.fromisoformat(r.date.text), bool(r.in_reference)) for r in found]
 
 

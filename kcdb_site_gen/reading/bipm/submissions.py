@@ -16,38 +16,39 @@ from kcdb_site_gen.model.site import Laboratory
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.bipm import details, dsi, releases
 from kcdb_site_gen.reading.bipm.units import symbol, unknown
-from kcdb_site_gen.reading.tables import dates
-from kcdb_site_gen.reading.tables.fields import laboratory_name
+from kcdb_site_gen.reading.cells import laboratory_name
+from kcdb_site_gen.reading.tables.rows import dates
 
 _FLAGS = {"in_reference": ("inKCRV", "eligibleForKCRV"), "in_equivalence": ("doeValid", "eligibleForDoE")}
 
 
 @dataclass
-class _Submission:
+class _XmlSubmission:
     element: Element
     label: str
     rows: list[Row]
 
 
 def _laboratories(root: Element, source: Source) -> list[Laboratory]:
-    found: dict[str, Laboratory] = {}
+    by_acronym: dict[str, Laboratory] = {}
     for element in root.iter():
-        if element.tag in ("laboratory", "pilot") and dsi.text(element, "acronym"):
-            try:
-                acronym = laboratory_name(dsi.text(element, "acronym"))
-                past = [name.strip() for e in element.findall("pastacronyms") for name in (e.text or "").split(",")]
-                former = [laboratory_name(name) for name in past if name not in ("", "-", acronym)]
-            except ContentError as error:
-                source.warn(f"laboratory {quoted(dsi.text(element, 'acronym'))} is not listed: {error}")
-                continue
-            ror = re.search(r"\b0[0-9a-z]{6}[0-9]{2}$", dsi.text(element, "ror", "rorindentifier", "roridentifier"))
-            known = found.get(acronym, Laboratory(acronym=acronym))
-            found[acronym] = Laboratory(
-                acronym=acronym,
-                former=list(dict.fromkeys([*known.former, *former])),
-                ror=known.ror or (f"https://ror.org/{ror[0]}" if ror else ""),
-            )
-    return list(found.values())
+        if element.tag not in ("laboratory", "pilot") or not dsi.text(element, "acronym"):
+            continue
+        try:
+            acronym = laboratory_name(dsi.text(element, "acronym"))
+            past = [name.strip() for e in element.findall("pastacronyms") for name in (e.text or "").split(",")]
+            former = [laboratory_name(name) for name in past if name not in ("", "-", acronym)]
+        except ContentError as error:
+            source.warn(f"laboratory {quoted(dsi.text(element, 'acronym'))} is not listed: {error}")
+            continue
+        ror = re.search(r"\b0[0-9a-z]{6}[0-9]{2}$", dsi.text(element, "ror", "rorindentifier", "roridentifier"))
+        earlier = by_acronym.get(acronym, Laboratory(acronym=acronym))
+        by_acronym[acronym] = Laboratory(
+            acronym=acronym,
+            former=list(dict.fromkeys([*earlier.former, *former])),
+            ror=earlier.ror or (f"https://ror.org/{ror[0]}" if ror else ""),
+        )
+    return list(by_acronym.values())
 
 
 def _flag(element: Element, names: tuple[str, ...], label: str, source: Source) -> bool:
@@ -57,7 +58,7 @@ def _flag(element: Element, names: tuple[str, ...], label: str, source: Source) 
     return word in ("true", "1")
 
 
-def _submission(element: Element, number: int, unit: str, source: Source) -> _Submission:
+def _submission(element: Element, number: int, unit: str, source: Source) -> _XmlSubmission:
     acronym, year = dsi.text(element, "laboratory/acronym"), dsi.text(element, "year")
     label = f"submission {acronym or number} {year}".strip()
     flags = {flag: _flag(element, names, label, source) for flag, names in _FLAGS.items()}
@@ -69,9 +70,11 @@ def _submission(element: Element, number: int, unit: str, source: Source) -> _Su
     for measurement in measurements:
         try:
             result = dsi.real(measurement.find("equivalentactivity"))
-            if (power := power_between(result.unit or unit, unit)) is None:
+            power = power_between(result.unit or unit, unit)
+            if power is None:
                 raise ContentError(f"its unit is {quoted(result.unit)}")
             linked = dsi.text(measurement, "fromlinkedcomparison")
+            methods = [dsi.text(method, ".") for method in measurement.iter("method")]
             row = Row(
                 lab=laboratory_name(acronym),
                 value=result.value.scaleb(power),
@@ -79,8 +82,8 @@ def _submission(element: Element, number: int, unit: str, source: Source) -> _Su
                 date=date if isinstance(date, Date) else None,
                 in_reference=flags["in_reference"],
                 in_equivalence=flags["in_equivalence"],
-                linked_comparison=linked and laboratory_name(linked),
-                method="; ".join(dict.fromkeys(t for m in measurement.iter("method") if (t := dsi.text(m, ".")))),
+                linked_comparison=laboratory_name(linked) if linked else "",
+                method="; ".join(dict.fromkeys(filter(None, methods))),
                 place=f"{source.name}: {label}",
             )
         except ContentError as error:
@@ -92,28 +95,33 @@ def _submission(element: Element, number: int, unit: str, source: Source) -> _Su
     if not measurements:
         marked = " although it is marked inKCRV" if flags["in_reference"] else ""
         source.warn(f"{label} has no measurement{marked}, and is skipped")
-    return _Submission(element, label, rows)
+    return _XmlSubmission(element, label, rows)
 
 
-def _one_for_each_purpose(submissions: list[_Submission], source: Source) -> None:
+def _one_for_each_purpose(submissions: list[_XmlSubmission], source: Source) -> None:
     """Where the file flags two submissions of a laboratory, the SIR's rule takes the later."""
     latest_first = sorted(submissions, key=lambda s: s.rows[0].date.readings if s.rows[0].date else ())[::-1]
     for flag, names in _FLAGS.items():
-        taken: dict[str, str] = {}
+        label_of_latest: dict[str, str] = {}
         for submission in latest_first:
-            lab = submission.rows[0].lab
-            if getattr(submission.rows[0], flag):
-                if lab in taken:
-                    source.warn(f"{submission.label} is marked {names[0]}, but so is {taken[lab]}, which is used")
-                    changes: dict[str, Any] = {flag: False}
-                    submission.rows = [replace(row, **changes) for row in submission.rows]
-                taken.setdefault(lab, submission.label)
+            first = submission.rows[0]
+            if not first.cell(flag):
+                continue
+            if first.lab not in label_of_latest:
+                label_of_latest[first.lab] = submission.label
+                continue
+            source.warn(
+                f"{submission.label} is marked {names[0]}, but so is {label_of_latest[first.lab]}, which is used"
+            )
+            unflagged: dict[str, Any] = {flag: False}
+            submission.rows = [replace(row, **unflagged) for row in submission.rows]
 
 
 def _reference(
-    submissions: list[_Submission], releases: list[dict[str, Any]], unit: str, source: Source
+    submissions: list[_XmlSubmission], releases: list[dict[str, Any]], unit: str, source: Source
 ) -> dict[str, Any]:
-    n = sum(bool(s.rows[0].in_reference) for s in submissions)
+    """The table [reference] of comparison.toml."""
+    n = len([submission for submission in submissions if submission.rows[0].in_reference])
     if n > 1:
         return {"estimator": "power-moderated-mean"}
     if n == 1:
@@ -139,8 +147,8 @@ def read(source: Source) -> Imported:
     unit = next((name for name, _ in units.most_common() if name), "")
     if units and not unit:
         source.warn("no result has a unit")
-    found = [_submission(e, number, unit, source) for number, e in enumerate(root.iter("submission"), 1)]
-    submissions = [s for s in found if s.rows]
+    every_submission = [_submission(e, number, unit, source) for number, e in enumerate(root.iter("submission"), 1)]
+    submissions = [submission for submission in every_submission if submission.rows]
     if not submissions:
         raise ContentError("the file has no submission with a result", source.name)
     _one_for_each_purpose(submissions, source)
@@ -163,8 +171,9 @@ def read(source: Source) -> Imported:
         "citations": releases.citations(root),
     }
     account = [
-        f"{count(len(rows), 'result')} from {len(submissions)} of {count(len(found), 'submission')}.",
+        f"{count(len(rows), 'result')} from {len(submissions)} of {count(len(every_submission), 'submission')}.",
         f"Values are equivalent activities, in {unit or 'no unit'}. Each uncertainty is divided by its own k.",
         f"The flags are the file's. Published figures are from {count(len(published), 'release')}.",
     ]
-    return Imported(rows, {k: v for k, v in config.items() if v}, _laboratories(root, source), tables, account)
+    filled = {key: value for key, value in config.items() if value}
+    return Imported(rows, filled, _laboratories(root, source), tables, account)

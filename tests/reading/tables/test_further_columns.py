@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from kcdb_site_gen.model.extensions import Source
+from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.reading.tables import results
 
 TRAVELLING = frozenset(["artefact", "monitor", "u_shared"])
@@ -44,4 +45,5 @@ def test_a_bad_cell_is_an_error_only_where_the_column_is_used(column, cell):
 
 
 def test_individual_reference_values_need_their_columns():
-    assert 'no column "reference_u"' in read("lab,value,u,reference_value\nA,1,1,1\n", INDIVIDUAL)[1]
+    with pytest.raises(ContentError, match='no column "reference_u"'):
+        read("lab,value,u,reference_value\nA,1,1,1\n", INDIVIDUAL)

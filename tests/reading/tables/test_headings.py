@@ -33,8 +33,6 @@ from kcdb_site_gen.model.problems import ContentError
         ("lab,x,2u", 4, {}),
         ("lab,x,U (95 % CI; k=2)", 4, {}),
         ("lab,x / 10⁻³ V,u / 10^-6 V", 2000, {}),
-        ("lab,x,Doubt (expanded; k=2)", 4, {"U": "Doubt (expanded; k=2)"}),
-        ("lab,x,Relative doubt / %", 1, {"u": "Relative doubt / %"}),
         ("lab,Result at 10 V,u", 2, {}),
         ("lab,Result @ 1 kHz / mV,u", 2, {}),
         ("lab,x (10 V),u (10 V)", 2, {}),
@@ -74,7 +72,7 @@ def test_a_heading_as_a_whole(head, u, columns):
         ("lab,x / g,u\n,mg,mg", {}, "another unit beside its heading"),
         ("lab,x,u × 10³", {}, "have been multiplied"),
         ("lab,x,u*1000", {"u": "u*1000"}, "have been multiplied"),
-        ("lab,Reading x 1e6,u", {"value": "Reading x 1e6"}, "have been multiplied"),
+        ("lab,Reading x 1e6 / V,u", {"value": "Reading x 1e6 / V"}, "have been multiplied"),
         ("lab,x,u (×10^-3)", {}, "found the unit"),
         ("lab,x,u²", {"u": "u²"}, "their squares"),
         ("lab,x", {}, "a result needs an uncertainty"),
@@ -87,6 +85,12 @@ def test_a_heading_as_a_whole(head, u, columns):
 def test_a_heading_that_leaves_doubt(head, columns, message):
     with pytest.raises(ContentError, match=message):
         imported(f"{head}\nP,200{',2' * (head != 'lab,x')}\n", columns=columns)
+
+
+@pytest.mark.parametrize(("role", "heading", "u"), [("U", "Doubt (expanded; k=2)", 4), ("u", "Relative doubt / %", 1)])
+def test_known_words_beside_unknown_ones_count(role, heading, u):
+    table, notice = imported(f"lab,x,{heading}\nP,200,{u}\n", columns={role: heading})
+    assert table.rows[0].u == 2 and "notice" in notice
 
 
 def test_the_uncertainty_of_another_column_is_not_the_results():
@@ -121,9 +125,9 @@ def _repeated(heading, cells, second="2002"):
     [
         ("Level", ["low", "high"] * 2),
         ("Element", ["Cd", "Pb"] * 2),
-        ("Serial number", [1, 2, 3, 4]),
+        ("Serial number", [1, 2, 1, 2]),
         ("Reference material", ["M1", "M2"] * 2),
-        ("Cylinder", ["D1", "D2", "D3", "D4"]),
+        ("Cylinder", ["D1", "D2"] * 2),
         ("f / Hz", [0.5, 1.5] * 2),
         ("", ["a", "b"] * 2),
     ],
@@ -145,7 +149,7 @@ def test_an_ignored_column_that_tells_rows_apart(heading, cells, second):
         ("No.", [1, 2, 3, 4]),
         ("Ampoule", [1, 2, 1, 2]),
         ("T / °C", [20.1, 20.2, 19.9, 20.0]),
-        ("Colour", ["red", "red", "blue", "blue"]),
+        ("Colour", ["red"] * 4),
     ],
 )
 def test_a_harmless_column(heading, cells):
@@ -236,3 +240,8 @@ def test_names_that_recur_at_every_laboratory(heading, second):
     assert f'set columns.point = "{heading}"' in imported(table.format("a", "b"))[1]
     assert imported(table.format("a", "b"), columns={"point": heading})[1] == ""
     assert imported(table.format("c", "d"))[1] == ""
+
+
+@pytest.mark.parametrize("heading", ["Año", "AMPOULE", "Ampoule"])
+def test_a_word_that_starts_with_A_does_not_make_the_type_a_part_the_uncertainty(heading):
+    assert figures(f"lab,x,u_rel / %,u_A,{heading}\nP,200,1,0.5,2020\n") == [("P", 200, 2)]

@@ -8,6 +8,7 @@ from tables import figures, imported, saved
 from workbooks import FORMATS, Cell
 
 from kcdb_site_gen.model import limits
+from kcdb_site_gen.model.columns import ARTEFACT
 from kcdb_site_gen.model.problems import ContentError
 
 TIDY = [("1 mm", "P", 1, 0.1), ("1 mm", "Q", 2, 0.2), ("10 mm", "P", 3, 0.3)]
@@ -38,6 +39,7 @@ WIDE = "Laboratory,1 mm,,10 mm,\n,x,u,x,u\nP,1,0.1,3,0.3\nQ,2,0.2,,\n"
         "lab,1 mm,u,10 mm,u\nP,1,0.1,3,0.3\nQ,2,0.2\n",
         "lab,1 mm,u(1 mm),10 mm,u(10 mm)\nP,1,0.1,3,0.3\nQ,2,0.2\n",
         "lab,1 mm,10 mm\nP,1.0(1),3.0 ± 0.3\nQ,2.0(2)\n",
+        "lab,x,x\n,1 mm,10 mm\nP,1.0(1),3.0 ± 0.3\nQ,2.0(2)\n",
         "lab,value,,u,\n,1 mm,10 mm,1 mm,10 mm\nP,1,3,0.1,0.3\nQ,2,,0.2\n",
         ",value,value,u,u\npoint,1 mm,10 mm,1 mm,10 mm\nlab,,,,\nP,1,3,0.1,0.3\nQ,2,,0.2\n",
         "Nominal length,P,,Q\n,x,u,x,u\n1 mm,1,0.1,2,0.2\n10 mm,3,0.3\nNote: made up\n",
@@ -152,7 +154,7 @@ def test_flags_and_decimal_marks_are_decided_over_all_blocks():
     ],
 )
 def test_artefacts_survive(table, options):
-    rows = imported(table, needs=["artefact"], **options)[0].rows
+    rows = imported(table, declared=[ARTEFACT], **options)[0].rows
     assert [(row.lab, row.artefact, row.value) for row in rows] == [("P", "S1", 1), ("P", "S2", 2)]
 
 
@@ -277,7 +279,9 @@ def test_a_summary_is_neither_laboratory_nor_point(table):
     assert warnings.count("is skipped") == 1
 
 
-@pytest.mark.parametrize("points", [("50 %", "95 %"), ("90 %", "99 %"), ("10^-3 Pa", "10^-2 Pa"), ("1e-3 Pa", "1 Pa")])
+@pytest.mark.parametrize(
+    "points", [("50 %", "95 %"), ("90 %", "99 %"), ("10^-3 Pa", "10^-2 Pa"), ("1e-3 Pa", "1 Pa"), ("S-1", "S-2")]
+)
 def test_points_that_look_like_qualifiers(points):
     table = "lab,{},,{}\n,x,u,x,u\nP,1,1,2,1\n".format(*points)
     assert figures(table) == [(points[0], "P", 1, 1), (points[1], "P", 2, 1)]

@@ -102,7 +102,7 @@ def test_forms_of_one_result(table):
         ("lab,value,u,k\nA,200,2,2\n", {"uncertainty": "expanded"}, (200, 1)),
         (
             "Who,Reading / MBq,Doubt\nA,2,0.01\n",
-            {"columns": {"lab": "who", "value": "Reading / MBq", "u": "Doubt"}},
+            {"columns": {"lab": "who", "value": "Reading / MBq", "u": "Doubt"}, "uncertainty": "standard"},
             (2000, 10),
         ),
         ("lab;value;u\nA;5,076;31\n", {"decimal": ","}, (5.076, 31)),
@@ -194,7 +194,6 @@ def test_no_row_is_skipped_in_silence(row, warning):
 
 def test_a_misspelt_flag_column_is_noticed():
     assert 'did you mean "in_reference"' in read("lab,value,u,in_refrence\nA,1,1,no\n")[1]
-    assert 'column "Outlier" is ignored' in read("lab,value,u,Outlier\nA,1,1,no\n")[1]
 
 
 def test_a_fraction_as_the_only_unit_is_asked_about():

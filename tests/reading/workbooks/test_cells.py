@@ -201,3 +201,16 @@ def test_a_zero_from_a_formula_is_true_where_another_formula_has_a_result():
     book = ods({"S": [HEAD[:3], ["P", Cell(formula="0"), 1], ["Q", Cell(formula="2"), 1]]})
     book = edited(book, rb'formula="of:=(\d)"', rb'\g<0> office:value-type="float" office:value="\1"')
     assert figures(book) == [("P", 0, 1), ("Q", 2, 1)]
+
+
+@pytest.mark.parametrize(
+    ("write", "old", "new"),
+    [
+        (xlsx, b"<workbookPr ", b'<workbookPr date1904="1" '),
+        (ods, b"<office:spreadsheet>", b'<office:spreadsheet><table:null-date table:date-value="1904-01-01"/>'),
+    ],
+    ids=["xlsx", "ods"],
+)
+def test_a_date_without_its_format_counts_from_the_first_day_of_its_workbook(write, old, new):
+    book = write({"S": [["lab", "x", "u", "date"], ["P", 1, 1, 43844]]})
+    assert [imported(b)[0].rows[0].date.text for b in (book, edited(book, old, new))] == ["2020-01-14", "2024-01-15"]
