@@ -14,6 +14,7 @@ from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Sourc
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.problems import Log as _Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
+from kcdb_site_gen.model.setting_units import InUnit
 from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.model.table import TableOptions
@@ -32,6 +33,7 @@ __all__ = [
     "Estimator",
     "Export",
     "Imported",
+    "InUnit",
     "Inputs",
     "LinkSettings",
     "Page",

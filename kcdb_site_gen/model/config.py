@@ -221,14 +221,19 @@ class ComparisonConfig(Settings):
         return artefacts
 
     def at(self, point: str | None) -> Self:
-        """With a point's own unit, measurand and display. Display settings in another unit do not carry over."""
-        own = next((own for name, own in self.points.items() if point_key(name) == point_key(point)), None)
-        if own is None:
+        """These settings with a point's unit, measurand and display. The display is converted to that unit."""
+        of_point = next(
+            (settings for name, settings in self.points.items() if point_key(name) == point_key(point)), None
+        )
+        if of_point is None:
             return self
-        unit = self.unit if own.unit is None else own.unit
-        display = self.display if unit == self.unit else self.display.without_unit()
-        display = display.model_copy(update={key: getattr(own.display, key) for key in own.display.model_fields_set})
-        return self.model_copy(update={"unit": unit, "measurand": own.measurand or self.measurand, "display": display})
+        unit = self.unit if of_point.unit is None else of_point.unit
+        inherited = self.display if unit == self.unit else self.display.for_unit(self.unit, unit)
+        changes = {key: getattr(of_point.display, key) for key in of_point.display.model_fields_set}
+        measurand = of_point.measurand or self.measurand
+        return self.model_copy(
+            update={"unit": unit, "measurand": measurand, "display": inherited.model_copy(update=changes)}
+        )
 
     @property
     def point_units(self) -> dict[object, str]:

@@ -11,7 +11,7 @@ from kcdb_site_gen.model.names import point_quantity
 from kcdb_site_gen.model.problems import ContentError, quoted
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Label, Number, Settings
-from kcdb_site_gen.model.units import FRACTIONS, power_between, raised, ratio_power
+from kcdb_site_gen.model.units import FRACTIONS, exact, power_between, raised, ratio_power
 
 
 def fraction(unit: str) -> tuple[str, int] | None:
@@ -30,9 +30,12 @@ def _relative(value: object) -> object:
 
 
 def _nominal(value: object) -> object:
-    quantity = point_quantity(value) if isinstance(value, str) else None
-    size = float(quantity[0]) if quantity else value if isinstance(value, int | float) else 0
-    if isinstance(value, bool) or 10.0**-EXPONENT <= abs(size) <= 10.0**EXPONENT:
+    if isinstance(value, bool):
+        return value
+    size = value if isinstance(value, int | float) else 0
+    if isinstance(value, str) and (quantity := point_quantity(value)):
+        size = float(quantity[0])
+    if 10.0**-EXPONENT <= abs(size) <= 10.0**EXPONENT:
         return value
     raise ValueError(f'expected true, false, or a nominal value other than zero, such as "1 kg"; found {quoted(value)}')
 
@@ -51,12 +54,29 @@ class DisplayConfig(Settings):
     relative: Annotated[str | Literal[False], BeforeValidator(_relative)] = False
     relative_axis: Annotated[bool | float | str, BeforeValidator(_nominal)] | None = None
 
-    def without_unit(self) -> "DisplayConfig":
+    def _without_unit(self) -> "DisplayConfig":
         """The settings that hold in any unit. Per cent does, and mGy/Gy does not."""
         dropped = {"unit", "decimals", "range"}
-        dropped |= {"relative"} if self.relative and "/" in self.relative else set()
-        dropped |= set() if isinstance(self.relative_axis, bool) else {"relative_axis"}
+        if self.relative and "/" in self.relative:
+            dropped.add("relative")
+        if not isinstance(self.relative_axis, bool):
+            dropped.add("relative_axis")
         return DisplayConfig(**self.model_dump(exclude_unset=True, exclude_none=True, exclude=dropped))
+
+    def for_unit(self, unit: str, point_unit: str) -> "DisplayConfig":
+        """The settings of a comparison in `unit`, converted for a point in another. Unit and decimals are dropped."""
+        power = power_between(unit, point_unit)
+        if power is None:
+            return self._without_unit()
+        settings = self.model_dump(exclude_unset=True, exclude_none=True, exclude={"unit", "decimals"})
+        if self.relative_axis is not None and not isinstance(self.relative_axis, bool):
+            quantity = point_quantity(str(self.relative_axis))
+            if quantity and not quantity[1]:  # A nominal value that names its unit stays as it is.
+                settings["relative_axis"] = float(quantity[0].scaleb(power))
+        if self.range and not self.relative:
+            from_shown = power_between(self.unit or unit, point_unit) or 0
+            settings["range"] = [float(exact(end).scaleb(from_shown)) for end in self.range]
+        return DisplayConfig(**settings)
 
     def nominal(self, unit: str) -> float | None:
         """The value that the results deviate from, in their `unit`, if one is set."""
@@ -65,7 +85,8 @@ class DisplayConfig(Settings):
         if not isinstance(self.relative_axis, str):
             return self.relative_axis
         quantity = point_quantity(self.relative_axis)
-        if not quantity or (power := power_between(quantity[1] or unit, unit)) is None:
+        power = power_between(quantity[1] or unit, unit) if quantity else None
+        if quantity is None or power is None:
             raise ContentError(
                 f'key "display.relative_axis": expected a value in {quoted(unit)} or that with another SI prefix, '
                 f"found {quoted(self.relative_axis)}"
@@ -74,11 +95,14 @@ class DisplayConfig(Settings):
 
     def relative_to(self, reference: float, unit: str) -> Display | None:
         """How D and U are printed, if they are relative: to the nominal value, or else to the reference value."""
-        if not (shown := self.relative and fraction(self.relative)):
+        relative_unit = fraction(self.relative) if self.relative else None
+        if relative_unit is None:
             return None
-        if not (per := abs(self.nominal(unit) or reference)):
+        whole = abs(self.nominal(unit) or reference)
+        if not whole:
             raise ContentError(
-                'key "display.relative": the reference value is zero or not common to all, so D is no fraction of it; '
+                'key "display.relative": the reference value is zero, so D is no fraction of it; '
                 'give the nominal value as "display.relative_axis"'
             )
-        return Display(shown[0], -shown[1], self.decimals, per)
+        name, exponent = relative_unit
+        return Display(name, -exponent, self.decimals, whole)
