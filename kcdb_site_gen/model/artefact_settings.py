@@ -9,8 +9,6 @@ from pydantic import Field
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.settings import Label, Number, Settings
 
-COLUMNS = frozenset({"artefact", "monitor", "u_shared"})
-
 
 class ArtefactStep(Settings):
     artefact: Label = ""
@@ -28,22 +26,35 @@ class ArtefactSettings(Settings):
     u_transfer: NotNegative | dict[str, NotNegative] = 0.0
     steps: list[ArtefactStep] = Field(default_factory=list)
 
+    def drifts(self, artefact: str) -> bool:
+        return (self.drift.get(artefact) if isinstance(self.drift, dict) else self.drift) == "linear"
+
 
 class ArtefactsConfig(ArtefactSettings):
     """Travelling standards."""
 
     points: dict[str, ArtefactSettings] = Field(default_factory=dict)
 
+    def of_point(self, point: str | None) -> ArtefactSettings:
+        """The settings that are written for this point alone."""
+        matching = (settings for name, settings in self.points.items() if point_key(name) == point_key(point))
+        return next(matching, ArtefactSettings())
+
     def at(self, point: str | None) -> ArtefactSettings:
-        own = next((s for name, s in self.points.items() if point_key(name) == point_key(point)), ArtefactSettings())
-        return self.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+        """The settings that hold at a point, as they are written."""
+        of_point = self.of_point(point)
+        return self.model_copy(update={key: getattr(of_point, key) for key in of_point.model_fields_set})
 
     def without_steps_of(self, artefacts: Container[str]) -> Self:
-        """For another comparison's table: what happened to one object did not to another of its name."""
+        """The settings for a link's table, whose artefacts may be other objects with the same names as these."""
 
-        def others(settings: ArtefactSettings) -> dict[str, Any]:
-            steps = [step for step in settings.steps if step.artefact not in artefacts]
-            return {"steps": steps} if settings.steps else {}
+        def without_steps(settings: ArtefactSettings) -> dict[str, Any]:
+            if not settings.steps:  # which must stay unset, so that a point goes on taking the comparison's
+                return {}
+            return {"steps": [step for step in settings.steps if step.artefact not in artefacts]}
 
-        points = {name: own.model_copy(update=others(own)) for name, own in self.points.items()}
-        return self.model_copy(update={**others(self), "points": points})
+        points = {name: settings.model_copy(update=without_steps(settings)) for name, settings in self.points.items()}
+        return self.model_copy(update={**without_steps(self), "points": points})
+
+
+COLUMNS = frozenset({"artefact", "monitor", "u_shared"})

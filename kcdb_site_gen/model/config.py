@@ -1,5 +1,6 @@
 """comparison.toml. docs/content.md explains each key."""
 
+import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
@@ -8,13 +9,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from kcdb_site_gen.model.artefact_settings import COLUMNS, ArtefactsConfig
-from kcdb_site_gen.model.display import DisplayConfig
+from kcdb_site_gen.model.display import DisplayConfig, fraction
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import quoted
 from kcdb_site_gen.model.rounding import Display
@@ -47,15 +49,31 @@ def _doi(value: str) -> str:
     return doi
 
 
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _day(value: object) -> object:
+    """A date is accepted in quotation marks too."""
+    if type(value) is datetime.date:
+        return value
+    if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+        return datetime.date.fromisoformat(value)
+    raise ValueError(f"expected a date such as 2026-03-02, found {quoted(value)}")
+
+
 Printed = Annotated[str, BeforeValidator(_printed)]
 PrintedPair = Annotated[list[Printed], Field(min_length=2, max_length=2)]
 Doi = Annotated[str, AfterValidator(_doi)]
 Reason = Annotated[str, Field(pattern=r"\S")]
 Year = Annotated[int, Field(ge=1800, le=2200)]
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+FileNames = str | Annotated[list[str], Field(min_length=1)]
+"""The name of a file, a pattern such as `submissions/*.xlsx`, or a list of names and patterns."""
 
 
 class ReferenceConfig(Settings):
-    """Further keys are the estimator's own settings."""
+    """The table [reference]. Its further keys are the estimator's own settings."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -69,12 +87,15 @@ class ReferenceConfig(Settings):
 
     def at(self, point: str | None) -> dict[str, Any]:
         """The estimator's own settings at a point."""
-        own = (settings for name, settings in self.points.items() if point_key(name) == point_key(point))
-        return {key: value for settings in (self.model_extra or {}, *own) for key, value in settings.items()}
+        settings = dict(self.model_extra or {})
+        for name, of_point in self.points.items():
+            if point_key(name) == point_key(point):
+                settings |= of_point
+        return settings
 
 
 class PointConfig(Settings):
-    """What a point has of its own."""
+    """The settings in which a point may differ from its comparison."""
 
     unit: str | None = None
     measurand: str | None = None
@@ -82,7 +103,7 @@ class PointConfig(Settings):
 
 
 class PluginEntry(Settings):
-    """Further keys are the plugin's own settings."""
+    """An entry of [[plugins]]. Its further keys are the plugin's own settings."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -130,6 +151,25 @@ class Release(Settings):
         return self.title or str(self.year or "undated")
 
 
+class Revision(Settings):
+    """A result as it was first reported, and why it was changed. It never feeds the calculation."""
+
+    lab: Name
+    point: Label | None = None
+    artefact: Label | None = None
+    first_reported: PrintedPair
+    """The value and its standard uncertainty, in the point's unit."""
+    date: Day | None = None
+    reason: Reason
+
+    @field_validator("first_reported")
+    @classmethod
+    def _value_and_uncertainty(cls, figures: list[str]) -> list[str]:
+        if figures[1].startswith("-"):
+            raise ValueError(f"expected the value and then its standard uncertainty, which cannot be {figures[1]}")
+        return figures
+
+
 class DetailTable(Settings):
     """A table about the submissions, shown as text in the report."""
 
@@ -149,13 +189,43 @@ class Component(Settings):
 class Budget(Settings):
     lab: Name
     date: Label | None = None
+    point: Label | None = None
     unit: str = ""
     components: Annotated[list[Component], Field(min_length=1)]
     stated: dict[Literal["A", "B", "combined"], Printed] = Field(default_factory=dict)
+    _place: str = PrivateAttr("")
 
     @property
     def submission(self) -> str:
         return f"{self.lab}@{self.date}" if self.date else self.lab
+
+    @property
+    def place(self) -> str:
+        """The file and sheet that it was read from. Empty for a budget in comparison.toml."""
+        return self._place
+
+    def read_from(self, place: str) -> Self:
+        budget = self.model_copy()
+        budget._place = place
+        return budget
+
+
+class BudgetTable(Settings):
+    """Budgets in a table, with a row for each component."""
+
+    file: FileNames
+    lab: Name | None = None
+    """For a table without a column of laboratories."""
+    unit: str = ""
+    """For a table that gives none."""
+    table: TableOptions = Field(default_factory=TableOptions)
+
+
+class FormConfig(Settings):
+    """What the blank reporting form asks for."""
+
+    points: list[Label] = Field(default_factory=list)
+    artefacts: list[Label] = Field(default_factory=list)
 
 
 class Citation(Settings):
@@ -173,6 +243,8 @@ class ComparisonConfig(Settings):
     measurand: str
     unit: str
     draft: bool = False
+    stage: Annotated[str, AfterValidator(_one_line)] = ""
+    issued: Day | None = None
     area: str = ""
     region: str = ""
     year: Year | None = None
@@ -184,12 +256,15 @@ class ComparisonConfig(Settings):
     display: DisplayConfig = Field(default_factory=DisplayConfig)
     points: dict[str, PointConfig] = Field(default_factory=dict)
     artefacts: ArtefactsConfig | None = None
+    form: FormConfig = Field(default_factory=FormConfig)
     plugins: list[PluginEntry] = Field(default_factory=list)
     exclusions: list[Exclusion] = Field(default_factory=list)
     acknowledged: dict[str, Reason] = Field(default_factory=dict)
     releases: list[Release] = Field(default_factory=list)
+    revisions: list[Revision] = Field(default_factory=list)
     details: list[DetailTable] = Field(default_factory=list)
     budgets: list[Budget] = Field(default_factory=list)
+    budget_tables: list[BudgetTable] = Field(default_factory=list)
     citations: list[Citation] = Field(default_factory=list)
 
     @field_validator("format", mode="before")
@@ -201,24 +276,22 @@ class ComparisonConfig(Settings):
 
     @model_validator(mode="after")
     def _units_convert(self) -> Self:
-        units: dict[str, tuple[str | None, str | None]] = {"display.unit": (None, self.display.unit)}
-        units |= {f"points.{name}.display.unit": (name, own.display.unit) for name, own in self.points.items()}
+        self._require_convertible("display.unit", self.display.unit, None)
+        for name, point in self.points.items():
+            self._require_convertible(f"points.{name}.display.unit", point.display.unit, name)
         for number, release in enumerate(self.releases, 1):
-            units[f"releases[{number}].unit"] = release.point, release.unit
-            units[f"releases[{number}].degrees_unit"] = release.point, release.degrees_unit
-        for key, (point, unit) in units.items():
-            if unit is not None and power_between(own := self.at(point).unit, unit) is None:
-                raise ValueError(
-                    f'key "{key}": expected {quoted(own)} or that with another SI prefix, found {quoted(unit)}'
-                )
+            self._require_convertible(f"releases[{number}].unit", release.unit, release.point)
+            is_relative = release.degrees_unit is not None and fraction(release.degrees_unit) is not None
+            if not is_relative:
+                self._require_convertible(f"releases[{number}].degrees_unit", release.degrees_unit, release.point)
         return self
 
-    @field_validator("artefacts")
-    @classmethod
-    def _travel(cls, artefacts: ArtefactsConfig, info: ValidationInfo) -> ArtefactsConfig:
-        if "reference" in info.data and info.data["reference"].estimator == "individual":
-            raise ValueError('this is for standards that travel, and "individual" for those that do not; choose one')
-        return artefacts
+    def _require_convertible(self, key: str, unit: str | None, point: str | None) -> None:
+        point_unit = self.at(point).unit
+        if unit is not None and power_between(point_unit, unit) is None:
+            raise ValueError(
+                f'key "{key}": expected {quoted(point_unit)} or that with another SI prefix, found {quoted(unit)}'
+            )
 
     def at(self, point: str | None) -> Self:
         """These settings with a point's unit, measurand and display. The display is converted to that unit."""
@@ -237,13 +310,8 @@ class ComparisonConfig(Settings):
 
     @property
     def point_units(self) -> dict[object, str]:
-        return {point_key(name): own.unit for name, own in self.points.items() if own.unit is not None}
-
-    @property
-    def needs(self) -> frozenset[str]:
-        """The optional columns that these settings use."""
-        references = {"reference_value", "reference_u"} if self.reference.estimator == "individual" else set()
-        return frozenset(references) | (COLUMNS if self.artefacts else set())
+        """By `point_key`, the units that points have of their own."""
+        return {point_key(name): point.unit for name, point in self.points.items() if point.unit is not None}
 
     def display_in(self, unit: str | None, decimals: int | None = None) -> Display:
         unit = self.unit if unit is None else unit
@@ -255,12 +323,31 @@ class ComparisonConfig(Settings):
 
     def releases_at(self, point: str | None) -> list[Release]:
         """The releases of a point, oldest first."""
-        own = [r for r in self.releases if point_key(r.point) == point_key(point)]
-        return sorted(own, key=lambda r: r.year or 9999)
+        releases = [release for release in self.releases if point_key(release.point) == point_key(point)]
+        return sorted(releases, key=lambda release: release.year or 9999)
+
+    def revisions_at(self, point: str | None) -> list[Revision]:
+        return [revision for revision in self.revisions if point_key(revision.point) == point_key(point)]
 
     def current_release(self, point: str | None) -> Release | None:
         """The release that the inputs belong to: the one marked so, or else the latest."""
         releases = self.releases_at(point)
-        marked = [r for r in releases if r.current]
-        latest = [r for r in releases[-1:] if r.current is None]
-        return next(iter(marked or latest), None)
+        for release in releases:
+            if release.current:
+                return release
+        if releases and releases[-1].current is None:
+            return releases[-1]
+        return None
+
+    @property
+    def needs(self) -> frozenset[str]:
+        """The optional columns that these settings use."""
+        references = {"reference_value", "reference_u"} if self.reference.estimator == "individual" else set()
+        return frozenset(references) | (COLUMNS if self.artefacts else set())
+
+    @field_validator("artefacts")
+    @classmethod
+    def _travel(cls, artefacts: ArtefactsConfig, info: ValidationInfo) -> ArtefactsConfig:
+        if "reference" in info.data and info.data["reference"].estimator == "individual":
+            raise ValueError('this is for standards that travel, and "individual" for those that do not; choose one')
+        return artefacts
