@@ -36,7 +36,7 @@ class Reference:
     tau_interval: tuple[float, float] | None = None
 
     @property
-    def individual(self) -> bool:
+    def per_result(self) -> bool:
         """Each result has its own, and is its difference from that. The common value is then zero, and not shown."""
         return self.estimator == "individual"
 

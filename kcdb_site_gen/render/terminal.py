@@ -54,7 +54,7 @@ def _sheet(view: PointView) -> Iterator[str]:
     name = reference.estimator + f" (plugin {reference.plugin})" * bool(reference.plugin)
     yield f"Estimator: {name}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
     tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
-    if reference.individual:
+    if reference.per_result:
         yield "Reference value: each laboratory's own"
     else:
         yield f"Reference value{origin_phrase(point)}: {view.reference[0]}{unit}, u = {view.reference[1]}{unit}{tau}"

@@ -63,7 +63,7 @@ class PointView:
         self.labs = [d.result.lab for d in self.degrees]
         self.texts = [self.degree_display.degree(d.D, d.U) for d in self.degrees]
         self.reference = self.display.measure(point.evaluation.reference.value, point.evaluation.reference.u)
-        self.individual = point.evaluation.reference.individual
+        self.per_result = point.evaluation.reference.per_result
         """There is no common reference value, so `reference` is not to be shown."""
         self.half_widths = not point.evaluation.coverage.startswith("k = ")
         self._pairs: list[Pair] | None = None

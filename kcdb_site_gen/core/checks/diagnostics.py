@@ -56,7 +56,7 @@ def consistency(inputs: Inputs, method: Method) -> Consistency:
 
 
 def guidance(evaluation: Evaluation, method: Method) -> Guidance | str:
-    if evaluation.reference.individual:
+    if evaluation.reference.per_result:
         return "they choose among common reference values, and here each laboratory has its own"
     return guide(sample_of(evaluation.inputs, method, centred=True)[1])
 

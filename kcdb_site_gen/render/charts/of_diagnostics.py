@@ -68,7 +68,7 @@ def _results(view: PointView) -> Graph:
         for label in [r.label if times[r.lab] > 1 else r.lab]
     ]
     title = f"Results and reference value of {view.title}"
-    quantity = "Result − own reference value" if view.individual else "Result"
+    quantity = "Result − own reference value" if view.per_result else "Result"
     return values(title, rows, series, (quantity, view.display), (reference.value, reference.u), 240, bulk=True)
 
 
@@ -76,7 +76,7 @@ def _estimators(view: PointView, references: Sequence[Reference]) -> Graph:
     used, series = view.point.evaluation.reference, {"Used here": style(0), "Other estimators": OTHER}
     rows = [measured(r.title, r.title, list(series)[r is not used], r.value, r.u, view.display) for r in references]
     title = f"The reference value of {view.title} by each estimator"
-    quantity = "Common difference" if view.individual else "Reference value"
+    quantity = "Common difference" if view.per_result else "Reference value"
     return values(title, rows, series, (quantity, view.display), (used.value, 0), turned=True)
 
 
@@ -116,7 +116,7 @@ def _history(view: PointView) -> Graph | None:
             value, u = (float(Decimal(p).scaleb(power_between(unit, display.unit) or 0)) for p in release.reference)
             row = measured(release.label, f"Published: {release.label}", published, value, u, replace(display, power=0))
             rows.append(row | _printed(release.reference, unit))
-    if len(rows) < 2 or view.individual:
+    if len(rows) < 2 or view.per_result:
         return None
     last = measured("Computed", "Computed", computed, reference.value, reference.u, display)
     rows.append(last | {"starts_group": True})
@@ -128,7 +128,7 @@ def graphs(view: PointView) -> Iterator[tuple[str, Graph]]:
     if not (others := view.point.alternatives):
         return
     yield "results", _results(view)
-    if references := [r for r in others.estimators.values() if isinstance(r, Reference) and not r.individual]:
+    if references := [r for r in others.estimators.values() if isinstance(r, Reference) and not r.per_result]:
         yield "estimators", _estimators(view, references)
     if not isinstance(others.shifts, str):
         yield "shifts", _shifts(view, others.shifts)

@@ -152,7 +152,7 @@ class Data(TypedDict):
 
 
 def _reference(reference: Reference, display: Display) -> ReferenceData:
-    common = not reference.individual
+    common = not reference.per_result
     value, u = display.measure(reference.value, reference.u) if common else ("", "")
     return ReferenceData(
         estimator=reference.estimator,

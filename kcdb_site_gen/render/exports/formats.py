@@ -36,7 +36,7 @@ def degree_rows(document: Document) -> Rows:
         reference, unit = view.point.evaluation.reference, view.config.unit
         for d, texts in zip(view.degrees, view.texts, strict=True):
             r = d.result
-            x_R = r.own_reference or ((None, None) if view.individual else (reference.value, reference.u))
+            x_R = r.own_reference or ((None, None) if view.per_result else (reference.value, reference.u))
             yield [
                 *(view.point.name, r.lab, r.group, r.date and r.date.text, *r.reported),
                 *("yes" if d.in_reference else "no", *x_R, d.D, d.U, d.En, unit),

@@ -30,7 +30,7 @@ def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequ
 
 
 def _reference(view: PointView) -> str:
-    if view.individual:
+    if view.per_result:
         return "each against the laboratory's own reference value"
     (value, u), interval = view.reference, interval_texts(view).get("x_R")
     unit = _text(after_number(view.display.unit)[1:])

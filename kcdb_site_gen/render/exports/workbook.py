@@ -77,7 +77,7 @@ def _results(view: PointView) -> _Table:
     rows = [
         [
             *(r.lab, r.date and r.date.text, *(text and Digits(text) for text in (*figures(r), *own_figures(r)))),
-            *("" if view.individual else yes_no(r.key in contributing), _linked(view, r.group)),
+            *("" if view.per_result else yes_no(r.key in contributing), _linked(view, r.group)),
         ]
         for r in evaluation.inputs.results
     ]
@@ -88,7 +88,7 @@ def _results(view: PointView) -> _Table:
 
 
 def _reference(view: PointView) -> str:
-    if view.individual:
+    if view.per_result:
         return "Each laboratory has its own reference value."
     texts = [with_unit(text, view.display.unit) for text in (*view.reference, *interval_texts(view).get("x_R", ()))]
     interval = " and a 95\xa0% interval of " + " to ".join(texts[2:]) if texts[2:] else ""

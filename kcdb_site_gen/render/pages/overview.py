@@ -42,10 +42,10 @@ class Overview:
                 [
                     _link(view, page),
                     "" if measurand == self._report.config.measurand else self._measurands[measurand],
-                    *(["", ""] if view.individual else map(Number, view.reference)),
+                    *(["", ""] if view.per_result else map(Number, view.reference)),
                     Number(view.display.measure(0, tau)[1]) if tau else "",
                     "" if shared else written(view.display.unit),
-                    "Each laboratory’s own" if view.individual else origin_phrase(view.point).strip(),
+                    "Each laboratory’s own" if view.per_result else origin_phrase(view.point).strip(),
                     Number(str(len(view.labs))),
                     "" if test.p is None else p_value(test.p) + ", not consistent" * (not test.passed),
                     Markup(", ").join(_link(view, *other) for other in _PAGES.items()),

@@ -89,8 +89,8 @@ class Prose:
             texts = view.texts[i] if len(labs) == 1 else shown.degree(*(m[i, j] for m in point.evaluation.pairs()))
             return with_unit(texts[name == "U"], shown.unit)
         figures = {
-            "x_R": not view.individual and with_unit(view.reference[0], display.unit),
-            "u_R": not view.individual and with_unit(view.reference[1], display.unit),
+            "x_R": not view.per_result and with_unit(view.reference[0], display.unit),
+            "u_R": not view.per_result and with_unit(view.reference[1], display.unit),
             "n": str(reference.n),
             "tau": reference.tau is not None and with_unit(display.measure(0, reference.tau)[1], display.unit),
             "chi2": test.p is not None and fixed(test.chi2 or 0, 2),

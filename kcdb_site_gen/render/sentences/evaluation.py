@@ -71,7 +71,7 @@ def interval_texts(view: PointView) -> dict[str, tuple[str, str]]:
 def proposal_sentence(view: PointView) -> str:
     proposal, display = view.point.proposal, view.display
     if proposal is None:
-        individual = view.point.evaluation.reference.individual
+        individual = view.point.evaluation.reference.per_result
         return (
             f"The outlier rule does not apply to {'individual reference values' if individual else 'a stated value'}."
         )

@@ -24,7 +24,7 @@ def doi_link(doi: str) -> Markup:
 
 def _weights(view: PointView, linker: Linker, shifts: dict[Any, float]) -> Markup:
     display, evaluation = view.display, view.point.evaluation
-    measured = ("D_i", "u") if view.individual else ("x_i", "u_i")
+    measured = ("D_i", "u") if view.per_result else ("x_i", "u_i")
 
     def row(d: Degree) -> list[Cell]:
         r = d.result
@@ -32,7 +32,7 @@ def _weights(view: PointView, linker: Linker, shifts: dict[Any, float]) -> Marku
         return [
             linker.lab(r.lab),
             *map(Number, display.measure(r.value, r.u)),
-            "" if view.individual else optional(d.weight, 3),
+            "" if view.per_result else optional(d.weight, 3),
             optional(d.En, 2, d.outside),
             Number(fixed(abs(d.D) / d.u_D, 1)) if d.u_D else "",
             Number(display.measure(shifts[r.key], evaluation.reference.u)[0]) if r.key in shifts else "",
@@ -55,10 +55,10 @@ def _estimators(view: PointView, alternatives: Alternatives) -> Markup:
     for title, r in alternatives.estimators.items():
         if isinstance(r, str):
             rows.append([title, "", "", "", f"Not possible: {r}."])
-        elif not r.individual:
+        elif not r.per_result:
             tau = "" if r.tau is None else Number(display.measure(0, r.tau)[1])
             rows.append([title, *map(Number, display.measure(r.value, r.u)), tau, "used here" * (r is used)])
-    estimate = ("D", "u") if view.individual else ("x_R", "u_R")
+    estimate = ("D", "u") if view.per_result else ("x_R", "u_R")
     heads = ["Estimator", *(symbol(name, display.unit) for name in (*estimate, "τ")), "Remarks"]
     note = "The hierarchical model is fitted only where it is the comparison’s own."
     return table("Estimators", heads, rows, note)

@@ -83,7 +83,7 @@ def _remarks(view: PointView, result: Result, linker: Linker) -> Markup:
     origin = ""
     if any(circulation.group == result.group for circulation in view.point.evaluation.inputs.circulations):
         pass  # whose measurements have a table of their own
-    elif view.individual and not result.own_reference:
+    elif view.per_result and not result.own_reference:
         origin = "A difference from the reference value. " + " ".join(map(_reported, result.rows))
     elif len(result.rows) > 1:
         each = f", x (u) = {typed()}" if len(result.rows) <= 10 else ""
@@ -110,7 +110,7 @@ def _results(view: PointView, linker: Linker, methods: bool) -> Markup:
             *map(Number, figures(r)),
             Number(dof_text(r)) if any_dof else "",
             *(text and Number(text) for text in own_figures(r)),
-            "" if view.individual else yes_no(r.key in contributing),
+            "" if view.per_result else yes_no(r.key in contributing),
             yes_no(r.in_equivalence),
             with_methods(escape(r.method), view.report.methods) if methods else "",
             _remarks(view, r, linker),
@@ -152,7 +152,7 @@ def degrees_note(view: PointView) -> Markup:
 def degrees(view: PointView, linker: Linker) -> Markup:
     unit = view.degree_display.unit
     rows = (
-        [linker.lab(lab), *degree_cells(view, i), optional(d.En, 2), yes_no(d.in_reference) * (not view.individual)]
+        [linker.lab(lab), *degree_cells(view, i), optional(d.En, 2), yes_no(d.in_reference) * (not view.per_result)]
         for i, (lab, d) in enumerate(zip(view.labs, view.degrees, strict=True))
     )
     heads = ["Laboratory", symbol("D_i", unit), symbol("U_i", unit), symbol("E_n"), "In\xa0" + symbol("x_R")]
