@@ -37,7 +37,7 @@ def results(
             excluded = {blank.laboratories.current(e.lab.partition("@")[0]) for e in exclusions}
             return of_travelling_standards(blank, rows, artefacts.at(blank.point), linked, excluded)
         columns.of_artefacts(rows, "[artefacts], with raw results," if linked else "[artefacts]", log)
-    inputs = replace(blank, results=tuple(selection.select(rows, blank.comparison, blank.laboratories, log, linked)))
+    inputs = replace(blank, results=tuple(selection.select(blank, rows, log, linked)))
     return against_own_references(inputs, _u_shared(config, blank.point)) if individual else inputs
 
 

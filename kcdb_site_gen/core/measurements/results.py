@@ -46,7 +46,7 @@ def of_travelling_standards(
             fitted[lab] = _fitted(by_lab[lab])
     log.raise_errors()
     counted = [row for row in rows if not row.monitor]
-    results = selection.select(counted, blank.comparison, blank.laboratories, log, linked, repeats=True)
+    results = selection.select(blank, counted, log, linked, repeats=True)
     log.raise_errors()
     own = {current(r.lab): r for r in results if r.rows[0] in fitted.get(current(r.lab), ())}
     inputs = replace(blank, results=tuple(results))

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
+from kcdb_site_gen.core.measurements import extra
 from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.config import Exclusion
 from kcdb_site_gen.model.dates import compare
@@ -15,8 +17,17 @@ from kcdb_site_gen.model.rounding import printed_places
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.units import exact
 
-Submission = list[Row]
-"""The ampoules of one submission."""
+Ampoules = list[Row]
+"""The rows of one submission."""
+
+
+class Choice(NamedTuple):
+    """Which of a laboratory's submissions count."""
+
+    reference: Ampoules | None
+    """The one that enters the reference value."""
+    shown: Ampoules | None
+    """The one that gets a degree of equivalence."""
 
 
 def by_point(rows: Iterable[Row]) -> dict[object, list[Row]]:
@@ -26,11 +37,12 @@ def by_point(rows: Iterable[Row]) -> dict[object, list[Row]]:
     return dict(points)
 
 
-def _mean(numbers: Iterable[Decimal], n: int) -> float:
-    return float(sum(numbers, Decimal(0)) / n)
+def _mean(numbers: Sequence[Decimal]) -> float:
+    return float(sum(numbers, Decimal(0)) / len(numbers))
 
 
 def require_representable(row: Row) -> None:
+    """Refuse figures that floating-point arithmetic would not keep."""
     if not (row.value.is_finite() and row.u.is_finite() and row.u > 0):
         raise ContentError(f"{row.lab} needs a finite value and a positive u, and has {row.value} and {row.u}")
     if max(abs(row.u.adjusted()), row.value.adjusted()) >= limits.EXPONENT:
@@ -46,13 +58,21 @@ def _joined(texts: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, texts)))
 
 
-def slack(value: Decimal, u: Decimal) -> tuple[float, float]:
+class Slack(NamedTuple):
+    """How far the rounding of printed inputs may have moved a value and its u."""
+
+    value: float
+    u: float
+
+
+def slack(value: Decimal, u: Decimal) -> Slack:
     """Half of the last typed place of each. u may have lost a final zero too, as in 10.25 with 1."""
     of_value, of_u = printed_places(value, u)
-    return 10.0**of_value / 2, 10.0 ** min(of_u, max(of_value, u.adjusted() - 1)) / 2
+    return Slack(10.0**of_value / 2, 10.0 ** min(of_u, max(of_value, u.adjusted() - 1)) / 2)
 
 
-def _latest(candidates: Sequence[Submission], preferred: Submission | None) -> Submission | None:
+def _latest(candidates: Sequence[Ampoules], preferred: Ampoules | None) -> Ampoules | None:
+    """The latest of one laboratory's submissions. If the dates tie, it is `preferred`, or else an error."""
     if len(candidates) < 2:
         return next(iter(candidates), None)
     first = candidates[0][0]
@@ -64,18 +84,18 @@ def _latest(candidates: Sequence[Submission], preferred: Submission | None) -> S
             "date it, or choose with the columns in_reference and in_equivalence",
             undated.place,
         )
-    choices = []
+    latest_by_order = []  # for each order of day and month in which the dates can be read
     for order in range(max(len(date.readings) for date in dates)):
         days = [date.reading(order) for date in dates]
         top = max(days)
-        choices.append([s for s, day in zip(candidates, days, strict=True) if compare(day, top) == 0])
-    if any(choice != choices[0] for choice in choices):
+        latest_by_order.append([s for s, day in zip(candidates, days, strict=True) if compare(day, top) == 0])
+    tied = latest_by_order[0]
+    if any(latest != tied for latest in latest_by_order):
         raise ContentError(
             f"which result of {first.lab} is the latest depends on the order of day and month in "
             f'{listing(d.text for d in dates)}; set date_order = "dmy", "mdy" or "ymd"',
             first.place,
         )
-    tied = choices[0]
     if len(tied) == 1:
         return tied[0]
     if any(s is preferred for s in tied):
@@ -87,7 +107,7 @@ def _latest(candidates: Sequence[Submission], preferred: Submission | None) -> S
     )
 
 
-def _flagged(submissions: Sequence[Submission], flag: str) -> Submission | None:
+def _flagged(submissions: Sequence[Ampoules], flag: str) -> Ampoules | None:
     chosen = [s for s in submissions if getattr(s[0], flag)]
     if len(chosen) > 1:
         raise ContentError(
@@ -98,7 +118,7 @@ def _flagged(submissions: Sequence[Submission], flag: str) -> Submission | None:
     return next(iter(chosen), None)
 
 
-def _require_dates(submissions: Sequence[Submission]) -> None:
+def _require_dates(submissions: Sequence[Ampoules]) -> None:
     undated = [row for s in submissions for row in s if row.date is None]
     if len(undated) > 1:
         raise ContentError(
@@ -108,21 +128,27 @@ def _require_dates(submissions: Sequence[Submission]) -> None:
         )
 
 
-def _choose(submissions: Sequence[Submission], linked: bool) -> tuple[Submission | None, Submission | None]:
-    """One laboratory's submission for the reference value, and that for the degree of equivalence."""
+def _choose(submissions: Sequence[Ampoules], linked: bool) -> Choice:
+    """By the flags of one laboratory's submissions. Where the table has no such column, the latest is taken."""
     reference, shown = _flagged(submissions, "in_reference"), _flagged(submissions, "in_equivalence")
-    if submissions[0][0].in_reference is None and not linked:
+    first_row = submissions[0][0]
+    if first_row.in_reference is None and not linked:
         reference = _latest([s for s in submissions if not s[0].linked_comparison], shown)
-    if submissions[0][0].in_equivalence is None:
+    if first_row.in_equivalence is None:
         shown = _latest(submissions, reference)
-    return reference, shown
+    return Choice(reference, shown)
 
 
-def _reason(submission: Submission, reference: Submission | None, shown: Submission | None) -> str:
-    def other(chosen: Submission) -> str:
+def _reason(submission: Ampoules, choice: Choice) -> str:
+    """Says which other submissions of the laboratory count in place of this one."""
+
+    def other(chosen: Ampoules) -> str:
         return f"that of {chosen[0].date.text}" if chosen[0].date else "another"
 
+    reference, shown = choice
     if reference is not None and reference is shown and shown is not submission:
+        if not reference[0].date:
+            return "Another result of this laboratory counts."
         return f"One result counts for each laboratory: {other(reference)}."
     parts = []
     if reference is not None and reference is not submission:
@@ -132,77 +158,96 @@ def _reason(submission: Submission, reference: Submission | None, shown: Submiss
     return " ".join(parts)
 
 
-def select(
-    rows: Sequence[Row], group: str, laboratories: Laboratories, log: Log, linked: bool = False, repeats: bool = False
-) -> list[Result]:
+def _date_key(row: Row) -> object:
+    """Something that is equal for rows of the same date, however an ambiguous one is written."""
+    if row.date is None:
+        return None
+    return row.date.text if len(row.date.readings) == 1 else row.date.readings
+
+
+def _submissions(rows: Sequence[Row], laboratories: Laboratories, repeats: bool) -> list[Ampoules]:
+    """The rows, grouped by laboratory, date and flags. Repeats are one submission, with the latest row first."""
+    submissions: dict[object, Ampoules] = defaultdict(list)
+    for row in rows:
+        date = None if repeats and not row.linked_comparison else _date_key(row)
+        lab = laboratories.current(row.lab)
+        submissions[lab, date, row.in_reference, row.in_equivalence, row.linked_comparison].append(row)
+    if repeats:
+        for submission in submissions.values():
+            submission.sort(key=lambda row: row.date.readings if row.date else (), reverse=True)
+    return list(submissions.values())
+
+
+def _result(blank: Inputs, ampoules: Ampoules, choice: Choice, serial: int) -> Result:
+    first = ampoules[0]
+    return Result(
+        lab=first.lab,
+        value=_mean([row.value for row in ampoules]),
+        u=_mean([row.u for row in ampoules]),
+        group=first.linked_comparison or blank.comparison,
+        in_reference=ampoules is choice.reference,
+        in_equivalence=ampoules is choice.shown,
+        date=first.date,
+        dof=min(row.dof for row in ampoules),
+        method=_joined(row.method for row in ampoules),
+        note=_joined(row.note for row in ampoules),
+        reason=_reason(ampoules, choice),
+        serial=serial,
+        rows=tuple(ampoules),
+        slack=slack(first.value, first.u),
+        extra=extra.merged(blank.columns, ampoules),
+    )
+
+
+def select(blank: Inputs, rows: Sequence[Row], log: Log, linked: bool = False, repeats: bool = False) -> list[Result]:
     """The results of one point, in the order of the file, with linked comparisons last.
 
-    With `repeats`, a laboratory's rows are one submission whatever their dates, and it has the last of them.
+    `blank` names the table's comparison, and has no results yet. The results of a `linked` table enter the reference
+    value only if they are flagged to. With `repeats`, a laboratory's rows are one submission whatever their dates.
     """
-    submissions: dict[object, Submission] = {}
-    labs: dict[str, list[Submission]] = defaultdict(list)
     for row in rows:
         with log.catch(row.place):
             require_representable(row)
-        lab = laboratories.current(row.lab)
-        date = row.date and (row.date.text if len(row.date.readings) == 1 else row.date.readings)
-        date = None if repeats and not row.linked_comparison else date
-        key = (lab, date, row.in_reference, row.in_equivalence, row.linked_comparison)
-        if key not in submissions:
-            labs[lab].append(submissions.setdefault(key, []))
-        submissions[key].append(row)
-    if len(labs) > limits.LABORATORIES:
-        raise ContentError(f"{len(labs)} laboratories at one point; the limit is {limits.LABORATORIES}", rows[0].place)
+    current = blank.laboratories.current
+    submissions = _submissions(rows, blank.laboratories, repeats)
+    by_lab: dict[str, list[Ampoules]] = defaultdict(list)
+    for submission in submissions:
+        by_lab[current(submission[0].lab)].append(submission)
+    if len(by_lab) > limits.LABORATORIES:
+        message = f"{len(by_lab)} laboratories at one point; the limit is {limits.LABORATORIES}"
+        raise ContentError(message, rows[0].place)
 
-    for submission in submissions.values() if repeats else ():
-        submission.sort(key=lambda row: row.date.readings if row.date else (), reverse=True)
-    choices: dict[str, tuple[Submission | None, Submission | None]] = {}
-    for lab, own in labs.items():
-        choices[lab] = None if linked else own[-1], own[-1]  # stands in after an error
+    choices = {}
+    for lab, of_lab in by_lab.items():
+        choices[lab] = Choice(None if linked else of_lab[-1], of_lab[-1])  # which stands in after an error
         with log.catch():
             if not repeats:
-                _require_dates(own)
-            choices[lab] = _choose(own, linked)
+                _require_dates(of_lab)
+            choices[lab] = _choose(of_lab, linked)
 
-    results = []
-    for serial, ampoules in enumerate(submissions.values()):
-        first, n = ampoules[0], len(ampoules)
-        reference, shown = choices[laboratories.current(first.lab)]
-        results.append(
-            Result(
-                lab=first.lab,
-                value=_mean((a.value for a in ampoules), n),
-                u=_mean((a.u for a in ampoules), n),
-                group=first.linked_comparison or group,
-                in_reference=ampoules is reference,
-                in_equivalence=ampoules is shown,
-                date=first.date,
-                dof=min(a.dof for a in ampoules),
-                method=_joined(a.method for a in ampoules),
-                note=_joined(a.note for a in ampoules),
-                reason=_reason(ampoules, reference, shown),
-                serial=serial,
-                rows=tuple(ampoules),
-                slack=slack(first.value, first.u),
-            )
-        )
-    groups = {name: rank for rank, name in enumerate(dict.fromkeys([group, *(r.group for r in results)]))}
-    return sorted(results, key=lambda r: groups[r.group])
+    results = [_result(blank, s, choices[current(s[0].lab)], serial) for serial, s in enumerate(submissions)]
+    groups = list(dict.fromkeys([blank.comparison, *(r.group for r in results)]))
+    return sorted(results, key=lambda r: groups.index(r.group))
+
+
+def _excluded(inputs: Inputs, exclusion: Exclusion) -> list[Result]:
+    """The results that an exclusion names, taken out of the reference value."""
+    named = inputs.of(exclusion.lab)
+    if not named:
+        return []
+    chosen = [r for r in named if r.in_reference] or [r for r in named if r.counts] or named
+    others = [r for r in inputs.of(named[0].lab) if r.in_reference and r not in chosen]
+    if others:
+        raise ContentError(f'key "exclusions": {exclusion.lab} is not in the reference value, but {others[0].label} is')
+    reason = f"Excluded from the reference value: {exclusion.reason}"
+    return [replace(r, in_reference=False, reason=reason, exclusion=exclusion.reason) for r in chosen]
 
 
 def exclude(inputs: Inputs, exclusions: Iterable[Exclusion]) -> Inputs:
     """Take the committee's exclusions out of the reference value. No older result takes their place."""
     for exclusion in exclusions:
         if exclusion.holds_at(inputs.point):
-            results = inputs.of(exclusion.lab)
-            chosen = [r for r in results if r.in_reference] or [r for r in results if r.counts] or results
-            others = [r for r in inputs.of(results[0].lab) if r.in_reference and r not in chosen] if results else []
-            if others:
-                raise ContentError(
-                    f'key "exclusions": {exclusion.lab} is not in the reference value, but {others[0].label} is'
-                )
-            reason = f"Excluded from the reference value: {exclusion.reason}"
-            inputs = inputs.with_results(replace(r, in_reference=False, reason=reason) for r in chosen)
+            inputs = inputs.with_results(_excluded(inputs, exclusion))
     return inputs
 
 
