@@ -12,6 +12,15 @@ from scipy.optimize import brentq
 inv = np.linalg.inv
 
 
+def smallest_u(rows):
+    return min(row["u"] for row in [row for row in rows if not row.get("monitor")] or rows)
+
+
+def transfer_variances(table):
+    u_transfer = (table.get("artefacts") or {}).get("u_transfer", {})
+    return np.array([u_transfer.get(row.get("artefact"), 0) ** 2 for row in table["rows"]], float)
+
+
 def table_matrices(table):
     """The laboratories with a result, and V, G, B and P of one table, and the rows of B for each artefact's value."""
     rows, settings = table["rows"], table.get("artefacts") or {}
@@ -19,10 +28,10 @@ def table_matrices(table):
     u, counts = np.array([row["u"] for row in rows]), np.array([not row.get("monitor") for row in rows])
     t = np.array([row["date"].toordinal() / 365.25 for row in rows])
     names, labs = sorted(set(artefact)), list(dict.fromkeys(lab[counts]))
-    V = np.zeros((len(rows), len(rows)))
-    for name in set(lab):
-        V[np.ix_(lab == name, lab == name)] = settings.get("correlation", {}).get(name, 0) * u[lab == name].min() ** 2
-    np.fill_diagonal(V, u**2 + [settings.get("u_transfer", {}).get(name, 0) ** 2 for name in artefact])
+    r = np.array([settings.get("correlation", {}).get(name, 0) for name in lab])
+    smallest = np.array([smallest_u([row for row in rows if row["lab"] == name]) for name in lab])
+    V = np.equal.outer(lab, lab) * r * smallest**2
+    np.fill_diagonal(V, np.where(u < smallest, r * smallest**2 + (1 - r) * u**2, u**2) + transfer_variances(table))
     G = np.zeros((len(labs), len(rows)))
     for i, name in enumerate(labs):
         own = (lab == name) & counts
@@ -32,7 +41,7 @@ def table_matrices(table):
     dates = dict.fromkeys(names, 0.0)
     for name in drifting:
         w = weights * (artefact == name)
-        dates[name] = np.average(t, weights=w if w.any() else (artefact == name) / np.diag(V))
+        dates[name] = round(365.25 * np.average(t, weights=w if w.any() else (artefact == name) / np.diag(V))) / 365.25
 
     def terms(name, time):
         steps = [name == s["artefact"] and time >= s["date"].toordinal() / 365.25 for s in settings.get("steps", [])]
@@ -61,7 +70,14 @@ class Dense:
             self.parts.append((at, labs, G, B, inv(B.T @ P @ B) @ B.T @ P, P, origins))
         for i, (n, row) in enumerate(rows):
             self.own.setdefault((n, row["lab"]), []).append(i)
-        self.smallest = {key: min(rows[i][1]["u"] for i in at) for key, at in self.own.items()}
+        self.smallest = {key: smallest_u([rows[i][1] for i in at]) for key, at in self.own.items()}
+        self.reach = np.ones(len(rows))  # a row's covariance with another laboratory, over that of its result
+        for n, (at, labs, G, *_) in enumerate(self.parts):
+            V = self.V[np.ix_(at, at)]
+            for lab, variance in zip(labs, np.diag(G @ V @ G.T), strict=True):
+                for i in (i for i in self.own[n, lab] if rows[i][1]["u"] < self.smallest[n, lab]):
+                    shared = self.tables[n]["artefacts"]["correlation"][lab] * self.smallest[n, lab] ** 2
+                    self.reach[i] = shared / variance
         self.home = {}  # the table in which each laboratory has the result that is shown
         for n, (_, labs, *_) in enumerate(self.parts):
             self.home |= {lab: n for lab in labs if lab not in self.home}
@@ -92,7 +108,9 @@ class Dense:
                 C[j, j] = u[j] ** 2
         for i, a in enumerate(keys):
             for j, b in enumerate(keys):
-                self.V[np.ix_(self.own[a], self.own[b])] += C[i, j] * (i != j)
+                if i != j:
+                    reach = np.outer(self.reach[self.own[a]], self.reach[self.own[b]])
+                    self.V[np.ix_(self.own[a], self.own[b])] += C[i, j] * reach
 
     def jacobian(self, f):
         return np.array([np.imag(f(self.y + 1e-30j * e)) / 1e-30 for e in np.eye(len(self.y))]).T

@@ -17,17 +17,25 @@ YEAR = 365.25
 
 
 class Parameter(NamedTuple):
+    """An element of β."""
+
     kind: Literal["offset", "drift", "step"]
     artefact: str
     date: datetime.date = datetime.date.min
-    """Of a step."""
+    """The day of a step."""
 
     def term(self, artefact: str, t: float, origin: float) -> float:
-        """Its coefficient on the day t, given the day on which the artefact has its reference value."""
-        if artefact != self.artefact or self.kind == "offset":
-            return float(artefact == self.artefact)
-        start = self.date.toordinal()
-        return (t - origin) / YEAR if self.kind == "drift" else float(t >= start) - float(origin >= start)
+        """The parameter's coefficient for an artefact on the day t. `origin` is the day of its reference value."""
+        if artefact != self.artefact:
+            return 0.0
+        if self.kind == "offset":
+            return 1.0
+        if self.kind == "drift":
+            return (t - origin) / YEAR
+        step_day = self.date.toordinal()
+        if origin < step_day <= t:
+            return 1.0
+        return -1.0 if t < step_day <= origin else 0.0
 
 
 def named(artefact: str) -> str:
@@ -35,42 +43,56 @@ def named(artefact: str) -> str:
 
 
 def artefacts_in(rows: Sequence[Row]) -> list[str]:
-    """Sorted, with S2 before S10. The first is the base."""
-    return sorted(
-        {row.artefact for row in rows}, key=lambda name: (re.sub(r"\d+", lambda m: m[0].zfill(20), name), name)
-    )
+    """The names of the artefacts, sorted with S2 before S10. Results are given for the first."""
+
+    def with_padded_numbers(name: str) -> tuple[str, str]:
+        return re.sub(r"\d+", lambda number: number[0].zfill(20), name), name
+
+    return sorted({row.artefact for row in rows}, key=with_padded_numbers)
 
 
 def day_of(row: Row) -> datetime.date | None:
-    whole = row.date and len(row.date.readings) == 1 and all(row.date.readings[0])
-    return datetime.date(*row.date.readings[0]) if row.date and whole else None
+    """The row's date, if it has a day, a month and a year, and can be read in one way only."""
+    if row.date is None or len(row.date.readings) != 1 or not all(row.date.readings[0]):
+        return None
+    return datetime.date(*row.date.readings[0])
 
 
 def time_of(row: Row) -> float:
-    return day.toordinal() if (day := day_of(row)) else math.nan
+    """The number of the row's day, or NaN."""
+    day = day_of(row)
+    return day.toordinal() if day else math.nan
+
+
+def _require_days(rows: Sequence[Row], parameters: Sequence[Parameter]) -> None:
+    """An artefact that drifts or has a step needs the day of each of its measurements."""
+    kind_that_needs_days, log = {p.artefact: p.kind for p in parameters if p.kind != "offset"}, Log()
+    for row in rows:
+        if row.artefact in kind_that_needs_days and not day_of(row):
+            advice = '; set date_order = "dmy" or "mdy"' if row.date and len(row.date.readings) > 1 else ""
+            log.error(
+                row.place,
+                f"{named(row.artefact)} has a {kind_that_needs_days[row.artefact]}, so {row.lab} needs a date with "
+                f"day, month and year, and has {quoted(row.date.text) if row.date else 'none'}{advice}",
+            )
+    log.raise_errors()
 
 
 def parameters_of(rows: Sequence[Row], settings: ArtefactSettings) -> list[Parameter]:
-    names, drift = artefacts_in(rows), settings.drift
+    """An offset for each artefact but the first, and the drifts and steps that the settings ask for."""
+    names = artefacts_in(rows)
     if len(names) > 1 and not all(step.artefact for step in settings.steps):
         raise ContentError(f'key "artefacts.steps": a step needs its "artefact", one of {listing(names)}')
     steps = sorted({(step.artefact or names[0], step.date) for step in settings.steps})
-    found = [Parameter("offset", name) for name in names[1:]]
-    found += [Parameter("drift", n) for n in names if (drift.get(n) if isinstance(drift, dict) else drift) == "linear"]
-    found += [Parameter("step", name, date) for name, date in steps if name in names]
-    dated, log = {p.artefact: p.kind for p in found if p.kind != "offset"}, Log()
-    for row in (row for row in rows if row.artefact in dated and not day_of(row)):
-        advice = '; set date_order = "dmy" or "mdy"' if row.date and len(row.date.readings) > 1 else ""
-        log.error(
-            row.place,
-            f"{named(row.artefact)} has a {dated[row.artefact]}, so {row.lab} needs a date with day, month and year, "
-            f"and has {quoted(row.date.text) if row.date else 'none'}{advice}",
-        )
-    log.raise_errors()
-    return found
+    parameters = [Parameter("offset", name) for name in names[1:]]
+    parameters += [Parameter("drift", name) for name in names if settings.drifts(name)]
+    parameters += [Parameter("step", name, date) for name, date in steps if name in names]
+    _require_days(rows, parameters)
+    return parameters
 
 
 def design(parameters: Sequence[Parameter], rows: Sequence[Row], origins: Mapping[str, float]) -> Array:
+    """These rows of B."""
     terms = [[p.term(row.artefact, time_of(row), origins[row.artefact]) for p in parameters] for row in rows]
     return np.array(terms).reshape(len(rows), len(parameters))
 
@@ -93,7 +115,10 @@ def _unfixed(parameter: Parameter, base: str) -> str:
 
 
 def require_fixed(parameters: Sequence[Parameter], blocks: Sequence[Array], base: str) -> None:
-    """`blocks` has each laboratory's rows of B. A column is fixed if their differences tell it from those before."""
+    """Refuse parameters that the repeats cannot fix. `blocks` has each laboratory's rows of B.
+
+    A parameter is fixed if the differences within laboratories tell its column from those before it.
+    """
     differences = np.vstack([B[1:] - B[0] for B in blocks])
     fixed, log = list[int](), Log()
     for k, parameter in enumerate(parameters):

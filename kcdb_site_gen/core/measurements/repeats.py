@@ -17,12 +17,17 @@ from kcdb_site_gen.model.units import exact
 
 @dataclass(frozen=True)
 class Repeats:
+    """The rows of one laboratory."""
+
     rows: Sequence[Row]
     V: Array
     P: Array
     """K(KᵀVK)⁻¹Kᵀ, where K spans the differences between the rows."""
     g: Array
     """The weights of the generalized least-squares mean; zero for a row that only monitors."""
+    shared_variance: float
+    """The covariance of any two of the rows."""
+    transfer_variances: Array
 
     @property
     def mean(self) -> Decimal:
@@ -34,17 +39,46 @@ class Repeats:
     def variance(self) -> float:
         return float(self.g @ self.V @ self.g)
 
+    @property
+    def precise_monitors(self) -> list[bool]:
+        return _precise_monitors(self.rows)
 
-def _shared(rows: Sequence[Row], settings: ArtefactSettings, laboratories: Laboratories) -> float:
+    @property
+    def reach(self) -> Array:
+        """Each row's covariance with another laboratory, as a multiple of the mean's."""
+        return np.where(self.precise_monitors, self.shared_variance / self.variance, 1.0)
+
+
+def smallest_u(rows: Sequence[Row]) -> Decimal:
+    """The u to which a correlation coefficient refers. A monitor row may state its repeatability alone."""
+    return min([row.u for row in rows if not row.monitor] or [row.u for row in rows])
+
+
+def _precise_monitors(rows: Sequence[Row]) -> list[bool]:
+    """For each row, whether it only monitors and has a smaller u than any that makes the laboratory's result."""
+    smallest = smallest_u(rows)
+    return [row.u < smallest for row in rows]
+
+
+def _correlation(lab: str, settings: ArtefactSettings, laboratories: Laboratories) -> float | None:
+    if not isinstance(settings.correlation, dict):
+        return settings.correlation
+    by_lab = {laboratories.current(name): r for name, r in settings.correlation.items()}
+    return by_lab.get(laboratories.current(lab))
+
+
+def _shared_variance(rows: Sequence[Row], r: float | None) -> float:
     """The covariance of any two of the rows. With r·u_i·u_j instead, the mean could lie outside their values."""
-    lab, smallest = rows[0].lab, min(row.u for row in rows)
-    if given := [row.u_shared for row in rows if row.u_shared is not None]:
-        if over := [row for row in rows if (row.u_shared or min(given)) > row.u]:
-            raise ContentError(f'column "u_shared": the shared part exceeds this whole u of {lab}', over[0].place)
-        return float(min(given)) ** 2
-    r = settings.correlation
-    if isinstance(r, dict):
-        r = {laboratories.current(name): value for name, value in r.items()}.get(laboratories.current(lab))
+    lab, smallest = rows[0].lab, smallest_u(rows)
+    stated = [row.u_shared for row in rows if row.u_shared is not None and row.u >= smallest]
+    if not stated and r is None:
+        stated = [row.u_shared for row in rows if row.u_shared is not None]
+    for row in rows:
+        least_shared = min(stated) if stated and row.u >= smallest else 0
+        if (row.u_shared or least_shared) > row.u:
+            raise ContentError(f'column "u_shared": the shared part exceeds this whole u of {lab}', row.place)
+    if stated:
+        return float(min(stated)) ** 2
     if r is None and len(rows) > 1:
         raise ContentError(
             f'key "artefacts.correlation": missing for {lab}, which measured {len(rows)} times; '
@@ -53,7 +87,14 @@ def _shared(rows: Sequence[Row], settings: ArtefactSettings, laboratories: Labor
     return (r or 0.0) * float(smallest) ** 2
 
 
-def _transfer(row: Row, settings: ArtefactSettings) -> float:
+def _independent_variance(row: Row, r: float | None) -> float:
+    """The part of a precise monitor row's u² that it does not share with the laboratory's other rows."""
+    if row.u_shared is not None:
+        return float(row.u) ** 2 - float(row.u_shared) ** 2
+    return (1 - (r or 0.0)) * float(row.u) ** 2
+
+
+def u_transfer(row: Row, settings: ArtefactSettings) -> float:
     if not isinstance(settings.u_transfer, dict):
         return settings.u_transfer
     if row.artefact not in settings.u_transfer:
@@ -62,6 +103,7 @@ def _transfer(row: Row, settings: ArtefactSettings) -> float:
 
 
 def _differences(V: Array, lab: str) -> Array:
+    """P, for rows with the covariance matrix V."""
     K = np.vstack([-np.ones(len(V) - 1), np.eye(len(V) - 1)])
     between = K.T @ V @ K
     if len(between) and (
@@ -75,11 +117,20 @@ def _differences(V: Array, lab: str) -> Array:
 
 
 def of_laboratory(rows: Sequence[Row], settings: ArtefactSettings, laboratories: Laboratories) -> Repeats:
-    V = np.full((len(rows), len(rows)), _shared(rows, settings, laboratories))
-    np.fill_diagonal(V, [float(row.u) ** 2 + _transfer(row, settings) ** 2 for row in rows])
-    P, g = _differences(V, rows[0].lab), np.zeros(len(rows))
-    if counted := [i for i, row in enumerate(rows) if not row.monitor]:
-        own = V[np.ix_(counted, counted)]
+    lab = rows[0].lab
+    r = _correlation(lab, settings, laboratories)
+    shared = _shared_variance(rows, r)
+    variances = [
+        shared + _independent_variance(row, r) if is_precise_monitor else float(row.u) ** 2
+        for row, is_precise_monitor in zip(rows, _precise_monitors(rows), strict=True)
+    ]
+    transfer = np.array([u_transfer(row, settings) ** 2 for row in rows])
+    V = np.full((len(rows), len(rows)), shared)
+    np.fill_diagonal(V, variances + transfer)
+    P, g = _differences(V, lab), np.zeros(len(rows))
+    counted = [i for i, row in enumerate(rows) if not row.monitor]
+    if counted:
+        V_counted = V[np.ix_(counted, counted)]
         # Each element of y - VPy is the mean. This needs no inverse of V, which may have none.
-        g[counted] = np.eye(len(own))[0] - own[0] @ _differences(own, rows[0].lab)
-    return Repeats(rows, V, P, g)
+        g[counted] = np.eye(len(counted))[0] - V_counted[0] @ _differences(V_counted, lab)
+    return Repeats(rows, V, P, g, shared, transfer)

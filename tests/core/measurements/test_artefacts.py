@@ -83,7 +83,9 @@ def test_one_drifting_artefact_gives_the_pilots_regression(point):
     w = 1 / v / (1 / v).sum()
     (artefact,) = found["artefacts"]
     assert (artefact["drift"], artefact["u_drift"]) == pytest.approx((b, u_b))
-    assert (artefact["value"], artefact["u"] ** 2) == pytest.approx((w @ y, w**2 @ v))
+    rounding = round(w @ t * 365.25) / 365.25 - w @ t
+    assert artefact["value"] == pytest.approx(w @ y + b * rounding)
+    assert artefact["u"] ** 2 == pytest.approx(w**2 @ v + (rounding * u_b) ** 2)
     assert artefact["date"] == str(datetime.date.fromordinal(days[0] + round(w @ t * 365.25)))
     assert_allclose([d["D"] for d in found["degrees"]], y - w @ y - b * (t - w @ t), rtol=1e-9)
     assert_allclose([d["U"] ** 2 / 4 for d in found["degrees"]], v - w**2 @ v + (t - w @ t) ** 2 * u_b**2, rtol=1e-9)
@@ -132,7 +134,7 @@ def test_each_run_has_its_correction_and_the_line_its_band(project):
     results = "lab,date,value,u\nP,2024-01-01,14,0.5\nA,2022-01-01,12.5,0.5\nP,2020-01-01,10,0.5\n"
     (found,) = artefacts_of(project, LINEAR, results)
     runs, slope = found.artefact.runs, 4 / 1461
-    middle = (730.5 / 0.225 + 731 / 0.25) / (1 / 0.225 + 1 / 0.25)
+    middle = round((730.5 / 0.225 + 731 / 0.25) / (1 / 0.225 + 1 / 0.25))
     assert [run.date for run in runs] == ["2020-01-01", "2022-01-01", "2024-01-01"]
     away = np.array([0, 731, 1461]) - middle
     assert_allclose(
@@ -140,10 +142,16 @@ def test_each_run_has_its_correction_and_the_line_its_band(project):
     )
     away = np.array([day.toordinal() for day, _ in found.line]) - runs[0].day.toordinal() - middle
     assert (found.line[0][0], found.line[-1][0]) == (runs[0].day, runs[-1].day)
-    value, u = found.reference
-    assert_allclose(
-        [at for _, at in found.line], np.array([value + slope * away, np.hypot(u, away * 0.1**0.5 / 1461)]).T
-    )
+    mean_day = (730.5 / 0.225 + 731 / 0.25) / (1 / 0.225 + 1 / 0.25)
+    u = np.hypot((1 / 0.225 + 1 / 0.25) ** -0.5, (away + middle - mean_day) * 0.1**0.5 / 1461)
+    assert_allclose([at for _, at in found.line], np.array([found.reference.value + slope * away, u]).T)
+
+
+def test_the_reference_value_is_that_of_the_printed_day(point):
+    """The pilot's line is 2 a day from 0, and B lies on it. The weighted mean of the dates is at noon on 5 January."""
+    results = "lab,date,value,u\nA,2020-01-01,0,0.1\nB,2020-01-05,8,0.1\nA,2020-01-11,20,0.1\n"
+    found = point('[artefacts]\ncorrelation = 0.9\ndrift = "linear"', results)
+    assert (found["artefacts"][0]["date"], found["reference"]["value"]) == ("2020-01-06", pytest.approx(10))
 
 
 def test_the_line_has_both_sides_of_a_step(project):
@@ -349,3 +357,27 @@ def test_repeats_on_one_day_fix_no_drift_and_no_loop(project):
     )
     error = project.error(ON + 'drift = { 2 = "linear" }', results=results)
     assert "no laboratory joins" in error and "no repeat fixes the drift" in error
+
+
+WITHDRAWN = """lab,artefact,date,value,u,in_reference,in_equivalence
+P,L1,2020-01-01,100,0.1,yes,yes
+P,L2,2020-01-01,200,0.1,yes,yes
+P,L2,2021-01-01,200,0.1,yes,yes
+B,L2,2020-06-01,200.1,0.1,yes,yes
+"""
+
+
+def test_a_withdrawn_row_is_corrected_but_changes_nothing(point):
+    without = point("[artefacts]\ncorrelation = 0.5", WITHDRAWN)
+    found = point("[artefacts]\ncorrelation = 0.5", WITHDRAWN + "B,L2,2020-03-01,203,0.1,no,no")
+    withdrawn = found["results"][-1]
+    assert (withdrawn["value"], withdrawn["u"] ** 2) == pytest.approx((103, 0.01 + 0.005 * 1.5))
+    assert 'was 203 for the artefact "L2" before its correction' in withdrawn["reason"]
+    assert found["degrees"] == without["degrees"]
+
+
+@pytest.mark.parametrize("row", ["B,L3,2020-03-01,203,0.1,no,no", "B,L2,2020,203,0.1,no,no"])
+def test_a_withdrawn_row_that_cannot_be_corrected_is_marked(point, row):
+    withdrawn = point('[artefacts]\ncorrelation = 0.5\ndrift = { L2 = "linear" }', WITHDRAWN + row)["results"][-1]
+    assert withdrawn["value"] == 203
+    assert "is not corrected" in withdrawn["reason"]
