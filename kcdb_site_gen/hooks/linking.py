@@ -136,7 +136,7 @@ def _raw(inputs: Inputs, raw: Inputs, bridges: list[links.Bridge], settings: Lin
     ratio = settings.conversion == "ratio"
     if any(b.raw.own_reference for b in bridges) and (ratio or settings.artefacts):
         raise ContentError('differences from individual reference values have no ratio and no "artefacts"')
-    correlations = listing(f"{b.r:g} for {b.key.lab}" for b in bridges)
+    correlations = listing(f"{b.r:g} for {b.anchor.lab}" for b in bridges)
     context.note(f"The correlation between a laboratory's own two measurements is {correlations}.")
     formula = r"x_i = y_i \sum_l a_l \, x_l / y_l" if ratio else r"x_i = y_i + \sum_l a_l (x_l - y_l)"
     context.state(
@@ -188,7 +188,7 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
             for name, anchor in anchors.items()
             if raw.of(anchor.lab) or current(anchor.lab) not in anywhere
         ]
-        anchors = {bridge.key.lab: bridge.key for bridge in bridges}
+        anchors = {bridge.anchor.lab: bridge.anchor for bridge in bridges}
     if not anchors and context.failed:  # they may be in a link that failed
         return inputs
     if not anchors:

@@ -8,7 +8,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from kcdb_site_gen.core.estimators.weighted_mean import precision
+from kcdb_site_gen.core.covariance import precision
+from kcdb_site_gen.core.measurements import extra
 from kcdb_site_gen.core.measurements.propagation import (
     coefficients,
     covariance_of,
@@ -29,7 +30,8 @@ from kcdb_site_gen.model.units import exact
 class Bridge:
     """A linking laboratory's results in both comparisons, and the correlation coefficient of its own measurements."""
 
-    key: Result
+    anchor: Result
+    """Its result in the comparison that is linked to."""
     raw: Result
     r: float
     u_stability: float
@@ -39,10 +41,10 @@ def _correlated(inputs: Inputs, results: Sequence[Result], anchors: Sequence[Res
     """The results that get covariances. One that is not shown needs them too, if a later link goes through it."""
     current = inputs.laboratories.current
     linking = {current(anchor.lab) for anchor in anchors}
-    found = [r for r in results if r.counts or current(r.lab) not in linking]
-    if len(found) > 2 * limits.LABORATORIES:
+    correlated = [r for r in results if r.counts or current(r.lab) not in linking]
+    if len(correlated) > 2 * limits.LABORATORIES:
         raise ContentError(f"a link with covariances may have {2 * limits.LABORATORIES} submissions at one point")
-    return found
+    return correlated
 
 
 def add_converted(inputs: Inputs, results: Sequence[Result], anchors: Sequence[Result], shared: float) -> Inputs:
@@ -52,37 +54,41 @@ def add_converted(inputs: Inputs, results: Sequence[Result], anchors: Sequence[R
     return inputs.with_results(results).with_covariances((a, b, shared) for a, b in pairs)
 
 
-def _to_mean_artefact(inputs: Inputs) -> LinearForm:
-    """A ratio is taken at the mean of the artefacts, so that it does not matter which of them is the first."""
+def to_mean_artefact(inputs: Inputs) -> LinearForm:
+    """The mean of the artefacts less the first. A ratio is taken there, so that it does not matter which is first."""
     offsets = [a.offset for c in inputs.circulations if c.group == inputs.comparison for a in c.artefacts]
     return sum(offsets, LinearForm()) / LinearForm(Decimal(len(offsets) or 1))
+
+
+def _require_possible(bridge: Bridge, first: Measurement, second: Measurement) -> None:
+    """The mean of repeats has a smaller variance than each of them, which limits what it can share."""
+    largest = math.sqrt(first.variance * second.variance) / (first.u * second.u)
+    if abs(bridge.r) > largest * (1 + 1e-9):
+        raise ContentError(
+            f'key "correlation": {bridge.r:g} for {bridge.anchor.lab} is more than its repeats allow, which is '
+            f'{math.floor(100 * largest) / 100:g}; lower it, or raise the "correlation" of the artefacts'
+        )
 
 
 def _joined(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge]) -> tuple[Derivation, list[LinearForm]]:
     """The measurements of both comparisons, and each linking laboratory's result with its stability."""
     known, new = derivation_of(inputs), derivation_of(raw)
-    y = {**known.y, **{name: replace(m, label=f"{m.label} in {raw.comparison}") for name, m in new.y.items()}}
-    anchors = []
+    y = {**known.y, **{element: replace(m, label=f"{m.label} in {raw.comparison}") for element, m in new.y.items()}}
+    L, u, anchors = {**known.L, **new.L}, dict(known.u), []
     for bridge in bridges:
-        name = Element("other", raw.comparison, bridge.raw.lab, -1)
-        y[name] = Measurement("", bridge.u_stability**2)
-        y[measurement_of(bridge.raw.key)] = replace(
-            y[measurement_of(bridge.raw.key)], follows=Follows(measurement_of(bridge.key.key), bridge.r)
-        )
-        first, second = y[measurement_of(bridge.key.key)], y[measurement_of(bridge.raw.key)]
-        if abs(bridge.r) > (most := math.sqrt(first.variance * second.variance) / (first.u * second.u)) * (1 + 1e-9):
-            raise ContentError(
-                f'key "correlation": {bridge.r:g} for {bridge.key.lab} is more than its repeats allow, which is '
-                f'{math.floor(100 * most) / 100:g}; lower it, or raise the "correlation" of the artefacts'
-            )
-        anchors.append(linear_form(known, bridge.key) + LinearForm(coefficients={name: 1.0}))
-    L = {**known.L, **new.L} | {b.key.key: coefficients(known, b.key) for b in bridges}
-    u = {**known.u, **{b.key.key: b.key.u for b in bridges}}
+        first, second = measurement_of(bridge.anchor.key), measurement_of(bridge.raw.key)
+        _require_possible(bridge, y[first], y[second])
+        y[second] = replace(y[second], follows=Follows(first, bridge.r))
+        stability = Element("other", raw.comparison, bridge.raw.lab, -1)
+        y[stability] = Measurement("", bridge.u_stability**2)
+        anchors.append(linear_form(known, bridge.anchor) + LinearForm(coefficients={stability: 1.0}))
+        # With a row in L, the anchor's measurement stays as the link has used it, whatever later plugins do.
+        L[bridge.anchor.key], u[bridge.anchor.key] = coefficients(known, bridge.anchor), bridge.anchor.u
     return Derivation(y, {**known.V, **new.V}, L, u, known.covariances), anchors
 
 
 def _weights(derivation: Derivation, parts: Sequence[LinearForm]) -> list[float]:
-    """By generalized least squares. As for an estimator, the artefacts' corrections have no say in them."""
+    """The weights of generalized least squares. As for an estimator, they leave out the artefacts' corrections."""
     C = covariance_of(derivation, [uncorrected(part.coefficients) for part in parts])
     if not (np.diag(C) > 0).all():
         raise ContentError("a linking laboratory's factor has no uncertainty, so it cannot be weighted")
@@ -91,34 +97,43 @@ def _weights(derivation: Derivation, parts: Sequence[LinearForm]) -> list[float]
 
 def add_raw(inputs: Inputs, raw: Inputs, bridges: Sequence[Bridge], *, ratio: bool, weighted: bool) -> Inputs:
     """Convert results by the mean of the linking laboratories' factors or offsets."""
-    _correlated(inputs, raw.results, [b.key for b in bridges])
+    _correlated(inputs, raw.results, [bridge.anchor for bridge in bridges])  # for its limit
     derivation, anchors = _joined(inputs, raw, bridges)
-    here, there = (_to_mean_artefact(side) if ratio else LinearForm() for side in (inputs, raw))
+    shift, raw_shift = (to_mean_artefact(side) if ratio else LinearForm() for side in (inputs, raw))
     parts = []
     for bridge, anchor in zip(bridges, anchors, strict=True):
-        x, y = anchor + here, linear_form(derivation, bridge.raw) + there
+        x, y = anchor + shift, linear_form(derivation, bridge.raw) + raw_shift
         if ratio and not (x.value and y.value):
-            raise ContentError(f'a result of {bridge.key.lab} is zero, so it has no ratio; use "offset"')
+            raise ContentError(f'a result of {bridge.anchor.lab} is zero, so it has no ratio; use "offset"')
         parts.append(x / y if ratio else x - y)
 
-    weights, weighted = [1.0] * len(bridges), weighted and len(bridges) > 1
+    weighted = weighted and len(bridges) > 1
+    weights = [1.0] * len(bridges)
     if weighted:
         weights = _weights(replace(derivation, V=inputs.foreseen or derivation.V), parts)
     total = sum((LinearForm(exact(w)) * part for w, part in zip(weights, parts, strict=True)), LinearForm())
     mean = total / LinearForm(sum(map(exact, weights), Decimal(0)))
 
-    measured = [(r, linear_form(derivation, r)) for r in raw.results]
-    converted = [
-        (replace(r, own_reference=None), mean * (y + there) - here if ratio else mean + y) for r, y in measured
-    ]
-    scaled = {
-        measurement_of(r.key): replace(derivation.y[measurement_of(r.key)], scale=abs(float(mean.value)))
-        for r in raw.results
-        if ratio
-    }
-    keys, shares = tuple(b.key.key for b in bridges), tuple(w / sum(weights) for w in weights)
-    conversion = Conversion(raw.comparison, ratio, weighted, keys, tuple(parts), shares, mean)
+    converted, measurements = [], dict(derivation.y)
+    for result in raw.results:
+        y = linear_form(derivation, result)
+        if ratio:
+            factor, element = float(mean.value), measurement_of(result.key)
+            measurements[element] = replace(measurements[element], scale=abs(factor))
+            cells = extra.scaled(inputs.columns, result.extra, factor)
+            converted.append((replace(result, own_reference=None, extra=cells), mean * (y + raw_shift) - shift))
+        else:
+            converted.append((replace(result, own_reference=None), mean + y))
+    conversion = Conversion(
+        group=raw.comparison,
+        ratio=ratio,
+        weighted=weighted,
+        anchors=tuple(bridge.anchor.key for bridge in bridges),
+        parts=tuple(parts),
+        weights=tuple(w / sum(weights) for w in weights),
+        mean=mean,
+    )
     inputs = replace(
         inputs, conversions=(*inputs.conversions, conversion), circulations=inputs.circulations + raw.circulations
     )
-    return derive(inputs, replace(derivation, y={**derivation.y, **scaled}), converted)
+    return derive(inputs, replace(derivation, y=measurements), converted)

@@ -1,7 +1,12 @@
 """Links as linear functions of measurements, in cases small enough to work out on paper."""
 
+import math
+
 import pytest
-from helpers import by_lab, evaluated, ok
+from helpers import by_lab, evaluated, ok, run
+
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.pipeline.single import assess_path
 
 KEY = "lab,value,u\nA,10,1\nB,12,1\nC,11,1\n"
 TRANSPORT = """from dataclasses import replace
@@ -204,3 +209,45 @@ def test_a_negative_factor_leaves_uncertainties_positive(linked):
         + '[[plugins]]\nuse = "custom_correlations"\ncomponents = [{ u = { E = 0.5, F = 0.5 } }]'
     )
     assert linked(settings, r="A,-2,0.1 E,-2,0.2 F,-2,0.2")["EF"] == pytest.approx(2 * 1.5**0.5)
+
+
+@pytest.mark.parametrize(
+    ("labs", "chi2", "dof", "p"),
+    [('"A"', 0, 0, None), ('"A", "B"', 1, 1, 0.3173105), ('"A", "B", "C"', 4, 2, math.exp(-2))],
+)
+def test_the_agreement_has_one_degree_of_freedom_less_than_linking_laboratories(linked, labs, chi2, dof, p):
+    """The offsets are 10, 12 and 8, each with the variance 2."""
+    linked(link(labs=labs), r="A,0,1 B,0,1 C,3,1 E,1,1")
+    assert linked.point["links"][0]["agreement"] == pytest.approx({"chi2": chi2, "dof": dof, "p": p})
+
+
+def test_two_linking_laboratories_are_correlated_in_the_key_comparison(linked):
+    found = linked(link(labs='"A", "B"') + correlated("A", "B", 0.5), r="A,0,1 B,2,1 E,1,1")
+    # The mean offset has the variance (3 + 2) / 4.
+    assert (found["AB"], found["CE"]) == pytest.approx((2, 2 * (1 + 1 + 5 / 4) ** 0.5))
+
+
+def test_a_date_picks_the_other_measurement_of_a_linking_laboratory(project):
+    key, raw = "lab,date,value,u\nA,2019,10,1\nB,2019,12,1\n", "lab,date,value,u\nA,2023,5,1\nE,2023,6,1\n"
+    point = project.point(link() + correlated("A@2019", "E", 0.5), results=key, r_csv=raw)
+    assert [pair["U"] for pair in point["pairs"]] == pytest.approx([2 * 2**0.5, 2 * 2**0.5, 2 * 5**0.5])
+
+
+DRIFTING = "lab,artefact,date,value,u\nA,S1,2020-01-01,0,1\nB,S1,2021-01-01,10,1\nA,S1,2022-01-01,20,1\n"
+FOLLOW_UP = "lab,artefact,date,value,u\nA,S1,2023-01-01,30,1\nE,S1,2024-01-01,40,1\n"
+
+
+def follow_up(project, settings, regional=FOLLOW_UP, more=""):
+    project.add(f"[artefacts]\ncorrelation = 0.9\n{settings}\n{link(more)}", results=DRIFTING, r_csv=regional)
+    return run("check", project.root, "--strict")
+
+
+def statements(folder):
+    (point,) = assess_path(folder, Log(), None).points
+    return point.evaluation.statement + "".join(text for step in point.steps for text in step.statements)
+
+
+def test_a_correlation_between_two_links_waits_for_the_table_that_the_two_share(linked):
+    first, second, term = link(), link(labs='"B", "X"', name="s"), correlated("B", "X", 0.5)
+    tables = {"r": "A,0,1 X,1,1", "s": "B,6,2 X,5,2 Y,6,1"}
+    assert linked(first + term + second, **tables) == pytest.approx(linked(first + second + term, **tables))
