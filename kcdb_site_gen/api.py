@@ -4,12 +4,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
+from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear, own_references
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
 from kcdb_site_gen.model.charts import Subject
 from kcdb_site_gen.model.columns import Column
+from kcdb_site_gen.model.evaluation import FitParameter
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.problems import Log as _Log
@@ -32,6 +33,7 @@ __all__ = [
     "Estimate",
     "Estimator",
     "Export",
+    "FitParameter",
     "Imported",
     "InUnit",
     "Inputs",
@@ -52,6 +54,7 @@ __all__ = [
     "hookimpl",
     "linear",
     "link",
+    "own_references",
 ]
 
 

@@ -13,8 +13,9 @@ import numpy as np
 import typer
 
 from kcdb_site_gen.cli import app
-from kcdb_site_gen.core.equivalence import Method, evaluate
+from kcdb_site_gen.core.equivalence import evaluate
 from kcdb_site_gen.core.estimators import ESTIMATORS
+from kcdb_site_gen.core.sampling import Method
 from kcdb_site_gen.model.config import ReferenceConfig
 from kcdb_site_gen.model.results import Inputs, Result
 

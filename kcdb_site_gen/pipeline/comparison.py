@@ -9,9 +9,10 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.checks import agreement, audit, crosschecks, diagnostics, findings, inference, slips
-from kcdb_site_gen.core.equivalence import Method, artefact_values, evaluate
+from kcdb_site_gen.core.equivalence import artefact_values, evaluate
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
+from kcdb_site_gen.core.sampling import Method
 from kcdb_site_gen.hooks import running, tables
 from kcdb_site_gen.hooks.charts import adjuster
 from kcdb_site_gen.hooks.context import Context
@@ -143,7 +144,7 @@ def _check(
         config=config,
         evaluation=evaluation,
         settings=method.settings.model_dump(mode="json", exclude_none=True),
-        consistency=diagnostics.consistency(inputs, method),
+        consistency=diagnostics.consistency(evaluation, method),
         guide=partial(diagnostics.guidance, evaluation, method),
         proposal=diagnostics.propose(evaluation, method),
         steps=adjusted.steps,

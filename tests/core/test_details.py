@@ -24,10 +24,10 @@ def changed(inputs, index, **changes):
 
 
 def test_the_figures_of_the_consistency_test():
-    found = diagnostics.consistency(inputs_of(X, U), method_of("mean"))
+    found = diagnostics.consistency(fitted("mean", X, U), method_of("mean"))
     assert (found.chi2, found.dof, found.p, found.birge, found.tau) == pytest.approx((8, 2, np.exp(-4), 2, 12**0.5))
     for inside in ([1, 0, 0], [0, 0, 0]):
-        alone = diagnostics.consistency(inputs_of(X, U, inside), method_of("mean"))
+        alone = diagnostics.consistency(fitted("stated", X, U, inside, value=0, u=1), method_of("mean"))
         assert (alone.chi2, alone.dof, alone.p) == (0, 0, None)
 
 

@@ -101,3 +101,9 @@ def test_pairs_are_antisymmetric_differences_of_degrees(rows, name):
 def test_a_tie_survives_a_large_common_value():
     evaluation = fitted("mean", [10000000.0012, 10000000.0015], [0.002, 0.002])
     assert [Display(decimals=4).degree(d.D, d.U)[0] for d in evaluation.degrees] == ["-0.0002", "0.0002"]
+
+
+def test_leave_one_out_in_a_bilateral_mean():
+    evaluation = fitted("mean", [10, 14], [1, 2], leave_one_out=True)
+    assert [(d.D, d.U) for d in evaluation.degrees] == [(-4, pytest.approx(20**0.5)), (4, pytest.approx(20**0.5))]
+    assert (evaluation.reference.value, evaluation.reference.u) == pytest.approx((12, 2))

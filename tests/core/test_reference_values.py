@@ -131,3 +131,36 @@ def test_several_cylinders_of_one_laboratory_are_averaged(project):
     results = "lab,date,value,u,reference_value,reference_u\nA,2024,100.3,0.3,100.1,0.3\nA,2024,90.5,0.3,90.1,0.5\n"
     (found,) = project.point(results=results, estimator="individual")["degrees"]
     assert (found["reference_value"], found["D"], found["U"]) == pytest.approx((95.1, 0.3, 1))
+
+
+NEIGHBOUR = """
+from dataclasses import replace
+import numpy as np
+from kcdb_site_gen.api import Estimator, FitParameter, hookimpl, own_references
+
+def fit(sample, settings):
+    A = np.eye(len(sample.x)) - np.roll(np.eye(len(sample.x)), 1, axis=1)
+    estimate = own_references(
+        sample, "Each is compared with the next.",
+        values=np.roll(sample.x, -1), u=np.roll(sample.u, -1), covariance=A * sample.u**2 @ A.T,
+    )
+    return {}
+
+@hookimpl
+def register_estimators():
+    return [Estimator(name="neighbour", title="Next in line", fit=fit, per_result={})]
+"""
+
+
+@pytest.mark.parametrize(
+    ("returned", "per_result", "message"),
+    [
+        ("estimate", False, "must have per_result=True"),
+        ('replace(estimate, data={"x": sample.x})', True, "cannot be written as JSON"),
+        ('replace(estimate, parameters=[FitParameter(name="a", symbol="a", value=np.nan)])', True, "no finite result"),
+        ('own_references(sample, "", values=[1], u=[1], covariance=[[1]])', True, "for each result"),
+    ],
+)
+def test_the_mistakes_of_such_an_estimator_are_named(project, returned, per_result, message):
+    project.write("plugins/neighbour.py", NEIGHBOUR.format(returned, per_result))
+    assert message in project.error(results=KEY, estimator="neighbour")

@@ -8,7 +8,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from kcdb_site_gen.core.equivalence import Method, evaluate
+from kcdb_site_gen.core.equivalence import evaluate
+from kcdb_site_gen.core.sampling import Method
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, Release
 from kcdb_site_gen.model.evaluation import Array, AuditedFigure, Evaluation, FigureKey
 from kcdb_site_gen.model.problems import ContentError

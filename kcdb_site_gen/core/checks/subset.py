@@ -10,7 +10,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from kcdb_site_gen.core.estimators.weighted_mean import least_squares, precision
+from kcdb_site_gen.core.covariance import precision
+from kcdb_site_gen.core.estimators.weighted_mean import least_squares
 from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.fits import P_LIMIT
 

@@ -1,8 +1,8 @@
 """What an estimator takes and gives, and the propagation that all linear ones share."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from kcdb_site_gen.model.evaluation import Array, Posteriors
-from kcdb_site_gen.model.problems import ContentError, count, listing
+from kcdb_site_gen.model.columns import Column
+from kcdb_site_gen.model.evaluation import Array, FitParameter, FitTest, Posteriors
+from kcdb_site_gen.model.fits import ChiSquared
+from kcdb_site_gen.model.problems import ContentError, Problem, count, listing, quoted
+from kcdb_site_gen.model.results import KnownReference, Result
 from kcdb_site_gen.model.settings import Settings
 
 NO_CONTRIBUTOR = 'no result contributes to the reference value; see the column "in_reference"'
@@ -26,11 +29,13 @@ _BATCH = 50_000  # numbers at a time: few enough to stay in the processor's cach
 
 
 class DrawSettings(Settings):
+    """The settings of an estimator that makes random draws."""
+
     draws: Draws = 20_000
     seed: Seed = 1
 
     def batches(self, n: int) -> list[tuple[tuple[int, int], int]]:
-        """For draws of n results: the seed and the number of draws of each batch."""
+        """The seed and the number of draws of each batch, for draws of n results."""
         size = max(_BATCH // n, 1)
         return [((self.seed, i), min(size, self.draws - start)) for i, start in enumerate(range(0, self.draws, size))]
 
@@ -52,6 +57,27 @@ class Sample:
     """What the corrections for travelling standards add to V. `u` and `V`, which give the weights, are without it."""
     only: int | None = None
     """The one result whose u(D) will be used, if not all are."""
+    extra: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """The cells of plugins' and estimators' columns, by name. An empty cell is NaN, or None among texts and dates."""
+    unit: str = ""
+    extra_units: Mapping[str, str] = field(default_factory=dict)
+    """By name, the units that the table gives to its `number` columns."""
+    places: tuple[str, ...] = ()
+    """Where each result was read, for messages."""
+    transfer_variance: Array | None = None
+    """The part of each u² that is due to `u_transfer`, or None without that setting."""
+
+    def filled(self, column: str) -> NDArray[Any]:
+        """The array of a column in which no cell may be empty. Each empty one is an error that names its place."""
+        cells, places = self.extra[column], self.places or [""] * len(self.labs)
+        problems = [
+            Problem(place, f"column {quoted(column)}: the cell of {lab} is empty, and the estimator needs it")
+            for lab, place, cell in zip(self.labs, places, cells.tolist(), strict=True)
+            if cell is None or (isinstance(cell, float) and math.isnan(cell))
+        ]
+        if problems:
+            raise ContentError(problems=problems)
+        return cells
 
     @property
     def asked(self) -> range:
@@ -60,6 +86,7 @@ class Sample:
 
     @property
     def n(self) -> int:
+        """The number of contributors."""
         return int(self.contributes.sum())
 
     @cached_property
@@ -78,10 +105,12 @@ class Sample:
     @property
     def linked(self) -> NDArray[np.bool_]:
         """The other results that are correlated with a contributor, as through a link."""
-        shared = False if self.V is None else self.V[:, self.contributes].any(axis=1)
-        return np.asarray(~self.contributes & shared)
+        if self.V is None:
+            return np.zeros(len(self.x), dtype=bool)
+        return np.asarray(~self.contributes & self.V[:, self.contributes].any(axis=1))
 
     def with_matrix(self, V: Array) -> "Sample":
+        """The sample with this covariance matrix, which is taken to hold any corrections."""
         return replace(self, u=np.sqrt(np.diag(V)), V=V if np.count_nonzero(V) > len(V) else None, corrections=None)
 
     @property
@@ -92,16 +121,31 @@ class Sample:
 
     @cached_property
     def whole(self) -> "Sample":
+        """The sample with the corrections in `u` and `V`."""
         return self if self.corrections is None else self.with_matrix(self.matrix)
 
     def without(self, index: int) -> "Sample":
+        """The sample in which this result does not contribute."""
         contributes = self.contributes.copy()
         contributes[index] = False
         return replace(self, contributes=contributes)
 
 
 @dataclass(frozen=True, kw_only=True)
+class FittedReferences:
+    """A reference value for each result of a sample."""
+
+    values: Array
+    u: Array
+    covariance: Array
+    """The covariance matrix of the differences D."""
+    test: FitTest | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Estimate:
+    """What an estimator gives. `linear` and `own_references` make one."""
+
     value: float
     u: float
     u_D: Array
@@ -120,30 +164,68 @@ class Estimate:
     """The 95 % interval of the value."""
     tau_interval: tuple[float, float] | None = None
     posteriors: Posteriors | None = None
+    references: FittedReferences | None = None
+    """Each result's own reference value, in place of `value`."""
+    parameters: Sequence[FitParameter] = ()
+    data: Mapping[str, Any] = field(default_factory=dict)
+    """Further keys for `reference` in data.json."""
+    stated: bool = False
+    """The value is a setting, and was not computed."""
+    allows_for_scatter: bool = True
+    """False where u comes from the laboratories' stated uncertainties alone."""
+    cutoff: float | None = None
+
+    def value_for(self, index: int) -> float:
+        """The reference value that one result of the sample is compared with."""
+        return self.value if self.references is None else float(self.references.values[index])
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimator:
+    """A way to find the reference value. `fit` takes a sample and the settings."""
+
     name: str
     title: str
     fit: Callable[[Sample, Any], Estimate]
     settings: type[Settings] = Settings
+    columns: Sequence[Column] = ()
+    """The further columns of the table of results that it needs. Their cells are in `Sample.extra`."""
     minimum: int = 2
     """The fewest contributors; 0 for a value that is not computed from the results."""
     correlations: bool = False
     """Whether it can take contributors that are correlated with each other."""
     corrections: bool = False
-    """Whether, though it cannot, it takes those that the corrections for travelling standards bring."""
+    """Whether it can take at least the correlations that the corrections for travelling standards bring."""
     centred: bool = False
-    """Give it x less a common origin, which keeps every digit of values such as 1000.530188."""
+    """Whether it gets x less a common origin, which keeps every digit of values such as 1000.530188."""
     leave_out: Callable[[Sample, Any], tuple[Array, ...] | None] | None = None
     """A shortcut to the value, u(D) and any U95 with each contributor left out, instead of n fits."""
     compared: bool = True
     """Whether it is quick enough to be fitted for the diagnostics page of a comparison that does not use it."""
     plugin: str = ""
     """The plugin that registered it, which the program fills in."""
+    per_result: bool = False
+    """Whether each result gets its own reference value: from `known_reference`, or else from `fit`."""
+    known_reference: Callable[[Result, Any], KnownReference] | None = None
+    """Gives a result's own reference value where that needs no fit.
+
+    It is subtracted as the table is read, so that plugins, links and `fit` get the difference.
+    """
+
+    @property
+    def fits_references(self) -> bool:
+        """Whether each result's own reference value comes from a fit to the contributors."""
+        return self.per_result and self.known_reference is None
+
+    def refusal_of_link(self, group: str) -> str:
+        """Why an estimator that fits each result's reference value takes no results of another comparison."""
+        return (
+            f'{group} cannot be linked: "{self.name}" fits each reference value to what was measured in this '
+            "comparison, and a link has no common reference value to convert its results to"
+        )
 
     def require(self, sample: Sample, spare: int = 0) -> None:
+        """Refuse a sample that the estimator cannot take, or could not with `spare` contributors fewer."""
         if self.minimum and not sample.n:
             raise ContentError(NO_CONTRIBUTOR)
         if sample.n < self.minimum + spare:
@@ -153,15 +235,17 @@ class Estimator:
             )
         if sample.corrections is not None and not (self.correlations or self.corrections):
             raise ContentError(
-                f'"{self.name}" takes the results as independent, but the corrections for the artefacts correlate '
-                'them; choose "weighted-mean", "mean", "mandel-paule" or "median"'
+                f'"{self.name}" takes the results as independent, but the corrections for the artefacts correlate them',
+                remedy='; choose "weighted-mean", "mean", "mandel-paule" or "median"',
             )
-        if not self.correlations and (V := sample.correlated) is not None:
-            names = np.array(sample.labs)[sample.contributes][np.count_nonzero(V, axis=0) > 1]
-            raise ContentError(
-                f'"{self.name}" cannot use the correlations among {listing(names)}; choose "weighted-mean", '
-                '"mean" or "median", or keep them to the pairs with propagation = "sir"'
-            )
+        if not self.correlations and sample.correlated is not None:
+            names = np.array(sample.labs)[sample.contributes][np.count_nonzero(sample.correlated, axis=0) > 1]
+            message = f'"{self.name}" cannot use the correlations among {listing(names)}'
+            if self.per_result:
+                reason = "; its fit takes the contributors as independent"
+                raise ContentError(message + reason, remedy=", so let only one of each pair contribute")
+            remedy = '; choose "weighted-mean", "mean" or "median", or keep them to the pairs with propagation = "sir"'
+            raise ContentError(message, remedy=remedy)
 
     def estimate(self, sample: Sample, settings: Settings) -> Estimate:
         self.require(sample)
@@ -172,7 +256,8 @@ class Estimator:
         estimate, C = self.fit(sample, settings), sample.corrections
         if C is None or sample.wanted == "value":
             return estimate
-        if (w := estimate.weights) is not None:
+        w = estimate.weights
+        if w is not None:
             u = math.sqrt(max(estimate.u**2 + float(w @ C @ w), 0))
             u_D = standard_deviation(estimate.u_D**2 + np.diag(C) - 2 * C @ w + w @ C @ w, sample)
             return replace(estimate, u=u, u_D=u_D, statement=estimate.statement + _WITH_CORRECTIONS)
@@ -188,7 +273,8 @@ class Estimator:
 def standard_deviation(variance: Array, sample: Sample) -> Array:
     """The root of each u²(D), with rounding error around zero removed."""
     noise = 1e-14 * sample.u**2
-    if (negative := variance < -1e5 * noise).any():
+    negative = variance < -1e5 * noise
+    if negative.any():
         raise ContentError(
             f"the variance of D is negative for {listing(np.array(sample.labs)[negative])}: "
             "the uncertainty of the reference value is too small for the weights and covariances"
@@ -217,8 +303,39 @@ def linear(
     )
 
 
+def own_references(
+    sample: Sample,
+    statement: str,
+    *,
+    values: Array,
+    u: Array,
+    covariance: Array,
+    test: tuple[str, float, int] | None = None,
+) -> Estimate:
+    """The estimate of an estimator that fits a reference value for each result, so that D = x - `values`.
+
+    `u` has the standard uncertainties of `values`, and `covariance` is the covariance matrix of the D.
+    `test` has what was fitted, its chi-squared and the degrees of freedom, as in ("the line", 1.98, 5).
+    """
+    n = len(sample.x)
+    values, u, covariance = (np.asarray(array, dtype=float) for array in (values, u, covariance))
+    if (values.shape, u.shape, covariance.shape) != ((n,), (n,), (n, n)):
+        raise ContentError("values and u need an entry, and covariance a row and a column, for each result")
+    fit_test = None
+    if test is not None:
+        about, chi2, dof = test
+        fit_test = FitTest(about, ChiSquared.of(float(chi2), int(dof)))
+    return Estimate(
+        value=0.0,
+        u=0.0,
+        u_D=standard_deviation(np.diag(covariance), sample),
+        statement=statement,
+        references=FittedReferences(values=values, u=u, covariance=covariance, test=fit_test),
+    )
+
+
 def chi_squared(x: Array, variances: Array) -> float:
-    """Of independent results, about their weighted mean."""
+    """The chi-squared of independent results about their weighted mean."""
     w = 1 / variances
     return float(w @ (x - w @ x / w.sum()) ** 2)
 

@@ -1,7 +1,7 @@
 """The hierarchical models of NIST's Consensus Builder and Decision Tree, by quadrature instead of sampling."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from kcdb_site_gen.core.estimators.quadrature import Marginal, Posterior, integr
 from kcdb_site_gen.model.evaluation import Array
 from kcdb_site_gen.model.problems import ContentError, blamed
 from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.model.setting_units import InUnit
 from kcdb_site_gen.model.settings import Positive, Settings
 
 NAME = "hierarchical-bayes"
@@ -22,11 +23,11 @@ class HierarchicalSettings(Settings):
     effects: Effects = "gauss"
     prior: Literal["flat", "decision-tree"] = "flat"
     tau_in_own_term: bool = True
-    tau_scale: Positive | None = None
+    tau_scale: Annotated[Positive | None, InUnit()] = None
 
     @property
     def own_effects(self) -> Effects | None:
-        """Of a laboratory in its U. The Decision Tree takes Gaussian ones under either model."""
+        """The distribution of a laboratory's effect in its U. The Decision Tree's is Gaussian under either model."""
         if not self.tau_in_own_term:
             return None
         return self.effects if self.prior == "flat" else "gauss"
@@ -38,14 +39,15 @@ def _model(sample: Sample, settings: HierarchicalSettings) -> Model:
     mu_prior = (float(x.mean()), float(x.std(ddof=1))) if settings.prior == "decision-tree" else None
     if mu_prior and mu_prior[1] < noise:
         raise ContentError(
-            "the Decision Tree's prior takes its width from the spread of the values, and all are equal; "
-            'use prior = "flat" with a "tau_scale", or choose "weighted-mean"'
+            "the Decision Tree's prior takes its width from the spread of the values, and all are equal",
+            remedy='; use prior = "flat" with a "tau_scale", or choose "weighted-mean"',
         )
     mad = 1.4826 * float(np.median(abs(x - np.median(x))))
     if not settings.tau_scale and mad < noise:
         raise ContentError(
             f'"{NAME}" takes the prior of τ from the spread of the values, and they have none: more than half '
-            'are equal; give the τ that you would expect as "tau_scale", or choose another estimator'
+            "are equal",
+            remedy='; give the τ that you would expect as "tau_scale", or choose another estimator',
         )
     return Model(
         x=x,
@@ -102,14 +104,14 @@ def _model_statement(posterior: Posterior, settings: HierarchicalSettings) -> st
 
 def _degrees_statement(settings: HierarchicalSettings) -> str:
     if settings.own_effects is None:
-        own = r"$e_i = \varepsilon_i$ is a new error of that laboratory. It leaves out $\tau$"
+        error = r"$e_i = \varepsilon_i$ is a new error of that laboratory. It leaves out $\tau$"
     else:
-        own = r"$e_i = \lambda_i + \varepsilon_i$ is a new effect and error of that laboratory, so it includes $\tau$"
+        error = r"$e_i = \lambda_i + \varepsilon_i$ is a new effect and error of that laboratory, so it includes $\tau$"
         if settings.own_effects != settings.effects:
-            own += ". As in the Decision Tree, this effect is Gaussian although the model's are not"
+            error += ". As in the Decision Tree, this effect is Gaussian although the model's are not"
     return (
         r"$U_i$ is the half-width of the interval about zero that holds 95 % of $x_\mathrm{R} - \mu + e_i$ over the "
-        rf"posterior, where {own}. In contrast to a weighted mean, no covariance of a contributor with "
+        rf"posterior, where {error}. In contrast to a weighted mean, no covariance of a contributor with "
         r"$x_\mathrm{R}$ is taken off."
     )
 
@@ -123,7 +125,7 @@ def fit(sample: Sample, settings: HierarchicalSettings) -> Estimate:
         u=mu.sd,
         u_D=sample.u,
         statement="",
-        # Each as the program does whose prior it is.
+        # The Consensus Builder, whose prior is flat, reports the mean. The Decision Tree reports the median.
         tau=tau.mean if settings.prior == "flat" else tau.fine.quantile(0.5),
     )
     if sample.wanted != "all":
@@ -146,7 +148,7 @@ def fit(sample: Sample, settings: HierarchicalSettings) -> Estimate:
 
 
 def leave_out(sample: Sample, settings: HierarchicalSettings) -> tuple[Array, Array, Array]:
-    """Each is the whole model without that result, so its priors owe nothing to it either."""
+    """The value, u(D) and U of the whole model without each contributor, whose priors owe nothing to it either."""
     members = np.flatnonzero(sample.contributes).tolist()
     others = [sample.without(i) for i in members]
     posteriors = integrate_without_each(_model(sample, settings), (_model(other, settings) for other in others))

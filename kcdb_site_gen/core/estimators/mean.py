@@ -26,10 +26,12 @@ def difference_formula(sample: Sample, v_R: str) -> str:
 
 def fit(sample: Sample, settings: MeanSettings) -> Estimate:
     n, scatter = sample.n, settings.uncertainty == "scatter"
-    if scatter and n < 2 and sample.wanted != "value":
+    # A fit that leaves a result out serves only its D, whose uncertainty does not come from the scatter.
+    u_is_wanted = sample.wanted != "value" and sample.only is None
+    if scatter and n < 2 and u_is_wanted:
         raise ContentError(
-            '"mean" needs 2 contributing results for their scatter, and has 1; '
-            'uncertainty = "propagated" needs only one'
+            '"mean" needs 2 contributing results for their scatter, and has 1',
+            remedy='; uncertainty = "propagated" needs only one',
         )
     propagated = r"\frac{1}{n^2} \sum_j u_j^2" if sample.V is None else r"\sum_{j,l} w_j V_{jl} w_l"
     statement = (
@@ -45,7 +47,7 @@ def fit(sample: Sample, settings: MeanSettings) -> Estimate:
         statement += rf"Its uncertainty is propagated from theirs: $$u_\mathrm{{R}}^2 = {propagated}.$$"
     estimate = linear(sample, np.full(n, 1 / n), f"{statement}\n\n{difference_formula(sample, propagated)}")
     if not scatter or n < 2:
-        return estimate
+        return replace(estimate, allows_for_scatter=False)
     return replace(estimate, u=float(np.std(sample.contributors[0], ddof=1)) / math.sqrt(n))
 
 

@@ -6,20 +6,22 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from kcdb_site_gen.core.covariance import precision
 from kcdb_site_gen.core.estimators import mean
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, linear
-from kcdb_site_gen.core.estimators.weighted_mean import difference_formula, precision
+from kcdb_site_gen.core.estimators.weighted_mean import difference_formula
 from kcdb_site_gen.model.problems import ContentError
+from kcdb_site_gen.model.setting_units import InUnit
 from kcdb_site_gen.model.settings import Number, Positive, Settings
 
 _MOST_WEIGHT = 1.25  # of all flagged results: 1, and what rounding each u to two digits can add
 
 
 class StatedSettings(Settings):
-    value: Number
-    u: Annotated[Number, Field(ge=0)]
+    value: Annotated[Number, InUnit()]
+    u: Annotated[Number, Field(ge=0), InUnit()]
     n: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
-    u_propagated: Positive | None = None
+    u_propagated: Annotated[Positive | None, InUnit()] = None
     weighted: bool | None = None
 
     @model_validator(mode="after")
@@ -41,7 +43,7 @@ def _weighted(sample: Sample, u_R: float, statement: str) -> Estimate:
             f'give {u_R / w.sum() ** 0.5:.2g}; flag only the contributors in the column "in_reference"'
         )
     statement += (
-        f"The value is taken as a weighted mean, of whose contributors this page has {sample.n}. Each has the "
+        f"The value is taken as a weighted mean, with {sample.n} of its contributors here. Each has the "
         r"covariance $u_\mathrm{R}^2$ with it. "
     )
     return linear(sample, w, statement + difference_formula(sample), v_R=u_R**2)
@@ -61,13 +63,13 @@ def fit(sample: Sample, settings: StatedSettings) -> Estimate:
                 'flag the contributors in the column "in_reference"'
             )
         statement += (
-            rf"The value is taken as a mean of $n = {settings.n}$ results, of which this page has {sample.n}, "
+            rf"The value is taken as a mean of $n = {settings.n}$ results, with {sample.n} of them here, "
             r"each with the weight $1/n$. Its propagated uncertainty is $u_\mathrm{p}$ (`u_propagated`). "
         )
         statement += mean.difference_formula(sample, r"u_\mathrm{p}^2")
         weights = np.full(sample.n, 1 / settings.n)
         estimate = linear(sample, weights, statement, v_R=settings.u_propagated**2)
-    return replace(estimate, value=settings.value, u=settings.u)
+    return replace(estimate, value=settings.value, u=settings.u, stated=True)
 
 
 ESTIMATOR = Estimator(

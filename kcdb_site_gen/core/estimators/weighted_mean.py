@@ -1,31 +1,35 @@
 """The weighted mean: generalized least squares where the contributors are correlated."""
 
-import numpy as np
+from dataclasses import replace
+from typing import Annotated, Literal, Self
 
-from kcdb_site_gen.core.covariance import TOLERANCE, correlation
+import numpy as np
+from pydantic import model_validator
+
+from kcdb_site_gen.core.covariance import precision
 from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, general_formula, linear
+from kcdb_site_gen.core.notation import latex_number
 from kcdb_site_gen.model.evaluation import Array
-from kcdb_site_gen.model.problems import ContentError
 from kcdb_site_gen.model.rounding import significant
+from kcdb_site_gen.model.setting_units import InUnit
 from kcdb_site_gen.model.settings import Positive, Settings
 from kcdb_site_gen.model.units import exact
 
 
 class WeightedMeanSettings(Settings):
-    cutoff: bool | Positive | None = None
+    cutoff: Annotated[bool | Positive | None, InUnit()] = None
+    cutoff_of: Literal["total", "reported"] | None = None
+    """Whether the cut-off acts on u with `u_transfer` included, as it does by default, or on u as reported."""
 
-
-def precision(V: Array) -> Array:
-    """The inverse of V, through the correlation matrix so that the scale does not matter."""
-    values, vectors = np.linalg.eigh(correlation(V))
-    if values[0] < TOLERANCE:
-        raise ContentError("some contributors are fully correlated, so their weighted mean is not defined")
-    scaled = vectors / np.sqrt(np.diag(V))[:, None]
-    return np.asarray(scaled / values @ scaled.T)
+    @model_validator(mode="after")
+    def _has_cutoff(self) -> Self:
+        if self.cutoff_of and self.cutoff is None:
+            raise ValueError('"cutoff_of" needs a "cutoff"')
+        return self
 
 
 def least_squares(x: Array, V: Array) -> tuple[float, float, float]:
-    """Of correlated results: their mean, its weight 1/u², and their chi-squared about it."""
+    """The mean of correlated results, its weight 1/u², and their chi-squared about it."""
     P = precision(V)
     mean = float((P @ x).sum() / P.sum())
     return mean, float(P.sum()), max(float((x - mean) @ P @ (x - mean)), 0.0)
@@ -40,25 +44,52 @@ def difference_formula(sample: Sample) -> str:
     )
 
 
-def _with_cutoff(sample: Sample, given: bool | float) -> Estimate:
-    u = sample.contributors[1]
-    cutoff = float(u[u <= np.median(u)].mean()) if given is True else given
-    w = np.maximum(u, cutoff) ** -2
-    shown = significant(cutoff, 3) if given is True else f"{exact(given):f}"
-    origin = "the mean of their uncertainties that are at or below the median" if given is True else "as set"
+def _weight_formula(sample: Sample, settings: WeightedMeanSettings) -> tuple[str, str]:
+    """The denominator of a weight, and a sentence on how the transfer uncertainty enters it."""
+    if sample.transfer_variance is None:
+        return r"\max(u_j, c)^2", ""
+    if settings.cutoff_of == "reported":
+        return (
+            r"\max(u_{\mathrm{rep},j}, c)^2 + u_{\mathrm{transfer},j}^2",
+            r"The cut-off acts on each uncertainty as reported, $u_{\mathrm{rep},j}$, before the part "
+            r"$u_{\mathrm{transfer},j}$ of $u_j$ that is due to the transfer is added. ",
+        )
+    return (
+        r"\max(u_j, c)^2",
+        r"The cut-off acts on the total uncertainty $u_j$, with the transfer uncertainty $u_\mathrm{transfer}$ "
+        "included, and not on that which the laboratory reported. ",
+    )
+
+
+def _with_cutoff(sample: Sample, settings: WeightedMeanSettings) -> Estimate:
+    u, transfer = sample.contributors[1], np.zeros(sample.n)
+    if settings.cutoff_of == "reported" and sample.transfer_variance is not None:
+        transfer = sample.transfer_variance[sample.contributes]
+        u = np.sqrt(np.maximum(u**2 - transfer, 0))
+    if settings.cutoff is True:
+        # Uncertainties that were reported as equal stay so, whatever rounding error the subtraction leaves.
+        cutoff = float(u[u <= np.median(u) * (1 + 1e-9)].mean())
+        digits, origin = significant(cutoff, 3), "the mean of their uncertainties that are at or below the median"
+    else:
+        cutoff = float(settings.cutoff or 0)
+        digits, origin = f"{exact(cutoff):f}", "as set"
+    w = 1 / (np.maximum(u, cutoff) ** 2 + transfer)
+    denominator, transfer_sentence = _weight_formula(sample, settings)
+    source = "those reported" if sample.transfer_variance is None else "the total ones"
     propagated = r"\sum_j w_j^2 u_j^2" if sample.V is None else r"\sum_{j,l} w_j V_{jl} w_l"
     statement = (
         rf"The reference value is the weighted mean of {sample.n} results with a cut-off $c$: "
-        r"$$x_\mathrm{R} = \sum_j w_j x_j, \quad w_j \propto \frac{1}{\max(u_j, c)^2}.$$ "
-        f"In the unit of the results, $c = {shown}$, {origin}. "
-        rf"Uncertainties are propagated from those reported: $u_\mathrm{{R}}^2 = {propagated}$."
+        rf"$$x_\mathrm{{R}} = \sum_j w_j x_j, \quad w_j \propto \frac{{1}}{{{denominator}}}.$$ "
+        f"{transfer_sentence}In the unit of the results, $c = {latex_number(digits)}$, {origin}. "
+        rf"Uncertainties are propagated from {source}: $u_\mathrm{{R}}^2 = {propagated}$."
     )
-    return linear(sample, w / w.sum(), statement + "\n\n" + general_formula(r"u_\mathrm{R}^2"))
+    estimate = linear(sample, w / w.sum(), statement + "\n\n" + general_formula(r"u_\mathrm{R}^2"))
+    return replace(estimate, allows_for_scatter=False, cutoff=cutoff)
 
 
 def fit(sample: Sample, settings: WeightedMeanSettings) -> Estimate:
     if settings.cutoff:
-        return _with_cutoff(sample, settings.cutoff)
+        return _with_cutoff(sample, settings)
     if sample.correlated is None:
         w = sample.contributors[1] ** -2
         statement = (
@@ -74,7 +105,8 @@ def fit(sample: Sample, settings: WeightedMeanSettings) -> Estimate:
             r"$$x_\mathrm{R} = \sum_j w_j x_j, \quad w_j = u_\mathrm{R}^2 \sum_l P_{jl}, \quad "
             r"\frac{1}{u_\mathrm{R}^2} = \sum_{j,l} P_{jl}.$$"
         )
-    return linear(sample, w / w.sum(), statement + "\n\n" + difference_formula(sample))
+    estimate = linear(sample, w / w.sum(), statement + "\n\n" + difference_formula(sample))
+    return replace(estimate, allows_for_scatter=False)
 
 
 def leave_out(sample: Sample, settings: WeightedMeanSettings) -> tuple[Array, Array] | None:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from helpers import by_lab, inputs_of, method_of
+from helpers import by_lab, fitted, method_of
 from scipy import stats
 
 from kcdb_site_gen.core.checks import diagnostics, subset
@@ -36,7 +36,7 @@ def test_the_largest_subset_against_enumeration(seed, correlated, most, monkeypa
     x = rng.normal(0, rng.uniform(0.5, 5), n)
     shared = np.where(np.arange(n) < correlated, 0.7 * u, 0)
     V = np.outer(shared, shared) + np.diag(u**2 - shared**2)
-    found = diagnostics.consistency(inputs_of(x, u, V=V), method_of("mean"))
+    found = diagnostics.consistency(fitted("mean", x, u, V=V), method_of("mean"))
     assert set(range(n)) - {int(lab[1:]) for lab in found.outside} == enumerated(x, V)
 
 

@@ -247,6 +247,15 @@ def statements(folder):
     return point.evaluation.statement + "".join(text for step in point.steps for text in step.statements)
 
 
+@pytest.mark.parametrize(("estimator", "is_said"), [("mandel-paule", True), ("reml", True), ("weighted-mean", False)])
+def test_the_page_says_that_a_dark_effect_is_taken_to_persist(project, estimator, is_said):
+    key = "lab,value,u\nA,10,1\nB,14,1\nC,5,1\nD,12,1\n"
+    project.add(link(), results=key, estimator=estimator, r_csv="lab,value,u\nA,5,1\nE,6,1\n")
+    project.build("--strict")
+    text = project.page().text
+    assert ("is taken to persist" in text and "u_stability allows for that" in text) == is_said
+
+
 def test_a_correlation_between_two_links_waits_for_the_table_that_the_two_share(linked):
     first, second, term = link(), link(labs='"B", "X"', name="s"), correlated("B", "X", 0.5)
     tables = {"r": "A,0,1 X,1,1", "s": "B,6,2 X,5,2 Y,6,1"}
