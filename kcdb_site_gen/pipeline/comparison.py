@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from kcdb_site_gen.core.checks import agreement, audit, crosschecks, diagnostics, findings, inference, slips
+from kcdb_site_gen.core.checks.budgets import sum_budget
 from kcdb_site_gen.core.equivalence import artefact_values, evaluate
 from kcdb_site_gen.core.estimators.base import NO_CONTRIBUTOR
 from kcdb_site_gen.core.measurements import selection
@@ -57,7 +58,7 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
 
     step(slips.spellings, context.rows, project.laboratories, log)
     step(_check_names, comparison, plugins, project.laboratories, log, *everything)
-    budgets = tuple(map(audit.sum_budget, comparison.config.budgets))
+    budgets = tuple(map(sum_budget, comparison.config.budgets))
     step(findings.of_budgets, budgets, comparison, log)
     methods = step(_explain_methods, comparison, registry, *points)
     acknowledged = findings.acknowledge(comparison, log)

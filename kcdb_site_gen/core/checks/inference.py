@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from kcdb_site_gen.core.checks.audit import moved
+from kcdb_site_gen.core.checks.figures import moved
 from kcdb_site_gen.model.evaluation import Evaluation, FigureKey
 from kcdb_site_gen.model.problems import ContentError
 
@@ -14,6 +14,7 @@ M = TypeVar("M", bound=BaseModel)
 
 
 def _nudge(value: Any, sign: int) -> Any:
+    """The value with each number in it changed a little, and each flag reversed."""
     if isinstance(value, bool):
         return not value
     if isinstance(value, int):
@@ -32,13 +33,15 @@ def _nudge(value: Any, sign: int) -> Any:
 def resting_on(
     evaluation: Evaluation, settings: M, name: str, again: Callable[[M | None], Evaluation | None]
 ) -> set[FigureKey]:
-    """`again` evaluates with other settings. Given None, it does without their whole step.
+    """The figures that move when the setting `name` does.
 
-    That is the last resort, for a setting that holds no number, such as the name of a file.
+    `again` evaluates with other settings. Given None, it leaves out the plugin that has them. That is the last
+    resort, for a setting that holds no number, such as the name of a file.
     """
     value = getattr(settings, name, None)
-    nudged = [other for sign in (1, -1) if (other := _nudge(value, sign)) != value]
-    for variant in [*(settings.model_copy(update={name: other}) for other in nudged), None]:
+    nudged = [_nudge(value, sign) for sign in (1, -1)]
+    variants = [settings.model_copy(update={name: other}) for other in nudged if other != value]
+    for variant in [*variants, None]:
         with suppress(ContentError):
             return moved(evaluation, again(variant))
     return moved(evaluation, None)

@@ -96,3 +96,43 @@ def test_an_uncertainty_that_lost_its_zeros_is_no_coarser_than_its_value(project
     results = "lab,value,u\nAA,10.25,1\nBB,10.75,1\n"
     point = project.point('[[releases]]\nreference = ["10.50", "0.90"]', results=results, estimator="weighted-mean")
     assert [f["verdict"] for f in point["audit"]] == ["exact", "different"]
+
+
+THREE = "lab,value,u\nA,10,1\nB,11,1\nC,9.5,1\n"
+CYLINDERS = "lab,value,u,reference_value,reference_u\nA,51.000,0.300,50.000,0.400\nB,202.000,0.600,200.000,0.800\n"
+
+
+def relative(unit, figures, display=""):
+    return f'[display]\n{display}\n[[releases]]\nyear = 2020\ndegrees_unit = "{unit}"\n{figures}'
+
+
+@pytest.mark.parametrize(
+    ("estimator", "results", "settings"),
+    [
+        ("weighted-mean", THREE, relative("%", 'degrees = { A = ["-1.6", "16.1"] }', 'relative = "%"')),
+        ("weighted-mean", THREE, relative("mg/g", 'pairs = { "A | B" = ["-98", "278"] }')),
+        ("weighted-mean", THREE, relative("ppm", 'degrees = { A = ["-167", "1633"] }', 'relative_axis = "1 kg"')),
+        ("individual", CYLINDERS, relative("%", 'degrees = { A = ["2.0", "2.0"], B = ["1.0", "1.0"] }')),
+    ],
+)
+def test_relative_figures(project, estimator, results, settings):
+    audit = project.point(settings, results=results, estimator=estimator)["audit"]
+    assert {figure["verdict"] for figure in audit} == {"exact"}
+    project.build("--strict")
+
+
+def test_a_relative_figure_that_is_different(project):
+    point = project.point(relative("%", 'degrees = { A = ["-31.6", "16.1"] }'), THREE, estimator="weighted-mean")
+    figure = point["audit"][0]
+    assert (figure["verdict"], figure["computed"], figure["unit"]) == ("different", "-1.64", "%")
+
+
+def test_figures_in_the_per_cent_of_the_results_are_not_relative(project):
+    settings = relative("%", 'degrees = { A = ["-0.17", "1.63"] }')
+    audit = project.point(settings, THREE, estimator="weighted-mean", unit="%")["audit"]
+    assert [figure["verdict"] for figure in audit] == ["exact", "exact"]
+
+
+def test_a_relative_pair_needs_a_common_value(project):
+    error = project.error(relative("%", 'pairs = { "A | B" = ["1", "1"] }'), CYLINDERS, estimator="individual")
+    assert "the figures of A | B are relative" in error

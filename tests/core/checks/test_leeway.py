@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from kcdb_site_gen.core.checks.audit import sum_budget
+from kcdb_site_gen.core.checks.budgets import sum_budget
 from kcdb_site_gen.core.measurements.selection import slack
 from kcdb_site_gen.model.config import Budget
 
