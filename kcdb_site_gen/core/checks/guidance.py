@@ -44,7 +44,7 @@ def _coefficients(n: int, batch: int) -> tuple[NDArray[np.int8], NDArray[np.int8
 
 @lru_cache(maxsize=16)
 def _first_coefficients(n: int) -> tuple[NDArray[np.int8], NDArray[np.int8], NDArray[np.intp]]:
-    """Kept, since every point with so many results asks for the same."""
+    """The first batch of `_coefficients`. It is kept, since every point with n results asks for the same."""
     return _coefficients(n, 0)
 
 
@@ -84,7 +84,7 @@ def _recommended(homogeneity: Test, symmetry: Test, normality: Test) -> Recommen
 
 
 def guide(sample: Sample) -> Guidance | str:
-    """A text says why the tests cannot be made."""
+    """The three tests and the model that they lead to, or the reason why the tests cannot be made."""
     x, u = sample.contributors
     if sample.n < 3:
         return f"they need 3 contributing results, and there {'is' if sample.n == 1 else 'are'} {sample.n}"

@@ -24,17 +24,19 @@ def decimal_points(rows: Sequence[Row], log: Log) -> None:
     if abs(centre) < 4 * spread:
         return
     for row, x in zip(rows, values, strict=True):
-        if x / centre <= 0 or not (places := round(math.log10(centre / x))):
+        places = round(math.log10(centre / x)) if x / centre > 0 else 0
+        is_far = abs(x - centre) > 4 * math.hypot(spread, float(row.u))
+        if not places or not is_far:
             continue
-        moved, u = x * 10.0**places, float(row.u)
-        agrees = abs(moved - centre) <= max(4 * math.hypot(spread, u * min(1, 10.0**places)), abs(centre) / 50)
-        if not agrees or abs(x - centre) <= 4 * math.hypot(spread, u):
+        # The uncertainty may have slipped with the value, or not.
+        moved, u = x * 10.0**places, float(row.u) * min(1, 10.0**places)
+        if abs(moved - centre) > max(4 * math.hypot(spread, u), abs(centre) / 50):
             continue
         # Results that scatter more than their uncertainties leave room for a value that agrees with none of them.
-        others = [(y, float(other.u)) for other, y in zip(rows, values, strict=True) if other is not row]
-        agrees = any(abs(moved - y) <= 3 * math.hypot(v, u * min(1, 10.0**places)) for y, v in others)
-        among = min(y for y, _ in others) <= moved <= max(y for y, _ in others)
-        if agrees or among or abs(moved - centre) <= abs(centre) / 10:
+        others = [other for other in rows if other is not row]
+        agrees = any(abs(moved - float(other.value)) <= 3 * math.hypot(other.u, u) for other in others)
+        is_among = float(min(other.value for other in others)) <= moved <= float(max(other.value for other in others))
+        if agrees or is_among or abs(moved - centre) <= abs(centre) / 10:
             log.warn(
                 row.place,
                 f"the value of {row.lab}, {row.value:f}, is far from the rest, but {row.value.scaleb(places):f} "
@@ -51,12 +53,14 @@ def ampoules(results: Iterable[Result], log: Log) -> None:
             log.warn(
                 result.rows[1].place,
                 f"the {len(values)} rows of {result.label} are averaged as ampoules of one submission, but "
-                'lie more than 10 u apart; if they are different measurands, add a column "point"',
+                "lie more than 10 u apart",
                 f"ampoules:{result.lab}",
+                remedy='; if they are different measurands, add a column "point"',
             )
 
 
 def _skeleton(name: str) -> str:
+    """What is left of a name without all in which two spellings of it may differ."""
     unmarked = re.sub(r"(?<=\w\w) ?(?:\^\(?\w\)?|[¹²³⁴-⁹])$", "", name)  # a footnote
     text = unicodedata.normalize("NFKD", unmarked).casefold().translate(_LOOK_ALIKE)
     bare = re.sub(r"[^\w#]|_", "", re.sub(r"(?<=\d)\W+(?=\d)", "#", text))

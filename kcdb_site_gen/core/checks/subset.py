@@ -61,7 +61,7 @@ def _by_ordering(x: Array, u: Array, blocks: Sequence[_Block]) -> tuple[_Block, 
     edges = _crossings(x, u, [min(centres), max(centres)])
 
     def judge(chi2: Array, block: _Block) -> tuple[int, float, int]:
-        """Column k has the chi-squared with k independent results. Gives -size, chi-squared and row of the best."""
+        """The best subset's negated size, chi-squared and row. Column k of `chi2` has k independent results."""
         held = len(block.members)
         passing = np.flatnonzero((chi2 <= limits[held : held + len(x) + 1]).any(axis=0))
         if not len(passing):
@@ -70,14 +70,16 @@ def _by_ordering(x: Array, u: Array, blocks: Sequence[_Block]) -> tuple[_Block, 
         return -held - int(passing[-1]), float(chi2[row, passing[-1]]), row
 
     def sums(terms: Array, first: Array | float) -> Array:
+        """The running sums along each row, starting from `first`."""
         return np.cumsum(np.hstack([np.broadcast_to(first, (len(terms), 1)), terms]), axis=1)
 
     def bound(low: int, high: int, block: _Block) -> tuple[int, float, int, int, _Block]:
+        """An entry of the queue: the best that any μ between two edges could give, and then these arguments."""
         gaps = np.maximum(np.maximum(edges[low] - x, x - edges[high]), 0) / u
         gap = max(edges[low] - block.x, block.x - edges[high], 0)
         return *judge(sums(np.sort(gaps**2)[None], block.chi2 + block.w * gap**2), block)[:2], low, high, block
 
-    best, found = (0, -math.inf), (_Block(), np.array([], dtype=np.intp))
+    best, subset = (0, -math.inf), (_Block(), np.array([], dtype=np.intp))
     queue = sorted(bound(0, len(edges) - 1, block) for block in blocks)
     while queue and queue[0][:2] < best:
         _, _, low, high, block = heapq.heappop(queue)
@@ -94,8 +96,8 @@ def _by_ordering(x: Array, u: Array, blocks: Sequence[_Block]) -> tuple[_Block, 
         chi2 = sums(w / total[:, 1:] * total[:, :-1] * (x[order] - mean[:, :-1]) ** 2, block.chi2)
         size, least, row = judge(chi2, block)
         if (size, least) < best:
-            best, found = (size, least), (block, order[row, : -size - len(block.members)])
-    return found
+            best, subset = (size, least), (block, order[row, : -size - len(block.members)])
+    return subset
 
 
 def largest(x: Array, u: Array, V: Array | None) -> NDArray[np.intp] | None:

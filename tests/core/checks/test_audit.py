@@ -136,3 +136,9 @@ def test_figures_in_the_per_cent_of_the_results_are_not_relative(project):
 def test_a_relative_pair_needs_a_common_value(project):
     error = project.error(relative("%", 'pairs = { "A | B" = ["1", "1"] }'), CYLINDERS, estimator="individual")
     assert "the figures of A | B are relative" in error
+
+
+def test_a_figure_with_an_exponent_is_answered_with_one(project):
+    release = '[[releases]]\nyear = 2020\nreference = ["1.30e-12", "0.01e-12"]'
+    project.add(release, "lab,value,u\nA,1.00e-12,0.01e-12\nB,1.02e-12,0.01e-12\n")
+    assert "published as 1.30e-12, computed 1.010e-12 g" in ok("check", project.root).err

@@ -288,6 +288,19 @@ def test_such_a_column_without_the_setting(project, results, warning):
     assert warning in said and bool(said) == bool(warning)
 
 
+@pytest.mark.parametrize(
+    ("repeat", "said"),
+    [("2024-01-01,10.2", ""), ("2024-06-01,10.2", "notice"), ("2024-06-01,10.9", "warning")],
+    ids=["an ampoule", "stable", "drifted"],
+)
+def test_repeats_of_one_named_artefact_fail_a_strict_check_only_if_they_disagree(project, repeat, said):
+    project.add(
+        results=f"lab,Artefact,date,value,u\nP,W,2024-01-01,10,0.2\nA,W,2024-02-01,10.3,0.2\nP,W,{repeat},0.2\n"
+    )
+    err = ok("check", project.root).err
+    assert (err.split(": ")[1] if err else "") == said
+
+
 LINK = '[[plugins]]\nuse = "euramet_link"\ncomparison = "EURAMET.K1"\nresults = "r.csv"\nlinking_labs = ["A"]\n'
 
 
@@ -381,3 +394,11 @@ def test_a_withdrawn_row_that_cannot_be_corrected_is_marked(point, row):
     withdrawn = point('[artefacts]\ncorrelation = 0.5\ndrift = { L2 = "linear" }', WITHDRAWN + row)["results"][-1]
     assert withdrawn["value"] == 203
     assert "is not corrected" in withdrawn["reason"]
+
+
+def test_transfer_standards_that_do_not_travel_need_no_setting(project):
+    results = "lab,Transfer standard,date,value,u\nA,NE1,2020,10.1,0.2\nB,PTW2,2020,10.3,0.2\n"
+    project.add(results=results)
+    assert not ok("check", project.root, "--strict").err
+    project.add(results=results + "B,PTW3,2020,10.2,0.2\n")
+    assert "a laboratory names several" in ok("check", project.root, "--strict").err
