@@ -18,19 +18,23 @@ from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.reading.files import Files, entries, fingerprint
 
 _PREFIX = "kcdb_site_gen_local_"
+_BUNDLED = "kcdb_site_gen_plugins."
 
 
 @dataclass(frozen=True)
-class Found:
+class Candidate:
+    """A plugin that has been found, and is not loaded yet."""
+
     name: str
     origin: str
     """A file or folder of the project, or a package with its version."""
     load: Callable[[], object]
     sources: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each module of a project's own plugin, by its name in the project."""
+    bundled: bool = False
 
     def source_hash(self, plugin: object) -> str:
-        """Covers a package's other modules too, since one under development keeps its version number."""
+        """The hash covers a package's other modules too, since one under development keeps its version."""
         if self.sources:
             return self.sources.get(self.origin) or digest(repr(sorted(self.sources.items())).encode())
         name = plugin.__name__ if isinstance(plugin, ModuleType) else type(plugin).__module__
@@ -38,30 +42,34 @@ class Found:
 
 
 @cache
-def _package_hash(top: ModuleType | None) -> str:
-    """Taken once, since a process goes on with the code that it has imported."""
-    paths = [p for folder in getattr(top, "__path__", ()) for p in sorted(Path(folder).rglob("*.py"))]
-    return digest("".join(map(fingerprint, paths or [Path(getattr(top, "__file__", ""))])).encode())
+def _package_hash(package: ModuleType | None) -> str:
+    """The hash is taken once, since a process goes on with the code that it has imported."""
+    paths = [path for folder in getattr(package, "__path__", ()) for path in sorted(Path(folder).rglob("*.py"))]
+    if not paths:  # a single module
+        paths = [Path(getattr(package, "__file__", ""))]
+    return digest("".join(map(fingerprint, paths)).encode())
 
 
 @lru_cache(maxsize=1)
-def _installed(*changes: tuple[Path, int]) -> dict[str, Found]:
-    """Slow, so it is done again only when a folder of Python's path `changes`."""
-    found = {}
-    for point in sorted(entry_points(group=GROUP), key=lambda p: (p.name, p.value)):
+def _installed(*folder_times: tuple[Path, int]) -> dict[str, Candidate]:
+    """The installed plugins. The search is slow, so it is repeated only when a folder of Python's path has changed."""
+    points = entry_points(group=GROUP)
+    installed = {}
+    # The bundled ones come first, so that another package's plugin of the same name takes their place.
+    for point in sorted(points, key=lambda p: (not p.value.startswith(_BUNDLED), p.value)):
         origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
-        found[point.name] = Found(point.name, origin, point.load)
-    return found
+        installed[point.name] = Candidate(point.name, origin, point.load, bundled=point.value.startswith(_BUNDLED))
+    return installed
 
 
 class _Loader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
-        """Never from bytecode, which misses an edit within a second, and with no __pycache__ left in the project."""
+        """Always compile the source. Bytecode misses an edit within a second, and would litter the project."""
         return self.source_to_code(self.get_data(self.path), self.path)
 
 
-def _run(name: str, path: Path, modules: list[Path]) -> ModuleType:
-    """Import `path` afresh. `modules` are those of its package, if it is one."""
+def _import_afresh(name: str, path: Path, modules: list[Path]) -> ModuleType:
+    """Import the plugin at `path`. `modules` are those of its package, if it is one."""
     name = _PREFIX + name.replace(".", "_")
     for old in [old for old in sys.modules if old.startswith(f"{name}.")]:
         del sys.modules[old]
@@ -94,26 +102,40 @@ def _why_not(path: Path, files: Files) -> str:
     if not any(b"hookimpl" in files.bytes(module) for module in _modules(path)):
         return "none of its modules has a hook"
     imports = re.compile(rf"^\s*(from|import) +{re.escape(path.name)}\b".encode(), re.MULTILINE)
-    for other in (other for other in entries(path.parent) if other.suffix == ".py" and not _why_not(other, files)):
+    single_files = [other for other in entries(path.parent) if other.suffix == ".py" and not _why_not(other, files)]
+    for other in single_files:
         if other.stem == path.name or imports.search(files.bytes(other)):
             return f"it belongs to {files.name(other)}"
     return ""
 
 
-def find(root: Path | None, log: Log) -> tuple[list[Found], dict[str, str]]:
+def _local(path: Path, files: Files) -> Candidate:
+    """The plugin that is this file or folder of the project."""
+    if path.is_dir():
+        modules = list(_modules(path))
+        name, load = path.name, partial(_import_afresh, path.name, path / "__init__.py", modules)
+    else:
+        modules = [path]
+        name, load = path.stem, partial(_import_afresh, path.stem, path, [])
+    sources = {files.name(module): digest(files.bytes(module)) for module in modules}
+    return Candidate(name, files.name(path), load, sources)
+
+
+def find(root: Path | None, log: Log) -> tuple[list[Candidate], dict[str, str]]:
     """The plugins in the order of their names, and by name what else is in plugins/, with the reason.
 
     A project's plugin takes the place of an installed one of its name.
     """
-    changes = ((folder, folder.stat().st_mtime_ns) for folder in map(Path, sys.path) if os.access(folder, os.R_OK))
-    found, others, files = _installed(*changes).copy(), {}, Files(root or Path())
-    for path in entries(files.root / "plugins") if root else ():
-        with log.catch():
-            name, package = (path.name, list(_modules(path))) if path.is_dir() else (path.stem, [])
-            if reason := _why_not(path, files):
-                others[name] = f"{files.name(path)} is passed over: {reason}"
-                continue
-            sources = {files.name(module): digest(files.bytes(module)) for module in package or [path]}
-            load = partial(_run, name, path / "__init__.py" if package else path, package)
-            found[name] = Found(name, files.name(path), load, sources)
-    return [found[name] for name in sorted(found)], others
+    folders = [folder for folder in map(Path, sys.path) if os.access(folder, os.R_OK)]
+    candidates = dict(_installed(*((folder, folder.stat().st_mtime_ns) for folder in folders)))
+    passed_over = {}
+    if root:
+        files = Files(root)
+        for path in entries(files.root / "plugins"):
+            with log.catch():
+                name = path.name if path.is_dir() else path.stem
+                if reason := _why_not(path, files):
+                    passed_over[name] = f"{files.name(path)} is passed over: {reason}"
+                else:
+                    candidates[name] = _local(path, files)
+    return [candidates[name] for name in sorted(candidates)], passed_over

@@ -22,6 +22,7 @@ _in_plugin: ContextVar[bool] = ContextVar("in_plugin", default=False)
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    """Note each file that a plugin reads, and each folder that it lists."""
     if event not in ("open", "os.listdir", "os.scandir") or not _in_plugin.get():
         return
     opened, target = _opened.get(), arguments[0]
@@ -29,10 +30,11 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if opened is None or writes or not isinstance(target, str | os.PathLike):
         return
     # Python's own search for modules lists whole folders, on which nothing here depends.
-    if event == "open" or not sys._getframe(1).f_code.co_filename.startswith("<frozen importlib"):
-        with suppress(ValueError):
-            target = source_from_cache(target)  # a module with bytecode is not opened itself
-        opened.add(Path(target).absolute())
+    if event != "open" and sys._getframe(1).f_code.co_filename.startswith("<frozen importlib"):
+        return
+    with suppress(ValueError):
+        target = source_from_cache(target)  # of a module that has bytecode, only the bytecode is opened
+    opened.add(Path(target).absolute())
 
 
 @cache
@@ -42,7 +44,7 @@ def _listen() -> None:
 
 @contextmanager
 def watching() -> Iterator[set[Path]]:
-    """Collects what plugins open by themselves, for the cache. Complete once the block has ended."""
+    """Collect the files that plugins open by themselves, for the cache. The set is complete after the block."""
     _listen()
     opened: set[Path] = set()
     token = _opened.set(opened)
@@ -54,18 +56,28 @@ def watching() -> Iterator[set[Path]]:
         opened -= {p for p in opened if any(p.is_relative_to(folder) for folder in installed)}
 
 
+def _is_around_plugin(filename: str) -> bool:
+    """Whether a frame of a traceback is the program's, or that of a library through which it calls a plugin."""
+    return (
+        filename.startswith((str(_PACKAGE), "<")) or Path(filename).parent.name == "pluggy" or "contextlib" in filename
+    )
+
+
 def _describe(error: BaseException) -> str:
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith((str(_PACKAGE), "<"))]
-    frames = [f for f in frames if Path(f.filename).parent.name != "pluggy" and "contextlib" not in f.filename]
-    first = Path(frames[0].filename if frames else "")
-    own = [f for f in frames if Path(f.filename).is_relative_to(first.parent if first.stem == "__init__" else first)]
-    where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {error}{where}"
+    """An exception, with the last line of the plugin's own code through which it passed."""
+    description = f"{type(error).__name__}: {error}"
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not _is_around_plugin(frame.filename)]
+    if not frames:
+        return description
+    entry = Path(frames[0].filename)
+    plugin = entry.parent if entry.stem == "__init__" else entry
+    last = [frame for frame in frames if Path(frame.filename).is_relative_to(plugin)][-1]
+    return f"{description} ({Path(last.filename).name}, line {last.lineno})"
 
 
 @contextmanager
 def plugin_code() -> Iterator[None]:
-    """What a plugin prints goes to standard error, since standard output is for results."""
+    """Run a plugin's code. Its exceptions become errors, and what it prints goes to standard error."""
     token = _in_plugin.set(True)
     try:
         with redirect_stdout(sys.stderr):
@@ -88,6 +100,6 @@ def guarded(plugin: str, function: Callable[P, T], check: Callable[[T], T] = lam
         except ContentError as error:
             if error.problems[0].place:
                 raise
-            raise ContentError(f'plugin "{plugin}": {error}') from None
+            raise error.prefixed(f'plugin "{plugin}": ') from None
 
     return call

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from kcdb_site_gen.core.estimators.base import Estimator
 from kcdb_site_gen.model.charts import Subject
+from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.extensions import Export, Page, Reader
 from kcdb_site_gen.model.results import Inputs
 
@@ -32,6 +33,11 @@ def adjust_inputs(inputs: Inputs, settings: Any, context: "Context") -> Inputs: 
 @hookspec
 def aliases() -> Iterable[str]:  # type: ignore[empty-body]
     """Other names by which a comparison may use this plugin."""
+
+
+@hookspec
+def register_columns() -> Iterable[Column]:  # type: ignore[empty-body]
+    """Further columns of the tables of results, which are read in a comparison that uses this plugin."""
 
 
 @hookspec
