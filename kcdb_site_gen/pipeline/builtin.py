@@ -26,6 +26,7 @@ def register_estimators() -> Iterable[Estimator]:
 def register_readers() -> Iterable[Reader]:
     return [
         Reader(("",), _lazy("reading.tables.results", "read")),
+        Reader(("",), _lazy("reading.submissions.form", "read"), claims=_lazy("reading.submissions.form", "claims")),
         Reader((".xml",), _lazy("reading.bipm.submissions", "read")),
         Reader((".ncb",), _lazy("reading.ncb", "read")),
     ]

@@ -1,0 +1,1 @@
+"""A table of results that may come as one file for each participant."""
