@@ -250,7 +250,7 @@ class ComparisonConfig(Settings):
     year: Year | None = None
     pilot: Name | None = None
     point_name: Name = "Point"
-    results: str | None = None
+    results: FileNames | None = None
     table: TableOptions = Field(default_factory=TableOptions)
     reference: ReferenceConfig
     display: DisplayConfig = Field(default_factory=DisplayConfig)

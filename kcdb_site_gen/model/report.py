@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from kcdb_site_gen.model.charts import AdjustCharts
+from kcdb_site_gen.model.charts import ChartTools
+from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.config import Budget, ComparisonConfig, DetailTable
 from kcdb_site_gen.model.evaluation import (
     Alternatives,
@@ -20,10 +21,13 @@ from kcdb_site_gen.model.evaluation import (
 )
 from kcdb_site_gen.model.fits import ArtefactValue, Link
 from kcdb_site_gen.model.guidance import Guidance
-from kcdb_site_gen.model.names import slug
+from kcdb_site_gen.model.names import point_key, slug
 from kcdb_site_gen.model.problems import Problem
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.model.setting_units import UnitChange, unit_change
+from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.model.submissions import ResultsTable, Submission, submissions
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Details:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A comparison as it was read from its files."""
+
     config: ComparisonConfig
     place: str
     """The file that holds the settings, for messages."""
@@ -48,15 +54,31 @@ class Comparison:
     details: Sequence[Details] = ()
     accounts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """How each table of results was read, by its name."""
+    columns: Sequence[Column] = ()
+    """The optional columns that the comparison's settings, estimator and plugins use."""
+
+    @cached_property
+    def point_names(self) -> list[str | None]:
+        """Each point once, by its first spelling. A comparison without points has None alone."""
+        names: dict[object, str | None] = {}
+        for row in self.rows:
+            names.setdefault(point_key(row.point), row.point)
+        return list(names.values())
+
+    def unit_change(self, point: str | None, only: Sequence[str] | None = None) -> UnitChange:
+        """What converts settings for use at `point`. They hold for the whole comparison, or `only` for some points."""
+        return unit_change(self.config, self.point_names, point, only)
 
 
 @dataclass(frozen=True)
 class Point:
+    """All that is known about one point. A comparison without points has one, without a name."""
+
     config: ComparisonConfig
-    """The comparison's, with the point's own unit, measurand and display."""
+    """The comparison's settings, with the point's own unit, measurand and display."""
     evaluation: Evaluation
     settings: Mapping[str, Any]
-    """The estimator's own."""
+    """The estimator's settings, in the point's unit."""
     consistency: Consistency
     guide: Callable[[], Guidance | str]
     """Makes the tests, which takes a slow import that `check` can do without."""
@@ -78,12 +100,14 @@ class Point:
 
     @cached_property
     def guidance(self) -> Guidance | str:
-        """A text says why the tests cannot be made."""
+        """The tests that help to choose an estimator, or the reason why they cannot be made."""
         return self.guide()
 
 
 @dataclass(frozen=True)
 class BudgetSum:
+    """A budget, with the totals that its components give."""
+
     budget: Budget
     totals: Mapping[str, Decimal]
     disagree: Mapping[str, str]
@@ -92,6 +116,8 @@ class BudgetSum:
 
 @dataclass(frozen=True)
 class Report:
+    """An evaluated comparison, from which all its pages and exports are made."""
+
     comparison: Comparison
     points: tuple[Point, ...]
     budgets: tuple[BudgetSum, ...] = ()
@@ -99,8 +125,18 @@ class Report:
     methods: Mapping[str, str] = field(default_factory=dict)
     """Method acronyms, spelt out."""
     accounts: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """The comparison's, and those of the tables that its plugins read."""
-    adjust_charts: AdjustCharts | None = None
+    """How each table was read, the tables of its plugins included."""
+    chart_tools: ChartTools = field(default_factory=ChartTools)
+    linked_tables: Sequence[ResultsTable] = ()
+    """The tables of results that its links have read."""
+    laboratories: Laboratories = field(default_factory=Laboratories)
+
+    @cached_property
+    def submissions(self) -> list[Submission]:
+        """Every row as it was sent: the comparison's own, and then those of its links."""
+        config, rows = self.config, self.comparison.rows
+        table = ResultsTable(name="", rows=rows, unit=config.unit, point_units=config.point_units, comparison=config.id)
+        return submissions([table, *self.linked_tables], self.laboratories)
 
     @property
     def config(self) -> ComparisonConfig:

@@ -18,6 +18,8 @@ from kcdb_site_gen.hooks import running, tables
 from kcdb_site_gen.hooks.charts import adjuster
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.registry import Registry
+from kcdb_site_gen.model.charts import ChartTools
+from kcdb_site_gen.model.columns import OF_ARTEFACTS, Column
 from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig
 from kcdb_site_gen.model.evaluation import Evaluation, FigureKey
 from kcdb_site_gen.model.names import point_key
@@ -29,10 +31,16 @@ from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.steps import Steps
 from kcdb_site_gen.reading.comparison import read_comparison
+from kcdb_site_gen.reading.project import CONFIG
 
 
 def read(project: Project, folder: Path, config: ComparisonConfig, log: Log) -> Comparison:
-    return read_comparison(folder, config, project.files, project.registry.read, log)
+    """The comparison's files, with the columns that its estimator, its plugins and [artefacts] use."""
+    registry = project.registry
+    columns: tuple[Column, ...] = OF_ARTEFACTS if config.artefacts else ()
+    with log.catch(project.files.name(folder / CONFIG)):
+        columns += registry.columns_for(config.reference.estimator, [entry.use for entry in config.plugins])
+    return read_comparison(folder, config, project.files, registry.read, log, columns, project.laboratories)
 
 
 def assess(project: Project, comparison: Comparison, log: Log, compare: bool = False) -> Report | None:
@@ -62,7 +70,9 @@ def assess(project: Project, comparison: Comparison, log: Log, compare: bool = F
     step(findings.of_budgets, budgets, comparison, log)
     methods = step(_explain_methods, comparison, registry, *points)
     acknowledged = findings.acknowledge(comparison, log)
-    report = Report(comparison, tuple(points), budgets, acknowledged, methods, context.accounts, adjuster(registry))
+    report = Report(
+        comparison, tuple(points), budgets, acknowledged, methods, context.accounts, ChartTools(adjuster(registry))
+    )
     return None if log.errors else report
 
 

@@ -42,7 +42,7 @@ def read_file(
         imported = registry.read(source)
         imported = replace(imported, rows=reading.rows_in(imported, source))
     log.raise_errors()
-    return source, replace(imported, config=reading.config_data(imported, source))
+    return source, replace(imported, config=reading.config_data(imported, path.stem, source.unit))
 
 
 def assess_path(

@@ -1,57 +1,157 @@
-"""One comparison: from its folder, or from a single file."""
+"""One comparison: from its folder, or from files that stand for one."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from kcdb_site_gen.model.config import FORMAT, ComparisonConfig
+from kcdb_site_gen.model.columns import Column
+from kcdb_site_gen.model.config import FORMAT, Budget, ComparisonConfig, FileNames
 from kcdb_site_gen.model.extensions import Imported, Source
 from kcdb_site_gen.model.names import point_key
-from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted
+from kcdb_site_gen.model.problems import ContentError, Log, Problem, listing, quoted
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
+from kcdb_site_gen.model.site import Laboratories
+from kcdb_site_gen.model.submissions import ResultsTable
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import CONFIG
+from kcdb_site_gen.reading.submissions import budgets
+from kcdb_site_gen.reading.submissions.merging import Read, read_table
+from kcdb_site_gen.reading.submissions.patterns import find_files
 from kcdb_site_gen.reading.tables.others import read_details
 
-Read = Callable[[Source], Imported]
-_REQUIRED = {"format": FORMAT, "id": "?", "measurand": "", "unit": "", "reference": {"estimator": "mean"}}
+_STAND_INS = {"format": FORMAT, "id": "?", "measurand": "", "unit": "", "reference": {"estimator": "mean"}}
+"""For the required keys, where a file has none or a faulty one."""
+_NEEDED_FOR_READING = {"format", "table", "results"}
+_ROUNDS_OF_REPAIR = 3
+
+
+def _warn_of_keys_under_acknowledged(settings: Mapping[str, Any], place: str, log: Log) -> None:
+    acknowledged = settings.get("acknowledged")
+    for key, field in ComparisonConfig.model_fields.items():
+        # The name of a table, such as "artefacts", may well be the name of a warning too.
+        is_table = field.default_factory is not None or key == "artefacts"
+        if isinstance(acknowledged, dict) and key in acknowledged and not is_table:
+            cause = "it has no effect here; it belongs at the top of the file, above the first line in [brackets]"
+            log.warn(place, f'key "acknowledged.{key}": {cause}')
+
+
+def _without_faulty_keys(settings: Mapping[str, Any], problems: Sequence[Problem]) -> dict[str, Any] | None:
+    """The settings without the keys that the problems name. None if the results cannot be read without those."""
+    sound = dict(settings)
+    for problem in problems:
+        match = re.match(r'key "([^."\[]+)(?:\.(\w+)")?', problem.message)
+        if not match:
+            continue
+        key, inner_key = match.groups()
+        if key in _NEEDED_FOR_READING and key in settings:
+            return None
+        table = sound.pop(key, None)
+        if inner_key not in (None, "estimator") and isinstance(table, dict):
+            sound[key] = {name: value for name, value in table.items() if name != inner_key}
+    return _STAND_INS | sound
 
 
 def read_config(folder: Path, files: Files, log: Log, drafts: bool = True) -> ComparisonConfig | None:
-    """None for a draft that is not wanted.
+    """The comparison's settings, or None for a draft that is not wanted.
 
-    After an error, gives what is sound in the file, so that the other files are checked too.
+    After an error, this gives what is sound in the file, so that the other files are checked too.
     """
-    path = folder / CONFIG
-    data = files.toml(path)
-    if not drafts and data.get("draft") is True:
+    place = files.name(folder / CONFIG)
+    settings = files.toml(folder / CONFIG)
+    if not drafts and settings.get("draft") is True:
         return None
-    accepted = data.get("acknowledged")
-    for key in (key for key in ComparisonConfig.model_fields if isinstance(accepted, dict) and key in accepted):
-        cause = "it has no effect here; it belongs at the top of the file, above the first line in [brackets]"
-        log.warn(files.name(path), f'key "acknowledged.{key}": {cause}')
-    for _ in range(3):
+    _warn_of_keys_under_acknowledged(settings, place, log)
+    for _ in range(_ROUNDS_OF_REPAIR):
         try:
-            return validate(ComparisonConfig, data, files.name(path))
+            return validate(ComparisonConfig, settings, place)
         except ContentError as error:
             log.extend(error.problems)
-            keys = (re.match(r'key "([^."\[]+)(?:\.(\w+)")?', problem.message) for problem in error.problems)
-            bad = [(key[1], key[2]) for key in keys if key]
-            if {top for top, _ in bad} & {"format", "table", "results"} & data.keys():
+            repaired = _without_faulty_keys(settings, error.problems)
+            if repaired is None:
                 break
-            for top, inner in bad:
-                table = data.pop(top, None)
-                if inner not in (None, "estimator") and isinstance(table, dict):
-                    data[top] = {key: value for key, value in table.items() if key != inner}
-            data = _REQUIRED | data
+            settings = repaired
     raise ContentError(problems=log.problems)
+
+
+def _require_declared_units(table: ResultsTable, config: ComparisonConfig) -> None:
+    """A file may give a point its own unit, but the pages have only the units of the settings."""
+    for point in dict.fromkeys(row.point for row in table.rows):
+        unit = table.unit_at(point)
+        if unit and unit != table.unit and unit != config.at(point).unit:
+            raise ContentError(
+                f"the point {quoted(point)} is in {unit}, unlike the others; "
+                f"give its unit under [points.{quoted(point)}] in {CONFIG}",
+                table.name,
+            )
+
+
+def _names_of_results(folder: Path, config: ComparisonConfig, files: Files) -> FileNames:
+    if config.results is not None:
+        return config.results
+    names = [p.name for p in files.listing(folder) if re.fullmatch(r"results\.(?!bak$)\w+", p.name, re.IGNORECASE)]
+    if len(names) > 1:
+        raise ContentError(f'there are {listing(names)}; set results = "{names[0]}" or another')
+    return names[0] if names else "results.csv"
+
+
+def read_comparison(
+    folder: Path,
+    config: ComparisonConfig,
+    files: Files,
+    read: Read,
+    log: Log,
+    columns: Sequence[Column] = (),
+    laboratories: Laboratories | None = None,
+) -> Comparison:
+    """All the files of a comparison. Their errors go to the log, so that one run reports them all."""
+    place = files.name(folder / CONFIG)
+    like = Source("", b"", config.unit, config.table, log, config.point_units, columns=tuple(columns))
+
+    def source(path: Path, options: TableOptions) -> Source:
+        return replace(like, name=files.name(path), data=files.bytes(path), options=options)
+
+    table = ResultsTable(name="", rows=(), unit=config.unit)
+    with log.catch(place):
+        names = _names_of_results(folder, config, files)
+        points = [*config.points, *config.form.points]
+        table = read_table(folder, names, like, files, read, laboratories or Laboratories(), points)
+        _require_declared_units(table, config)
+
+    prose = ""
+    if files.exists(folder / "report.md"):
+        with log.catch():
+            prose = files.text(folder / "report.md")
+
+    details = []
+    for number, detail_table in enumerate(config.details, 1):
+        with log.catch(place, f'key "details[{number}]": '):
+            details.append(
+                read_details(source(files.locate(folder, detail_table.file), detail_table.table), detail_table)
+            )
+
+    every_budget: list[Budget] = [*config.budgets, *table.budgets]
+    for number, budget_table in enumerate(config.budget_tables, 1):
+        with log.catch(place, f'key "budget_tables[{number}]": '):
+            for path in find_files(folder, budget_table.file, files):
+                every_budget += budgets.read_table(source(path, budget_table.table), budget_table)
+
+    config = config.model_copy(update={"budgets": every_budget})
+    accounts = {table.name: table.account} if table.name else {}
+    return Comparison(config, place, table.rows, folder, prose, details, accounts, columns=tuple(columns))
+
+
+def config_data(imported: Imported, name: str, unit: str) -> dict[str, Any]:
+    """The comparison.toml that files outside a project stand for. `name` gives its id, unless they have one."""
+    printable = " ".join("".join(filter(str.isprintable, name)).split())[:100] or "results"
+    settings: Mapping[str, Any] = _STAND_INS | {"id": printable} | dict(imported.config)
+    return {**settings, "unit": unit or settings["unit"]}
 
 
 def _scaled(row: Row, power: int) -> Row:
@@ -72,52 +172,3 @@ def rows_in(imported: Imported, source: Source) -> Sequence[Row]:
         return found
 
     return [_scaled(row, p) if (p := power(row.point)) else row for row in imported.rows]
-
-
-def _require_declared(imported: Imported, source: Source) -> None:
-    """A file may give a point its own unit, but the pages have only the units of the settings."""
-    for name, point in imported.config.get("points", {}).items():
-        if point.get("unit") and point_key(name) not in source.point_units and not source.unit:
-            raise ContentError(
-                f"the point {quoted(name)} is in {point['unit']}, unlike the others; "
-                f"give its unit under [points.{quoted(name)}] in {CONFIG}",
-                source.name,
-            )
-
-
-def _results_path(folder: Path, config: ComparisonConfig, files: Files) -> Path:
-    if config.results is not None:
-        return files.locate(folder, config.results)
-    found = [p for p in files.listing(folder) if re.fullmatch(r"results\.(?!bak$)\w+", p.name, re.IGNORECASE)]
-    if len(found) > 1:
-        raise ContentError(f'there are {listing(p.name for p in found)}; set results = "{found[0].name}" or another')
-    return found[0] if found else folder / "results.csv"
-
-
-def read_comparison(folder: Path, config: ComparisonConfig, files: Files, read: Read, log: Log) -> Comparison:
-    place = files.name(folder / CONFIG)
-
-    def source(path: Path, options: TableOptions) -> Source:
-        return Source(files.name(path), files.bytes(path), config.unit, options, log, config.point_units, config.needs)
-
-    rows: Sequence[Row] = []
-    prose, details, accounts = "", [], {}
-    with log.catch(place):
-        results = source(_results_path(folder, config, files), config.table)
-        rows = rows_in(imported := read(results), results)
-        accounts[results.name] = imported.account
-        _require_declared(imported, results)
-    if files.exists(folder / "report.md"):
-        with log.catch():
-            prose = files.text(folder / "report.md")
-    for number, table in enumerate(config.details, 1):
-        with log.catch(place, f'key "details[{number}]": '):
-            details.append(read_details(source(files.locate(folder, table.file), table.table), table))
-    return Comparison(config, place, rows, folder, prose, details, accounts)
-
-
-def config_data(imported: Imported, source: Source) -> dict[str, Any]:
-    """The comparison.toml that a single file stands for."""
-    name = " ".join("".join(filter(str.isprintable, Path(source.name).stem)).split())[:100] or "results"
-    data: Mapping[str, Any] = _REQUIRED | {"id": name} | dict(imported.config)
-    return {**data, "unit": source.unit or data["unit"]}

@@ -4,6 +4,7 @@ import datetime
 import tomllib
 
 import pytest
+from helpers import run
 
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.problems import ContentError
@@ -41,3 +42,9 @@ def test_a_revision_keeps_its_digits_and_belongs_to_its_point():
 def test_what_is_refused(text, message):
     with pytest.raises(ContentError, match=message):
         config(text)
+
+
+@pytest.mark.parametrize(("key", "is_astray"), [("stage", True), ("artefacts", False), ("points", False)])
+def test_a_key_of_the_top_that_has_slipped_under_acknowledged(project, key, is_astray):
+    project.add(f'[acknowledged]\n{key} = "Some text."')
+    assert ("belongs at the top" in run("check", project.root).err) == is_astray

@@ -22,7 +22,7 @@ def _finished(graphs: Mapping[str, Graph], views: Sequence[PointView], subject: 
     coverage += [LEFT_OUT] * report.config.reference.leave_one_out
     return {
         name: replace(graph, heading=". ".join(filter(None, [*draft, graph.heading, *coverage * graph.expanded])))
-        for name, graph in adjusted(graphs, report.adjust_charts, subject).items()
+        for name, graph in adjusted(graphs, report.chart_tools.adjust, subject).items()
     }
 
 
