@@ -51,7 +51,7 @@ def _write(root: Path, drafts: bool, out: Path, ids: Sequence[str], formats: Seq
             if config and (not ids or slug(config.id) in wanted or own.errors):
                 if slug(config.id) in documents:
                     raise ContentError(f"another comparison has the slug {slug(config.id)}")
-                if report := assess(project, read(project, project.root / name, config, own), own, compare=drawing):
+                if report := assess(project, read(project, project.root / name, config, own), own):
                     documents[report.slug] = Document(report, every_chart=True)
                 log.extend(own.problems)
     log.raise_errors()

@@ -55,6 +55,3 @@ class ArtefactsConfig(ArtefactSettings):
 
         points = {name: settings.model_copy(update=without_steps(settings)) for name, settings in self.points.items()}
         return self.model_copy(update={**without_steps(self), "points": points})
-
-
-COLUMNS = frozenset({"artefact", "monitor", "u_shared"})

@@ -10,12 +10,11 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
-    ValidationInfo,
     field_validator,
     model_validator,
 )
 
-from kcdb_site_gen.model.artefact_settings import COLUMNS, ArtefactsConfig
+from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
 from kcdb_site_gen.model.display import DisplayConfig, fraction
 from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import quoted
@@ -338,16 +337,3 @@ class ComparisonConfig(Settings):
         if releases and releases[-1].current is None:
             return releases[-1]
         return None
-
-    @property
-    def needs(self) -> frozenset[str]:
-        """The optional columns that these settings use."""
-        references = {"reference_value", "reference_u"} if self.reference.estimator == "individual" else set()
-        return frozenset(references) | (COLUMNS if self.artefacts else set())
-
-    @field_validator("artefacts")
-    @classmethod
-    def _travel(cls, artefacts: ArtefactsConfig, info: ValidationInfo) -> ArtefactsConfig:
-        if "reference" in info.data and info.data["reference"].estimator == "individual":
-            raise ValueError('this is for standards that travel, and "individual" for those that do not; choose one')
-        return artefacts

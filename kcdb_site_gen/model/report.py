@@ -92,7 +92,8 @@ class Point:
     artefacts: tuple[ArtefactValue, ...] = ()
     links: tuple[Link, ...] = ()
     audit: tuple[AuditedFigure, ...] = ()
-    alternatives: Alternatives | None = None
+    compare: Callable[[], Alternatives] = field(kw_only=True)
+    """Fits the other estimators, which only some pages and exports need."""
 
     @property
     def name(self) -> str | None:
@@ -102,6 +103,10 @@ class Point:
     def guidance(self) -> Guidance | str:
         """The tests that help to choose an estimator, or the reason why they cannot be made."""
         return self.guide()
+
+    @cached_property
+    def alternatives(self) -> Alternatives:
+        return self.compare()
 
 
 @dataclass(frozen=True)

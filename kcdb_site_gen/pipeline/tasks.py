@@ -95,7 +95,7 @@ def comparison(to: Recorder, name: str) -> None:
     if not (config := read_config(project.root / name, to.files, to.log, project.drafts)):
         return
     record.id = config.id
-    if not (report := assess(project, read(project, project.root / name, config, to.log), to.log, bool(to.stage))):
+    if not (report := assess(project, read(project, project.root / name, config, to.log), to.log)):
         return
     pages = ComparisonPages(report, project.laboratories, partial(to.attach, project.root / name))
     record.summary = pages.summary()

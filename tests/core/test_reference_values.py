@@ -133,6 +133,17 @@ def test_several_cylinders_of_one_laboratory_are_averaged(project):
     assert (found["reference_value"], found["D"], found["U"]) == pytest.approx((95.1, 0.3, 1))
 
 
+def test_converted_results_keep_what_the_reference_values_share(project):
+    heading = "lab,value,u,reference_value,reference_u\n"
+    key, regional = heading + "A,100.1,0.2,100,1\n", heading + "E,100,0.2,99,1\nF,102,0.2,103,1\n"
+    settings = f'u_shared = 0.9\n{LINK}linking_labs = ["A"]\n'
+    point = project.point(settings, results=key, estimator="individual", r_csv=regional)
+    assert [pair["U"] for pair in point["pairs"]] == pytest.approx([2 * (2 * (1.04 - 0.81)) ** 0.5] * 3)
+    assert by_lab(point)["E"]["U"] == pytest.approx(2 * 1.04**0.5)
+    point = project.point(settings + "u_link = 0.1", results=key, estimator="individual", r_csv=regional)
+    assert [pair["U"] for pair in point["pairs"]] == pytest.approx([2 * (2 * (1.04 - 0.82)) ** 0.5] * 3)
+
+
 NEIGHBOUR = """
 from dataclasses import replace
 import numpy as np

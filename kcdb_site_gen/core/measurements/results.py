@@ -76,28 +76,3 @@ def against_known_references(inputs: Inputs, known_reference: Callable[[Result],
         marked = replace(result, own_reference=(float(reference.value), float(reference.u)))
         differences.append((marked, linear_form(derivation, result) - value))
     return derive(inputs, replace(derivation, y=y), differences)
-
-
-def against_own_references(inputs: Inputs, u_shared: float) -> Inputs:
-    """Each result less the reference value of its own artefact, of whose uncertainty all share a part."""
-    derivation, log = derivation_of(inputs), Log()
-    shared = Element("other", inputs.comparison, "", 0)
-    y, derived = {**derivation.y, shared: Measurement("", u_shared**2)}, []
-    for r in inputs.results:
-        given = [
-            (row.reference_value, row.reference_u)
-            for row in r.rows
-            if row.reference_value is not None and row.reference_u is not None
-        ]
-        if len(given) < len(r.rows):
-            log.error(r.rows[0].place, f'{r.lab} needs its own "reference_value" and "reference_u"')
-            continue
-        value, u = (sum(column[1:], column[0]) / len(given) for column in zip(*given, strict=True))
-        if float(u) < u_shared:
-            log.error(r.rows[0].place, f'"reference.u_shared" exceeds the whole reference_u of {r.lab}, {u:f}')
-        name = Element("other", r.group, r.lab, -2 - r.serial)
-        y[name] = Measurement("", float(u) ** 2 - u_shared**2, slack=selection.slack(*given[0])[0])
-        reference = LinearForm(value, {name: 1.0, shared: 1.0})
-        derived.append((replace(r, own_reference=(float(value), float(u))), linear_form(derivation, r) - reference))
-    log.raise_errors()
-    return derive(inputs, replace(derivation, y=y), derived)

@@ -1,6 +1,7 @@
 """Links as linear functions of measurements, in cases small enough to work out on paper."""
 
 import math
+import re
 
 import pytest
 from helpers import by_lab, evaluated, ok, run
@@ -240,6 +241,43 @@ FOLLOW_UP = "lab,artefact,date,value,u\nA,S1,2023-01-01,30,1\nE,S1,2024-01-01,40
 def follow_up(project, settings, regional=FOLLOW_UP, more=""):
     project.add(f"[artefacts]\ncorrelation = 0.9\n{settings}\n{link(more)}", results=DRIFTING, r_csv=regional)
     return run("check", project.root, "--strict")
+
+
+@pytest.mark.parametrize(
+    ("settings", "regional", "key"),
+    [
+        ('drift = "linear"', FOLLOW_UP, "drift"),
+        ('drift = { S1 = "linear" }', FOLLOW_UP.replace("-01-01", ""), "drift"),
+        ('drift = "linear"\nu_transfer = 0.5', FOLLOW_UP.replace("2024", "2023"), "u_transfer"),
+        ("u_transfer = { S1 = 9, S2 = 1 }", FOLLOW_UP.replace("S1", "S2"), "u_transfer"),
+        ("steps = [{ date = 2021-06-01 }]", FOLLOW_UP.replace("2023", "2020"), "steps"),
+    ],
+)
+def test_a_follow_up_names_an_artefact_whose_setting_it_does_not_get(project, settings, regional, key):
+    outcome = follow_up(project, settings, regional)
+    assert outcome.status == 1
+    assert re.findall(r'r.csv names the artefact "S\d", which has "(\w+)"', outcome.err) == [key]
+
+
+@pytest.mark.parametrize(
+    ("regional", "more"),
+    [
+        (FOLLOW_UP.replace("S1", "T1"), ""),
+        (FOLLOW_UP.replace("2024", "2023"), ""),
+        (FOLLOW_UP + "A,S1,2025-01-01,50,1\n", ""),
+        (FOLLOW_UP, 'artefacts = { drift = "none" }'),
+        (FOLLOW_UP, '[acknowledged]\n"artefact:S1" = "It is another."'),
+    ],
+)
+def test_a_follow_up_that_a_drift_does_not_concern(project, regional, more):
+    outcome = follow_up(project, 'drift = "linear"', regional, more)
+    assert (outcome.status, outcome.err) == (0, "")
+
+
+def test_a_follow_up_with_other_settings_of_its_own_gets_a_notice(project):
+    outcome = follow_up(project, 'drift = "linear"', more="artefacts = { u_transfer = 1 }")
+    assert outcome.status == 0
+    assert 'which has "drift"' in outcome.err
 
 
 def statements(folder):

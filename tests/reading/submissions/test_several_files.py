@@ -77,6 +77,13 @@ def test_the_laboratory_from_the_files_name_and_a_copy_of_that_file(project, cop
     assert "Keep one of the two files" in refused("evaluate", folder)
 
 
+def test_a_link_takes_a_pattern(project):
+    link = '[[plugins]]\nuse = "ccri_link"\ncomparison = "CCRI.K2"\nlinking_labs = ["AA"]\nconversion = "offset"\n'
+    for lab, value in (("AA", 7), ("EE", 9)):
+        project.write(f"{FOLDER}/{lab}.csv", f"lab,value,u\n{lab},{value},1")
+    assert by_lab(project.point(link + PATTERN))["EE"]["value"] == 102
+
+
 def test_a_full_name_becomes_its_acronym(project):
     entry = '[[laboratories]]\nacronym = "{}"\nname = "{}"\n'
     project.write("content/laboratories.toml", entry.format("AA", "First Institute") + entry.format("BB", "Second"))

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from helpers import ok, refused
 from tables import figures, imported
 from workbooks import FORMATS, Cell, Percent
 
@@ -71,6 +72,13 @@ def test_a_footnote(name, note, expected):
     assert level(f"{THREE}{name},10.70,0.30\n\n{note}\n") == expected
 
 
+@pytest.mark.parametrize("text", [with_column("Comment", ["", "", "", "excluded"]), with_column("Mukana", "kkke")])
+def test_a_mark_is_doubted_only_while_its_result_counts(project, text):
+    assert "VSL" in ok("evaluate", project.add(results=text), "--format", "csv").err
+    project.add('[[exclusions]]\nlab = "VSL"\nreason = "A leak."', results=text)
+    assert ok("check", project.root, "--strict").err == ""
+
+
 def test_a_flag_that_differs_from_point_to_point():
     text = "point,lab,x,u,Mukana\n1,P,1,1,k\n1,Q,3,1,k\n1,R,9,1,e\n2,P,1,1,k\n2,Q,3,1,e\n2,R,9,1,k\n"
     assert "sets R and Q apart" in imported(text)[1]
@@ -97,6 +105,13 @@ def test_numbers_beside_a_deviation_may_be_the_results(word, heading, cells, exp
     if expected:
         assert f'set columns.value = "{heading}"' in imported(text)[1]
         assert [row[1] for row in figures(text, columns={"value": heading})] == cells
+
+
+def test_only_a_warning_fails_a_strict_check(project):
+    project.add(results=with_column("Mukana", "kkke"))
+    assert "notice" in ok("check", project.root, "--strict").err
+    project.add(results=with_column("Comment", ["", "", "", "excluded"]))
+    assert "still count" in refused("check", project.root, "--strict")
 
 
 @pytest.mark.parametrize(
