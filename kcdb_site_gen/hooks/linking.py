@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 from typing import Annotated, Literal, Self
@@ -10,17 +10,25 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from kcdb_site_gen.core.measurements import links
+from kcdb_site_gen.core.notation import latex_number
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.model.artefact_settings import ArtefactsConfig, NotNegative
+from kcdb_site_gen.model.config import FileNames
+from kcdb_site_gen.model.linear import LinearForm
+from kcdb_site_gen.model.names import as_markdown
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.results import Inputs, Result
+from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Coefficient, Name, Positive, Settings
 from kcdb_site_gen.model.table import TableOptions
+
+_FOR_RAW_RESULTS = ("correlation", "u_stability", "weighted", "artefacts")
+_FOR_CONVERTED_RESULTS = ("u_link", "f", "covariance")
 
 
 class LinkSettings(Settings):
     comparison: Name = Field(description="The id of the linked comparison.")
-    results: str = Field(description="Its table of results.")
+    results: FileNames = Field(description="Its table of results: a file, a pattern, or a list of them.")
     linking_labs: Annotated[list[Name], Field(min_length=1, description="The laboratories in both.")]
     conversion: Literal["none", "ratio", "offset"] = Field(
         "none", description="ratio or offset for raw results; none if they are converted already."
@@ -40,14 +48,13 @@ class LinkSettings(Settings):
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
-        given = self.model_fields_set
-        raw = ("correlation", "u_stability", "weighted", "artefacts")
-        other = raw if self.conversion == "none" else ("u_link", "f", "covariance")
-        if wrong := [name for name in other if name in given]:
-            raise ValueError(f'"{wrong[0]}" does not go with conversion = "{self.conversion}"')
-        if "covariance" in given and given & {"u_link", "f"}:
+        written = self.model_fields_set
+        for name in _FOR_RAW_RESULTS if self.conversion == "none" else _FOR_CONVERTED_RESULTS:
+            if name in written:
+                raise ValueError(f'"{name}" does not go with conversion = "{self.conversion}"')
+        if "covariance" in written and written & {"u_link", "f"}:
             raise ValueError('give "u_link" and "f", or "covariance", not both')
-        if "f" in given and "u_link" not in given:
+        if "f" in written and "u_link" not in written:
             raise ValueError('"f" needs "u_link"')
         for name, setting in (("correlation", self.correlation), ("u_stability", self.u_stability)):
             if isinstance(setting, dict) and set(setting) != set(self.linking_labs):
@@ -55,16 +62,21 @@ class LinkSettings(Settings):
         return self
 
 
-def _for(setting: float | dict[str, float], lab: str) -> float:
+def _for_lab(setting: float | dict[str, float], lab: str) -> float:
     return setting[lab] if isinstance(setting, dict) else setting
+
+
+def _unit_to_read(inputs: Inputs, settings: LinkSettings) -> str:
+    """For a ratio, the linked table may be in any unit."""
+    return "" if settings.conversion == "ratio" else inputs.unit
 
 
 def _anchor(inputs: Inputs, name: str) -> Result:
     """A linking laboratory's result: the comparison's own before a linked one, and the one shown."""
     results = inputs.of(name)
     if not results:
-        known = suggest(name, (r.lab for r in inputs.results))
-        raise ContentError(f'key "linking_labs": {quoted(name)} took no part in {inputs.comparison}{known}')
+        hint = suggest(name, (r.lab for r in inputs.results))
+        raise ContentError(f'key "linking_labs": {quoted(name)} took no part in {inputs.comparison}{hint}')
     results = [r for r in results if r.group == inputs.comparison] or results
     chosen = [r for r in results if r.in_equivalence] or [r for r in results if r.in_reference] or results
     if len(chosen) > 1:
@@ -72,15 +84,53 @@ def _anchor(inputs: Inputs, name: str) -> Result:
     return chosen[0]
 
 
+def _anchors(inputs: Inputs, settings: LinkSettings, context: Context) -> dict[str, Result]:
+    """The results of the linking laboratories that have one at this point, by their names in the settings."""
+    anchors, log = {}, Log()
+    for name in settings.linking_labs:
+        if not context.absent(name):
+            with log.catch():
+                anchors[name] = _anchor(inputs, name)
+        elif not context.absent(name, besides=settings.results) and not context.failed:
+            files = settings.results if isinstance(settings.results, str) else listing(settings.results)
+            cause = f"{name} has no result in {inputs.comparison}, only in {files}, so it links nothing"
+            context.warn(f'key "linking_labs": {cause}', f"linking:{name}")
+    log.raise_errors()
+    if len({inputs.laboratories.current(anchor.lab) for anchor in anchors.values()}) < len(anchors):
+        raise ContentError('key "linking_labs": a laboratory is named twice')
+    return anchors
+
+
+def _bridges(
+    inputs: Inputs, raw: Inputs, anchors: Mapping[str, Result], settings: LinkSettings, context: Context
+) -> list[links.Bridge]:
+    """The two results of each linking laboratory. One that missed this point of the linked table is left out."""
+    at_any_point = context.read_labs(settings.results, table=settings.table, unit=_unit_to_read(inputs, settings))
+    return [
+        links.Bridge(
+            anchor=anchor,
+            raw=_anchor(raw, anchor.lab),
+            r=_for_lab(settings.correlation, name),
+            u_stability=context.in_point_unit(_for_lab(settings.u_stability, name), "u_stability"),
+        )
+        for name, anchor in anchors.items()
+        if raw.of(anchor.lab) or inputs.laboratories.current(anchor.lab) not in at_any_point
+    ]
+
+
+def _linking_labs_of_all_links(inputs: Inputs, context: Context) -> set[str]:
+    lists = [entry.get("linking_labs") for entry in context.entries()]
+    names = [str(name) for names in lists if isinstance(names, list) for name in names]
+    return {inputs.laboratories.current(name.partition("@")[0]) for name in names}
+
+
 def _one_shown(
     inputs: Inputs, results: Sequence[Result], linking: set[str], context: Context
 ) -> tuple[Inputs, list[Result]]:
-    """Leave each laboratory with one degree of equivalence."""
+    """Leave each laboratory with one degree of equivalence. This gives the inputs and the link's results anew."""
     current = inputs.laboratories.current
     # Of all links at this point, so that their order does not decide who keeps a result.
-    named = (entry.get("linking_labs") for entry in context.entries())
-    keeping = {current(str(name).partition("@")[0]) for names in named if isinstance(names, list) for name in names}
-    keeping |= linking
+    keeping = linking | _linking_labs_of_all_links(inputs, context)
     settled, superseded = [], []
     for new in results:
         old = next((r for r in inputs.of(new.lab) if r.in_equivalence), None)
@@ -99,7 +149,7 @@ def _one_shown(
                 reason = f"{new.lab} is shown with its later result, from {old.group}."
             else:
                 reason = f"The dates do not show which result of {new.lab} is later; that from {old.group} is shown."
-                context.warn(f"{reason} Complete the dates, or flag one in_equivalence = no", f"later:{new.lab}")
+                context.warn(reason, f"later:{new.lab}", remedy=" Complete the dates, or flag one in_equivalence = no")
         if reason and new.in_equivalence:
             context.note(reason)
             new = replace(new, in_equivalence=False, reason=reason)
@@ -107,56 +157,101 @@ def _one_shown(
     return inputs.with_results(superseded), settled
 
 
-def _converted(
-    inputs: Inputs, results: list[Result], anchors: list[Result], settings: LinkSettings, context: Context
-) -> Inputs:
-    own = [r for r in inputs.results if r.counts] or anchors
-    centre = median(r.value for r in own)
-    spread = max(math.hypot(r.u, r.value - centre) for r in own)
-    if len(results) < 3 <= len(own):  # too few to show a slip among themselves
-        context.warn_of_slips([*own, *results])
+def _warn_if_far(
+    key_results: Sequence[Result], results: Sequence[Result], inputs: Inputs, group: str, context: Context
+) -> None:
+    """Results that are said to be converted should lie among those of the comparison."""
+    centre = median(r.value for r in key_results)
+    spread = max(math.hypot(r.u, r.value - centre) for r in key_results)
+    if len(results) < 3 <= len(key_results):  # too few to show a slip among themselves
+        context.warn_of_slips([*key_results, *results])
     if all(abs(r.value - centre) > 10 * (spread + r.u) for r in results):
         context.warn(
-            f"the results of {settings.comparison} are far from those of {inputs.comparison}; "
-            'if they are raw, set conversion = "ratio" or "offset"',
-            f"link:{settings.comparison}",
+            f"the results of {group} are far from those of {inputs.comparison}",
+            f"link:{group}",
+            remedy='; if they are raw, set conversion = "ratio" or "offset"',
         )
-    shared = settings.covariance or settings.f * (settings.u_link or 0.0) ** 2
+
+
+def _add_converted(
+    inputs: Inputs, results: list[Result], anchors: list[Result], settings: LinkSettings, context: Context
+) -> Inputs:
+    _warn_if_far([r for r in inputs.results if r.counts] or anchors, results, inputs, settings.comparison, context)
+    shared = context.in_point_unit(settings.covariance or 0.0, "covariance", power=2)
+    shared = shared or settings.f * context.in_point_unit(settings.u_link or 0.0, "u_link") ** 2
     statement = "The results were converted beforehand. "
     if shared:
         statement += (
             r"The link adds a covariance $f \, u_\mathrm{link}^2$ among them, and between each of them and "
             "each linking laboratory."
         )
-    context.state(statement if shared else statement + "No covariance is given for the link, so none is added.")
+    else:
+        statement += "No covariance is given for the link, so none is added."
+    context.state(statement)
     return links.add_converted(inputs, results, anchors, shared)
 
 
-def _raw(inputs: Inputs, raw: Inputs, bridges: list[links.Bridge], settings: LinkSettings, context: Context) -> Inputs:
-    ratio = settings.conversion == "ratio"
-    if any(b.raw.own_reference for b in bridges) and (ratio or settings.artefacts):
-        raise ContentError('differences from individual reference values have no ratio and no "artefacts"')
-    correlations = listing(f"{b.r:g} for {b.anchor.lab}" for b in bridges)
-    context.note(f"The correlation between a laboratory's own two measurements is {correlations}.")
-    formula = r"x_i = y_i \sum_l a_l \, x_l / y_l" if ratio else r"x_i = y_i + \sum_l a_l (x_l - y_l)"
-    context.state(
-        f"Each raw result $y_i$ is converted through the linking laboratories $l$: $${formula}.$$ The weights "
-        f"$a_l$ are {'those of generalized least squares' if settings.weighted else 'equal'}. "
-        + "Each $x_l$ has here a further, independent uncertainty for the laboratory's stability. "
-        * any(b.u_stability for b in bridges)
-        + "Uncertainties and covariances follow from the Jacobian of this formula."
+def _digits(shift: LinearForm, inputs: Inputs) -> str:
+    """The shift, to the last place at which the most precise of these results is shown."""
+    digits, _ = Display().measure(float(shift.value), min(r.u for r in inputs.results if r.u))
+    return latex_number(digits)
+
+
+def _formula(inputs: Inputs, raw: Inputs, ratio: bool) -> tuple[str, str]:
+    """The conversion as it is used, and a sentence on any symbols that the artefacts bring into it."""
+    if not ratio:
+        return r"x_i = y_i + \sum_l a_l (x_l - y_l)", ""
+    x_l, y_i, y_l, back_to_first, shifts = "x_l", "y_i", "y_l", "", []
+    here, there = links.to_mean_artefact(inputs), links.to_mean_artefact(raw)
+    if here.coefficients:
+        x_l, back_to_first = "(x_l + m)", " - m"
+        shifts.append(f"$m = {_digits(here, inputs)}$ in {as_markdown(inputs.comparison)}")
+    if there.coefficients:
+        y_i, y_l = "(y_i + m')", "(y_l + m')"
+        shifts.append(f"$m' = {_digits(there, raw)}$ in {as_markdown(raw.comparison)}")
+    formula = rf"x_i = {y_i} \sum_l a_l \, {x_l} / {y_l}{back_to_first}"
+    if not shifts:
+        return formula, ""
+    return formula, (
+        "Results are given for the first artefact, but the ratio is taken at the mean of the artefacts. In the unit "
+        f"of its results, that mean lies above the first artefact by {listing(shifts)}. "
     )
+
+
+def _add_raw(
+    inputs: Inputs, raw: Inputs, bridges: list[links.Bridge], settings: LinkSettings, context: Context
+) -> Inputs:
+    ratio, differences = settings.conversion == "ratio", any(bridge.raw.own_reference for bridge in bridges)
+    if differences and (ratio or settings.artefacts):
+        raise ContentError('differences from individual reference values have no ratio and no "artefacts"')
+    correlations = listing(f"{bridge.r:g} for {bridge.anchor.lab}" for bridge in bridges)
+    context.note(f"The correlation between a laboratory's own two measurements is {correlations}.")
+    formula, symbols = _formula(inputs, raw, ratio)
+    statement = f"Each raw result $y_i$ is converted through the linking laboratories $l$: $${formula}.$$ {symbols}"
+    if differences:
+        statement += "Here each $x$ and $y$ is a result less its own reference value. "
+    statement += f"The weights $a_l$ are {'those of generalized least squares' if settings.weighted else 'equal'}. "
+    if any(bridge.u_stability for bridge in bridges):
+        statement += "Each $x_l$ has here a further, independent uncertainty for the laboratory's stability. "
+    context.state(statement + "Uncertainties and covariances follow from the Jacobian of this formula.")
     return links.add_raw(inputs, raw, bridges, ratio=ratio, weighted=settings.weighted)
+
+
+def _require_linkable(inputs: Inputs, group: str, context: Context) -> None:
+    if group == inputs.comparison or any(r.group == group for r in inputs.results):
+        raise ContentError(f'key "comparison": {quoted(group)} is in this comparison already')
+    estimator = context.selector.estimator
+    if estimator and estimator.fits_references:
+        raise ContentError(estimator.refusal_of_link(group))
 
 
 def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: Sequence[str] = ()) -> Inputs:
     """Add the results of a linked comparison, whose id should start with one of `prefixes`."""
-    group, current = settings.comparison, inputs.laboratories.current
+    group, unit = settings.comparison, _unit_to_read(inputs, settings)
     if prefixes and not re.match("|".join(map(re.escape, prefixes)), group, re.IGNORECASE):
         context.warn(f"the id {quoted(group)} does not start with {' or '.join(prefixes)}", f"link:{group}")
-    if group == inputs.comparison or any(r.group == group for r in inputs.results):
-        raise ContentError(f'key "comparison": {quoted(group)} is in this comparison already')
-    unit = "" if settings.conversion == "ratio" else inputs.unit
+    _require_linkable(inputs, group, context)
+    raw = None
     if settings.conversion == "none":
         results = context.read_results(settings.results, group, table=settings.table, unit=unit)
     else:
@@ -168,33 +263,16 @@ def link(inputs: Inputs, settings: LinkSettings, context: Context, *, prefixes: 
         context.note(f"{group} has no result at this point.")
         return inputs
 
-    anchors, log = dict[str, Result](), Log()
-    for name in settings.linking_labs:
-        with log.catch():
-            anchors |= {} if context.absent(name) else {name: _anchor(inputs, name)}
-        if context.absent(name) and not context.absent(name, besides=settings.results) and not context.failed:
-            cause = f"{name} has no result in {inputs.comparison}, only in {settings.results}, so it links nothing"
-            context.warn(f'key "linking_labs": {cause}', f"linking:{name}")
-    log.raise_errors()
-    linking = {current(anchor.lab) for anchor in anchors.values()}
-    if len(linking) < len(anchors):
-        raise ContentError('key "linking_labs": a laboratory is named twice')
-    if settings.conversion != "none":
-        anywhere = context.read_labs(settings.results, table=settings.table, unit=unit)
-        bridges = [
-            links.Bridge(
-                anchor, _anchor(raw, anchor.lab), _for(settings.correlation, name), _for(settings.u_stability, name)
-            )
-            for name, anchor in anchors.items()
-            if raw.of(anchor.lab) or current(anchor.lab) not in anywhere
-        ]
-        anchors = {bridge.anchor.lab: bridge.anchor for bridge in bridges}
+    anchors_by_name = _anchors(inputs, settings, context)
+    linking = {inputs.laboratories.current(anchor.lab) for anchor in anchors_by_name.values()}
+    bridges = _bridges(inputs, raw, anchors_by_name, settings, context) if raw else []
+    anchors = [bridge.anchor for bridge in bridges] if raw else list(anchors_by_name.values())
     if not anchors and context.failed:  # they may be in a link that failed
         return inputs
     if not anchors:
         raise ContentError("no linking laboratory has a result in both comparisons here")
-    context.note(f"{group} is linked through {listing(anchor.lab for anchor in anchors.values())}.")
+    context.note(f"{group} is linked through {listing(anchor.lab for anchor in anchors)}.")
     inputs, results = _one_shown(inputs, results, linking, context)
-    if settings.conversion == "none":
-        return _converted(inputs, results, list(anchors.values()), settings, context)
-    return _raw(inputs, raw.with_results(results), bridges, settings, context)
+    if raw:
+        return _add_raw(inputs, raw.with_results(results), bridges, settings, context)
+    return _add_converted(inputs, results, anchors, settings, context)

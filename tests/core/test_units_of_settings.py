@@ -75,6 +75,32 @@ SETTINGS = [
 ]
 
 
+def test_the_stability_of_a_link_is_converted_and_the_page_says_so(project):
+    key = "lab,point,value,u\nA,m1,10,1\nB,m1,11,1\nA,m2,0.010,0.001\nB,m2,0.011,0.001\n"
+    regional = "lab,point,value,u\nA,m2,0.020,0.001\nE,m2,0.021,0.001\n"
+    more = LINK + 'conversion = "offset"\nu_stability = 0.5\n' + IN_GRAMS
+    folder = project.add(more, key, estimator="weighted-mean", unit="mg", reg_csv=regional)
+    # u²(D) = 1 + 1 + 0.5² + (1 - 0.5) in mg².
+    assert by_lab(evaluated(folder)["points"][1])["E"]["U"] == pytest.approx(2 * 2.75**0.5 / 1000)
+    project.build("--strict")
+    assert "The settings are written in mg, and converted to g." in project.page("points/m2/index.html").text
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "points.m1.cutoff = 1.2\npoints.m2.cutoff = 0.0012\n",
+        "[artefacts]\nu_transfer = 0.5\npoints.m2.u_transfer = 0.0005\n",
+        f'{LINK}u_link = 0.5\npoints = ["m1"]\n{LINK}u_link = 0.0005\npoints = ["m2"]\n',
+        f'{LINK}u_link = 0.5\npoints = ["m1", "m2"]\n',
+        f'{LINK}conversion = "ratio"\nartefacts = {{ u_transfer = 0.5, points.m2.u_transfer = 0.0005 }}\n',
+    ],
+)
+def test_a_setting_for_points_that_share_a_unit_is_in_that_unit(project, more):
+    in_milligrams, in_grams = evaluated(add(project, more))["points"]
+    assert ratios(in_grams) == pytest.approx(ratios(in_milligrams), rel=1e-9)
+
+
 def volumes(project, more, regional=None):
     regional = regional or table(REGIONAL, "cm³", 0)
     more += '[points.m2]\nunit = "cm³"\n'

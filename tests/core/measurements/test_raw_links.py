@@ -285,6 +285,20 @@ def statements(folder):
     return point.evaluation.statement + "".join(text for step in point.steps for text in step.statements)
 
 
+def test_the_formula_of_a_ratio_with_several_artefacts_is_the_one_that_is_used(project):
+    key = "lab,artefact,value,u\nP,L1,100,0.1\nP,L2,200,0.1\nA,L1,101,0.1\n"
+    settings = "[artefacts]\ncorrelation = 0.5\n" + link(conversion="ratio")
+    folder = project.add(settings, results=key, r_csv="lab,value,u\nA,10,0.01\nE,11,0.01\n")
+    assert by_lab(evaluated(folder)["points"][0])["E"]["value"] == pytest.approx(11 * (101 + 50) / 10 - 50)
+    assert r"x_i = y_i \sum_l a_l \, (x_l + m) / y_l - m.$$" in statements(folder)
+    assert "$m = 50.00$ in K1" in statements(folder)
+
+    folder = project.add(settings, results=key, r_csv="lab,artefact,value,u\nA,1,10,0.1\nA,2,14,0.1\nE,1,11,0.1\n")
+    assert by_lab(evaluated(folder)["points"][0])["E"]["value"] == pytest.approx((11 + 2) * (101 + 50) / (10 + 2) - 50)
+    assert r"x_i = (y_i + m') \sum_l a_l \, (x_l + m) / (y_l + m') - m.$$" in statements(folder)
+    project.build("--strict")
+
+
 @pytest.mark.parametrize(("estimator", "is_said"), [("mandel-paule", True), ("reml", True), ("weighted-mean", False)])
 def test_the_page_says_that_a_dark_effect_is_taken_to_persist(project, estimator, is_said):
     key = "lab,value,u\nA,10,1\nB,14,1\nC,5,1\nD,12,1\n"
