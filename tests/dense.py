@@ -6,6 +6,7 @@ complex steps, which are exact to rounding.
 """
 
 import numpy as np
+from random_comparisons import WITHDRAWN_ABOVE
 from scipy.linalg import null_space
 from scipy.optimize import brentq
 
@@ -91,21 +92,27 @@ class Dense:
         self.x = self.results(self.y)[0]
         self.L, L0 = self.jacobian(lambda y: self.results(y)[0]), self.jacobian(lambda y: self.results(y, self.y)[0])
         self.Vx, self.V0 = self.L @ self.V @ self.L.T, L0 @ self.V @ L0.T
+        self.transfer = L0[:, : len(rows)] ** 2 @ np.concatenate([transfer_variances(table) for table in self.tables])
         self.inside = np.array([lab in self.tables[self.home[lab]]["contributors"] for lab in self.labs])
 
     def _correlate(self):
-        """C is between the laboratories' submissions, and each pair of their measurements gets it."""
+        """C is between the laboratories' submissions, and each pair of their measurements gets it.
+
+        A linking laboratory's raw submission is r times its first one, plus something independent. So each submission
+        is a combination M of independent ones, and MMᵀ has the correlations between one laboratory's submissions.
+        """
         keys = list(self.own)
-        u = np.array([self.smallest[key] for key in keys])
-        C = np.diag(u**2)
-        for a, b, r in self.case["pairs"]:
-            i, j = keys.index((self.home[a], a)), keys.index((self.home[b], b))
-            C[i, j] = C[j, i] = r * u[i] * u[j]
+        u, M = np.array([self.smallest[key] for key in keys]), np.eye(len(keys))
         for n, link in enumerate(self.case["links"], 1):
             for lab, r in link["correlation"].items():
-                i, j = keys.index((self.home[lab], lab)), keys.index((n, lab))
-                C[j, :] = C[:, j] = C[i] * r * u[j] / u[i]
-                C[j, j] = u[j] ** 2
+                j = keys.index((n, lab))
+                M[j] = r * M[keys.index((self.home[lab], lab))] + np.sqrt(1 - r**2) * M[j]
+        R = within = M @ M.T
+        for a, b, r in self.case["pairs"]:
+            common = [n for n in range(len(self.tables)) if (n, a) in keys and (n, b) in keys]
+            i, j = (keys.index((common[0] if common else self.home[lab], lab)) for lab in (a, b))
+            R = R + r * (np.outer(within[i], within[j]) + np.outer(within[j], within[i]))
+        C = R * np.outer(u, u)
         for i, a in enumerate(keys):
             for j, b in enumerate(keys):
                 if i != j:
@@ -151,7 +158,9 @@ class Dense:
             tau2 = self.tau2(inside)
             w[inside] = 1 / (u**2 + tau2)
         elif settings.get("cutoff"):
-            w[inside] = 1 / np.maximum(u, np.mean([one for one in u if one <= np.median(u)])) ** 2
+            transfer = self.transfer[inside] if settings.get("cutoff_of") == "reported" else 0
+            u = np.sqrt(u**2 - transfer)
+            w[inside] = 1 / (np.maximum(u, np.mean([one for one in u if one <= np.median(u)])) ** 2 + transfer)
         else:
             w[inside] = inv(V0).sum(axis=1)
         return w / w.sum(), self.Vx + tau2 * np.eye(len(w))
@@ -178,6 +187,8 @@ class Dense:
         at, _, _, B, H, P, origins = self.parts[0]
         r = self.y[at] - B @ H @ self.y[at]
         found = {"stability": r @ P @ r}
+        if self.case["withdraws"]:
+            found["withdrawn"] = r[0] + WITHDRAWN_ABOVE
         for name, origin in zip(sorted({row["artefact"] for row in self.case["key"]["rows"]}), origins, strict=True):
             gradient = w @ self.L
             gradient[at] += origin @ H
@@ -192,6 +203,7 @@ class Dense:
             C, w = J @ self.V @ J.T, w / w.sum()
             r = parts - (inv(C) @ parts).sum() / inv(C).sum()
             found |= {("link", n): w @ parts, ("u_link", n): np.sqrt(w @ C @ w), ("agreement", n): r @ inv(C) @ r}
+            found[("agreement_dof", n)] = len(parts) - 1
             for i, lab in enumerate(link["linking_labs"]):
                 found |= {("part", n, lab): parts[i], ("u_part", n, lab): np.sqrt(C[i, i]), ("share", n, lab): w[i]}
         return found

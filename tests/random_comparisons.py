@@ -6,6 +6,15 @@ import random
 import tomlkit
 
 START = datetime.date(2020, 1, 1)
+WITHDRAWN_ABOVE = 7
+"""A withdrawn row is a copy of the first row, with a value so much higher."""
+ESTIMATORS = [
+    {},
+    {"cutoff": True},
+    {"cutoff": True, "cutoff_of": "reported"},
+    {"estimator": "mean", "uncertainty": "propagated"},
+    {"estimator": "mandel-paule"},
+]
 
 
 def _table(rng, labs, level, travelling):
@@ -31,7 +40,7 @@ def _table(rng, labs, level, travelling):
             "lab": lab,
             "date": START + datetime.timedelta(day),
             "value": round(rng.gauss(levels[name], 1.5), 3),
-            "u": round(rng.uniform(0.4, 2), 3),
+            "u": round(rng.uniform(0.4, 2) / (rng.choice([1, 5]) if monitor else 1), 3),
         }
         | ({"artefact": name, "monitor": monitor} if travelling else {})
         for lab, name, day, monitor in runs
@@ -44,9 +53,7 @@ def comparison(seed, travelling=None, **reference):
     labs = [f"K{i}" for i in range(rng.randint(5, 7))]
     key = _table(rng, labs, 100, rng.random() < 0.6 if travelling is None else travelling)
     key["contributors"] = rng.sample(labs, rng.randint(4, len(labs)))
-    estimator = rng.choice(
-        [{"estimator": "mean", "uncertainty": "propagated"}, {"estimator": "mandel-paule"}, {"cutoff": True}, {}]
-    )
+    estimator = rng.choice(ESTIMATORS)
     reference = {"estimator": "weighted-mean", "k": rng.choice([2, 3]), "leave_one_out": rng.random() < 0.3} | (
         reference or estimator
     )
@@ -66,36 +73,51 @@ def comparison(seed, travelling=None, **reference):
     pairs = [
         (a, b, rng.choice([-0.2, 0.25])) for a, b in list(zip(free[::2], free[1::2], strict=False))[: rng.randint(0, 4)]
     ]
-    return {"reference": reference, "key": key, "links": links, "pairs": pairs}
+    if links and not independent and rng.random() < 0.5:  # a regional laboratory is traceable to a linking one
+        traceable = links[-1]["linking_labs"][0], new[-1]
+        pairs = [pair for pair in pairs if not set(pair) & set(traceable)] + [(*traceable, 0.4)]
+    case = {"reference": reference, "key": key, "links": links, "pairs": pairs, "settings_in_kg": rng.random() < 0.4}
+    return case | {"withdraws": bool(key["artefacts"]) and rng.random() < 0.5}
 
 
-def _csv(table):
+def _csv(table, case):
     rows = [row | {"in_reference": row["lab"] in table["contributors"]} for row in table["rows"]]
+    if case["withdraws"] and table is case["key"]:
+        first = next(row for row in rows if not row["monitor"])
+        withdrawn = first | {"value": first["value"] + WITHDRAWN_ABOVE, "in_reference": False}
+        rows = [*(row | {"in_equivalence": True} for row in rows), withdrawn | {"in_equivalence": False}]
+    if case["settings_in_kg"]:
+        rows = [row | {"point": "P"} for row in rows]
     return "".join(",".join(map(str, line)) + "\n" for line in [rows[0], *(row.values() for row in rows)])
 
 
+def _in_kg(settings):
+    """The settings, with the uncertainties that they have in grams given in kilograms."""
+    if not isinstance(settings, dict):
+        return settings
+    return {
+        key: {name: u / 1000 for name, u in value.items()} if key in ("u_stability", "u_transfer") else _in_kg(value)
+        for key, value in settings.items()
+    }
+
+
 def write(project, case):
-    """Negative correlations stand first in the list of plugins, and the others last."""
-    plugins, files = [], {"results.csv": _csv(case["key"])}
+    """Negative correlations stand first in the list of plugins, and the others last. All results are in grams."""
+    plugins, files = [], {"results.csv": _csv(case["key"], case)}
     for n, table in enumerate(case["links"]):
-        files[f"{n}.csv"] = _csv(table)
+        files[f"{n}.csv"] = _csv(table, case)
         settings = {key: value for key, value in table.items() if key not in ("rows", "contributors") and value}
         plugins.append({"use": "euramet_link", "results": f"{n}.csv", **settings})
     for a, b, r in case["pairs"]:
-        plugins.insert(
-            0 if r < 0 else len(plugins), {"use": "custom_correlations", "pairs": [{"labs": [a, b], "r": r}]}
-        )
-    config = {
-        "format": 1,
-        "id": "K1",
-        "measurand": "Made up",
-        "unit": "g",
-        "reference": case["reference"],
-        "plugins": plugins,
-    }
-    files["comparison.toml"] = tomlkit.dumps(
-        config | ({"artefacts": case["key"]["artefacts"]} if case["key"]["artefacts"] else {})
-    )
+        entry = {"use": "custom_correlations", "pairs": [{"labs": [a, b], "r": r}]}
+        plugins.insert(0 if r < 0 else len(plugins), entry)
+    config = {"format": 1, "id": "K1", "measurand": "Made up", "unit": "g", "reference": case["reference"]}
+    if case["key"]["artefacts"]:
+        config["artefacts"] = case["key"]["artefacts"]
+    if case["settings_in_kg"]:
+        config = _in_kg(config) | {"unit": "kg", "points": {"P": {"unit": "g"}}}
+        plugins = [_in_kg(entry) for entry in plugins]
+    files["comparison.toml"] = tomlkit.dumps(config | {"plugins": plugins})
     for name, text in files.items():
         project.write(f"content/comparisons/k1/{name}", text)
     return project.root / "content/comparisons/k1"

@@ -1,5 +1,6 @@
-"""The site against the five BIPM publications."""
+"""The site against the five BIPM publications, and the model of loops against a published fit."""
 
+import csv
 import json
 
 import pytest
@@ -92,3 +93,26 @@ def test_our_copy_of_the_figures_is_that_of_the_reference_data(reference):
         for names, pair in sheet["pairs"].items():
             i, j = names.split(" | ")
             assert [ours[i, labs.index(j) + 1, k] for k in (0, 1)] == pair
+
+
+def test_senn_2013_with_26_loops(project, reference):
+    """Treatments stand for laboratories and trials for artefacts. The answers are in the manual of R's metadat."""
+    results, published = (
+        list(csv.DictReader((reference / "senn-2013" / name).read_text(encoding="utf-8").splitlines()))
+        for name in ("results.csv", "published.csv")
+    )
+
+    def point(contributes):
+        lines = [",".join([*row.values(), str(contributes(row["lab"]))]) for row in results]
+        table = "\n".join(["lab,artefact,value,u,in_reference", *lines])
+        return project.point("k = 1\n[artefacts]\ncorrelation = 0", table, estimator="weighted-mean")
+
+    of_all, of_placebo = point(lambda lab: True), point(lambda lab: lab == "placebo")
+    computed = {("minus placebo", d["lab"]): (d["D"], d["U"]) for d in of_placebo["degrees"]}
+    computed |= {("placebo in study", a["name"]): (a["value"], a["u"]) for a in of_placebo["artefacts"]}
+    computed[f"QE(df={of_all['stability']['dof']})", ""] = (of_all["stability"]["chi2"],)
+    computed[f"QM(df={of_all['consistency']['dof']})", ""] = (of_all["consistency"]["chi2"],)
+
+    printed_figures = [figure for row in published for figure in (row["value"], row["u"]) if figure]
+    assert len(printed_figures) == 72
+    assert [f"{x:.4f}" for row in published for x in computed[row["what"], row["name"]]] == printed_figures

@@ -30,8 +30,11 @@ def figures(project, case):
             ("u_value", a["name"]): a["u"],
             "stability": point["stability"]["chi2"],
         }
+    if case["withdraws"]:
+        (found["withdrawn"],) = (r["value"] for r in point["results"] if r["group"] == "K1" and not r["in_equivalence"])
     for n, link in enumerate(point["links"]):
         found |= {("link", n): link["value"], ("u_link", n): link["u"], ("agreement", n): link["agreement"]["chi2"]}
+        found[("agreement_dof", n)] = link["agreement"]["dof"]
         for one in link["labs"]:
             found |= {
                 (name, n, one["lab"]): one[key]
@@ -40,10 +43,42 @@ def figures(project, case):
     return found
 
 
-@pytest.mark.parametrize("seed", range(60))
+# In the last two, a contributor is linked through a table with artefacts, and neither end of that chain has any.
+@pytest.mark.parametrize("seed", [*range(60), 187, 209])
 def test_against_the_second_implementation(project, seed):
     case = comparison(seed)
     assert figures(project, case) == pytest.approx(Dense(case).figures(), rel=1e-7, abs=1e-9)
+
+
+@pytest.mark.parametrize("conversion", ["none", "offset"])
+@pytest.mark.parametrize("seed", range(5))
+def test_individual_reference_values_with_a_link_against_dense_matrices(project, seed, conversion):
+    """The rows are A, B and C, and then A, E and F in the linked table. F is correlated with B."""
+    rng = np.random.default_rng(seed)
+    x, reference, u, u_reference = *rng.normal(100, 1, (2, 6)).round(3), *rng.uniform(0.6, 1.5, (2, 6)).round(3)
+    lines = [",".join(map(str, row)) for row in zip("ABCAEF", x, u, reference, u_reference, strict=True)]
+    V = np.diag(u**2 + u_reference**2 - 0.5**2) + 0.5**2
+    V[1, 5] = V[5, 1] = V[1, 5] + 0.3 * u[1] * u[5]
+    L = np.eye(6)[[0, 1, 2, 4, 5]]
+    if conversion == "offset":
+        L[3:] += np.eye(6)[0] - np.eye(6)[3]
+        V[0, 3] = V[3, 0] = V[0, 3] + 0.6 * u[0] * u[3]
+    else:
+        for i, j in ((0, 4), (0, 5), (4, 5)):
+            V[i, j] = V[j, i] = V[i, j] + 0.2**2
+    settings = (
+        'u_shared = 0.5\n[[plugins]]\nuse = "euramet_link"\ncomparison = "EURAMET.K1"\nresults = "r.csv"\n'
+        f'linking_labs = ["A"]\nconversion = "{conversion}"\n'
+        f"{'correlation = 0.6' if conversion == 'offset' else 'u_link = 0.2'}\n"
+        '[[plugins]]\nuse = "custom_correlations"\npairs = [{ labs = ["B", "F"], r = 0.3 }]'
+    )
+    key, regional = ("\n".join(["lab,value,u,reference_value,reference_u", *rows]) for rows in (lines[:3], lines[3:]))
+    point = project.point(settings, key, estimator="individual", r_csv=regional)
+    V = L @ V @ L.T
+    assert_allclose([d["D"] for d in point["degrees"]], L @ (x - reference), rtol=1e-9)
+    assert_allclose([d["U"] for d in point["degrees"]], 2 * np.diag(V) ** 0.5, rtol=1e-9)
+    variances = (np.add.outer(np.diag(V), np.diag(V)) - 2 * V)[np.triu_indices(5, 1)]
+    assert_allclose([p["U"] for p in point["pairs"]], 2 * variances**0.5, rtol=1e-9)
 
 
 @pytest.mark.slow

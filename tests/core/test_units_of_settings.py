@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 import pytest
-from helpers import by_lab, evaluated, ok
+from helpers import by_lab, evaluated, ok, refused
 
 KEY = [("A", "10.2", "1", "10"), ("B", "11.4", "1.5", "11"), ("C", "8.1", "0.6", "9"), ("D", "13", "2", "12")]
 REGIONAL = [("A", "10.9", "1.1", "10"), ("E", "12", "1", "11.5"), ("F", "9", "0.8", "9.5")]
@@ -75,6 +75,15 @@ SETTINGS = [
 ]
 
 
+@pytest.mark.parametrize("unit_column", [True, False])
+@pytest.mark.parametrize(("estimator", "more"), SETTINGS)
+def test_giving_a_point_in_another_unit_changes_no_En(project, estimator, more, unit_column):
+    folder = add(project, more, estimator, unit_column, v_csv="lab,A,B\nA,1,0.4\nB,0.4,2.25\n")
+    in_milligrams, in_grams = evaluated(folder)["points"]
+    assert ratios(in_grams) == pytest.approx(ratios(in_milligrams), rel=1e-6)
+    assert in_grams["degrees"][0]["U"] == pytest.approx(in_milligrams["degrees"][0]["U"] / 1000, rel=1e-6)
+
+
 def test_the_stability_of_a_link_is_converted_and_the_page_says_so(project):
     key = "lab,point,value,u\nA,m1,10,1\nB,m1,11,1\nA,m2,0.010,0.001\nB,m2,0.011,0.001\n"
     regional = "lab,point,value,u\nA,m2,0.020,0.001\nE,m2,0.021,0.001\n"
@@ -105,6 +114,21 @@ def volumes(project, more, regional=None):
     regional = regional or table(REGIONAL, "cm³", 0)
     more += '[points.m2]\nunit = "cm³"\n'
     return project.add(more, table(KEY, "cm³", 0), estimator="weighted-mean", unit="mg", reg_csv=regional)
+
+
+@pytest.mark.parametrize(
+    ("more", "key"),
+    [
+        ("cutoff = 1.2\n", "reference.cutoff"),
+        ("[artefacts]\nu_transfer = 0.5\n", "artefacts.u_transfer"),
+        (LINK + 'conversion = "offset"\nu_stability = 0.5\n', "u_stability"),
+        (LINK + 'conversion = "ratio"\nartefacts = { u_transfer = 0.5 }\n', "artefacts.u_transfer"),
+        (CORRELATIONS + "components = [{ u = { A = 0.5, B = 0.8 } }]\n", "components.u"),
+    ],
+)
+def test_a_mass_is_not_taken_for_a_volume(project, more, key):
+    volumes(project, more)
+    assert f'point "m2": key "{key}": it is in "mg", which cannot be converted' in refused("check", project.root)
 
 
 @pytest.mark.parametrize(

@@ -222,6 +222,20 @@ def test_the_agreement_has_one_degree_of_freedom_less_than_linking_laboratories(
     assert linked.point["links"][0]["agreement"] == pytest.approx({"chi2": chi2, "dof": dof, "p": p})
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_regional_laboratory_that_is_traceable_to_a_linking_one(linked, order):
+    """The term joins the two regional measurements, and reaches A's first one times 0.81."""
+    traceable = '[[plugins]]\nuse = "custom_correlations"\ncomponents = [{ u = { A = 0.9, E = 0.9 } }]\n'
+    found = linked("".join([link("correlation = 0.81"), traceable][::order]), r="A,5,1 E,6.4,1")
+    assert found["AE"] == pytest.approx(2 * (2 - 2 * 0.81) ** 0.5)
+    # x_E = y_E + x_A - y_A
+    assert found["BE"] == pytest.approx(2 * (1 + 3 - 2 * 0.81 - 2 * 0.81 + 2 * 0.81**2) ** 0.5)
+
+
+def test_a_coefficient_refers_to_the_uncertainties_in_the_table_that_the_two_share(linked):
+    assert linked(link() + correlated("A", "E", 0.5), r="A,5,3 E,6,2")["AE"] == pytest.approx(2 * (9 + 4 - 6) ** 0.5)
+
+
 def test_two_linking_laboratories_are_correlated_in_the_key_comparison(linked):
     found = linked(link(labs='"A", "B"') + correlated("A", "B", 0.5), r="A,0,1 B,2,1 E,1,1")
     # The mean offset has the variance (3 + 2) / 4.
