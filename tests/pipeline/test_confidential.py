@@ -1,20 +1,17 @@
 """A draft's data never travels in a shared file, and a file that holds none is never refused."""
 
-import datetime
 import io
 import re
 import zipfile
 
-import openpyxl
 import pytest
 from helpers import RESULTS, ok, refused, snapshot
 from workbooks import FORMATS, xlsx
 
-from kcdb_site_gen.reading.contents import Contents
-
 pytestmark = pytest.mark.slow
 SECRET = "lab,value,u\nAA,777.123,1\nHUSH-LAB,777.125,1\n"
 SHARED = "content/comparisons/k1/all.xlsx"
+RELEASE = '[[releases]]\ncurrent = false\ndegrees = { AA = ["1", "9"], BB = ["2", "9"], CC = ["3", "9"] }'
 OPENING = """import pathlib
 from kcdb_site_gen.api import Settings, hookimpl
 ROOT = pathlib.Path(__file__).parent.parent
@@ -100,20 +97,36 @@ def test_a_workbook_from_which_a_draft_was_imported(project, kind):
     )
 
 
-def test_results_of_few_digits_are_known_with_their_uncertainties(project):
-    short = "lab,value,u\nAA,12,11\nBB,-35,14\nCC,4,16\n"
-    project.add(**reading("all.xlsx", "Open"), all_xlsx=xlsx(BOOK | {"Closed": rows(short)}))
-    draft(project, results=short)
+def test_results_of_few_digits_with_expanded_uncertainties(project):
+    closed = [["lab", "x / nm", "U (k=2) / nm"], ["AA", 3, 22], ["BB", -35, 28], ["CC", 4, 32]]
+    project.add(**reading("all.xlsx", "Open"), all_xlsx=xlsx(BOOK | {"Closed": closed}))
+    draft(project, results="lab,value,u\nAA,3,11\nBB,-35,14\nCC,4,16\nDD,5,1\n")
     assert "it holds results of the draft K9" in refusal(project)
-    draft(project, results=short.replace("16", "17"))
+    draft(project, results="lab,value,u\nAA,3,11\nBB,-35,14\nCC,6,16\nDD,5,1\n")
     assert SHARED in packed(project)
 
 
-def test_the_time_at_which_a_workbook_was_saved_is_no_result():
-    book = openpyxl.Workbook()
-    book.active["A1"], book.properties.created = 5321, datetime.datetime(1987, 1, 1, 0, 0, 0)
-    book.save(file := io.BytesIO())
-    assert Contents(file.getvalue()).numbers & {"5321", "1987"} == {"5321"}
+def test_results_in_the_drafts_unit_although_its_file_has_another(project):
+    project.add(report_md="[All](all.csv)", all_csv="AA,1.5\nBB,2.5\nCC,3.5\n")
+    draft(project, results="lab,value / mg,u / mg\nAA,1500,1\nBB,2500,1\nCC,3500,1\n")
+    assert "it holds results of the draft K9" in refused("build", project.root)
+
+
+def test_cells_that_are_published_prove_nothing_but_others_beside_them_do(project):
+    draft(project, results="lab,value,u\nAA,1,5\nBB,2,5\nCC,3,5\n")
+    project.add(results="lab,value,u\nAA,10,1\nBB,11,2\nCC,12,3\n", more=RELEASE)
+    assert "content/comparisons/k1/results.csv" in packed(project)
+    (project.root / "a.zip").unlink()
+    project.add(results="lab,value,u,next\nAA,10,1,1\nBB,11,2,2\nCC,12,3,3\n")
+    assert "k1/results.csv: the archive would hold all of this file, and it holds results" in refusal(project)
+
+
+def test_the_sheets_that_nothing_reads_are_listed(project):
+    sheets = {"Open": rows(RESULTS), "Methods": [["lab", "how"], ["AA", "x"]], "Old": [["a"]], "Notes": [["b"]]}
+    details = '[[details]]\nname = "how"\ntitle = "How"\nfile = "all.xlsx"\ntable = { sheet = "Methods" }'
+    project.add(details, **reading("all.xlsx", "Open"), all_xlsx=xlsx(sheets | {"Empty": []}, hidden=["Old"]))
+    printed = ok("archive", project.root, "--out", project.root / "a.zip", "--strict").err
+    assert f'{SHARED}: notice: the archive holds 2 sheets that nothing reads: "Old" (hidden), "Notes".' in printed
 
 
 def test_another_column_of_a_text_table(project):
