@@ -7,11 +7,6 @@ import typer
 
 from kcdb_site_gen.commands.console import reporting, stdout_kept_clear
 from kcdb_site_gen.commands.options import Estimator, Set, Unit, show_accounts, table_options
-from kcdb_site_gen.pipeline.single import assess_path
-from kcdb_site_gen.render import terminal
-from kcdb_site_gen.render.data.evaluation import as_json
-from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.exports import formats
 
 
 class Format(StrEnum):
@@ -21,16 +16,25 @@ class Format(StrEnum):
 
 
 def evaluate(
-    path: Annotated[Path, typer.Argument(help="A comparison's folder, a table of results, BIPM XML or an .ncb file.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="A comparison's folder, or files of results that make one comparison."),
+    ],
     estimator: Estimator = None,
     format: Annotated[Format, typer.Option(help="What to print.")] = Format.table,
     unit: Unit = "",
     settings: Set = None,
 ) -> None:
     """Evaluate one comparison and print it."""
+    from kcdb_site_gen.pipeline.single import assess_path
+    from kcdb_site_gen.render import terminal
+    from kcdb_site_gen.render.data.evaluation import as_json
+    from kcdb_site_gen.render.document import Document
+    from kcdb_site_gen.render.exports import formats
+
     with reporting() as log:
         with stdout_kept_clear():
-            report = assess_path(path, log, estimator, unit, table_options(settings) if settings else None)
+            report = assess_path(paths, log, estimator, unit, table_options(settings) if settings else None)
             document = Document(report)
         show_accounts(report.accounts)
         if format is Format.table:

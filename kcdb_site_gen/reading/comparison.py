@@ -3,22 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.config import FORMAT, Budget, ComparisonConfig, FileNames
 from kcdb_site_gen.model.extensions import Imported, Source
-from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, Log, Problem, listing, quoted
 from kcdb_site_gen.model.report import Comparison
-from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.settings import validate
 from kcdb_site_gen.model.site import Laboratories
 from kcdb_site_gen.model.submissions import ResultsTable
 from kcdb_site_gen.model.table import TableOptions
-from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.reading.files import Files
 from kcdb_site_gen.reading.project import CONFIG
 from kcdb_site_gen.reading.submissions import budgets
@@ -152,23 +148,3 @@ def config_data(imported: Imported, name: str, unit: str) -> dict[str, Any]:
     printable = " ".join("".join(filter(str.isprintable, name)).split())[:100] or "results"
     settings: Mapping[str, Any] = _STAND_INS | {"id": printable} | dict(imported.config)
     return {**settings, "unit": unit or settings["unit"]}
-
-
-def _scaled(row: Row, power: int) -> Row:
-    figures = {name: getattr(row, name) for name in ("value", "u", "u_shared", "reference_value", "reference_u")}
-    return replace(row, **{name: x.scaleb(power) for name, x in figures.items() if x is not None})
-
-
-def rows_in(imported: Imported, source: Source) -> Sequence[Row]:
-    """The rows, in the units that the source asks for."""
-    own = {point_key(name): point.get("unit") for name, point in imported.config.get("points", {}).items()}
-
-    @cache
-    def power(point: str | None) -> int:
-        unit, wanted = own.get(key := point_key(point)), source.point_units.get(key, source.unit)
-        unit = imported.config.get("unit", "") if unit is None else unit
-        if (found := power_between(unit, wanted) if unit and wanted else 0) is None:
-            raise ContentError(f"expected results in {quoted(wanted)}, found {quoted(unit)}", source.name)
-        return found
-
-    return [_scaled(row, p) if (p := power(row.point)) else row for row in imported.rows]

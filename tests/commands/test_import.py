@@ -1,5 +1,6 @@
 """`import`."""
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -110,3 +111,82 @@ def test_a_workbook_that_excel_holds(project, monkeypatch):
 
     monkeypatch.setattr(Path, "open", held)
     assert "if it is open in Excel" in refused("import", path, "--project", project.root)
+
+
+def settings_of(project, name):
+    return (project.root / "content/comparisons" / name / "comparison.toml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "lab,Loop,x,u\nP,1,1,1\nP,2,2,1\nQ,1,1,1\nR,2,3,1\n",
+        "lab,date,x,u\nP,2020-01-01,1,1\nQ,2020-02-01,1,1\nP,2020-03-01,2,1\n",
+    ],
+)
+def test_artefacts_or_repeats_get_a_commented_table_that_works(project, table):
+    ok("import", project.write("x.csv", table), "--project", project.root)
+    before, heading, after = settings_of(project, "x").partition("# [artefacts]")
+    assert "artefacts" not in tomllib.loads(before + heading + after)
+    path = project.write("content/comparisons/x/comparison.toml", before + re.sub(r"(?m)^# ", "", heading + after))
+    assert evaluated(path)["points"][0]["stability"] is not None
+
+
+def test_plain_results_get_none(project):
+    ok("import", project.write("x.csv", TABLE), "--project", project.root)
+    assert "artefacts" not in settings_of(project, "x")
+
+
+COLUMNS = """
+from kcdb_site_gen.api import Column, hookimpl
+
+@hookimpl
+def register_columns():
+    return [
+        Column(name="correction", kind="value", headings=("Temperature correction",)),
+        Column(name="u_correction", kind="uncertainty", headings=("U of correction",)),
+        Column(name="sealed", kind="flag"),
+        Column(name="received", kind="date"),
+        Column(name="courier", kind="text"),
+    ]
+"""
+
+
+def test_a_heading_that_is_a_plugins_by_chance_stops_nothing(project):
+    project.write("plugins/more.py", COLUMNS)
+    path = project.write("x.csv", "lab,value,u,correction\nAA,1,1,see letter\nBB,2,1,none needed\n")
+    assert "the columns that plugins declare are not imported" in ok("import", path, "--project", project.root).err
+
+
+def forms(project):
+    return [
+        project.write("sent/AA.csv", "Reading / mg;U (k=2) / mg\n1000,5;2\n"),
+        project.write("sent/BB.csv", "Reading / g,u / g\n1.002,0.001\n"),
+    ]
+
+
+def import_forms(paths, project, *more):
+    settings = ["--set", "cells.lab=file", "--set", "columns.value=A:A", "--unit", "mg"]
+    return ["import", *paths, "--project", project.root, *settings, *more]
+
+
+def test_participants_files_become_one_comparison_and_stay_as_they_were_sent(project):
+    paths = forms(project)
+    ok(*import_forms([project.root / "sent/*.csv"], project, "--id", "K9"))
+    folder = project.root / "content/comparisons/k9"
+    assert snapshot(folder / "submissions") == {path.name: path.read_bytes() for path in paths}
+    assert tomllib.loads(settings_of(project, "k9"))["results"] == "submissions/*.csv"
+    degrees = evaluated(folder)["points"][0]["degrees"]
+    assert [(d["lab"], d["value"], d["u"]) for d in degrees] == [("AA", 1000.5, 1), ("BB", 1002, 1)]
+
+
+def test_participants_files_without_an_id_get_a_hint(project):
+    assert "give --id" in refused(*import_forms(forms(project), project))
+
+
+def test_a_file_of_an_earlier_import_is_not_read_with_the_new_ones(project):
+    first, second = forms(project)
+    ok(*import_forms([first, second], project, "--id", "K9"))
+    third = second.rename(second.with_name("CC.csv"))
+    errors = refused(*import_forms([first, third], project, "--id", "K9", "--force"))
+    assert "has submissions/BB.csv, which these files would not replace" in errors

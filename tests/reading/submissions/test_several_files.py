@@ -3,7 +3,7 @@
 import zipfile
 
 import pytest
-from helpers import RESULTS, by_lab, evaluated, ok, refused
+from helpers import RESULTS, by_lab, evaluated, ok, refused, run
 from workbooks import xlsx
 
 PATTERN = 'results = "sent/*.csv"'
@@ -130,6 +130,16 @@ def test_thirty_files_have_a_short_account_and_one_error_for_one_cause(project):
     collect(project, {name: f"lab,value,U\n{name},1,1" for name in files})
     error = refused("check", project.root)
     assert error.endswith("1 error.\n") and "L29.csv" in error
+
+
+def test_files_on_the_command_line(project, monkeypatch):
+    collect(project, {"AA.csv": "lab,value / mg,u / mg\nAA,1,1", "BB.csv": "lab,value / g,u / g\nBB,0.003,0.001"})
+    monkeypatch.chdir(project.write(f"{FOLDER}/~$AA.csv", "lock").parent)
+    for arguments in (["*.csv"], ["BB.csv", "~$AA.csv", "AA.csv"], [project.root / FOLDER / "*.csv"]):
+        data = evaluated(*arguments)
+        assert (data["id"], data["unit"], data["points"][0]["reference"]["value"]) == ("sent", "mg", 2)
+    assert 'no file matches "*.ods"' in run("evaluate", "*.ods").err
+    assert "is a folder" in refused("evaluate", "..", "AA.csv", status=2)
 
 
 @pytest.mark.slow

@@ -1,0 +1,1 @@
+"""Turning files of results into the folders of comparisons."""
