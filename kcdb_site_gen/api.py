@@ -21,11 +21,14 @@ from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.single import assess_path as _assess_path
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.tables.table import Cell, Table
+from kcdb_site_gen.render.text import Span, Text
 
 if TYPE_CHECKING:
     import altair
 
 __all__ = [
+    "Cell",
     "Column",
     "ContentError",
     "Context",
@@ -45,9 +48,12 @@ __all__ = [
     "Sample",
     "Settings",
     "Source",
+    "Span",
     "Subject",
     "Summary",
+    "Table",
     "TableOptions",
+    "Text",
     "UsageError",
     "chart",
     "evaluate",
