@@ -10,40 +10,55 @@ from kcdb_site_gen.render.view import PointView
 
 
 def sizes(names: Sequence[str]) -> tuple[list[Decimal], str] | None:
-    """The points as numbers in the unit of the first, if they are quantities of one kind."""
-    found, first = [], point_quantity(names[0])
-    for quantity in map(point_quantity, names):
-        if not (first and quantity) or (power := power_between(quantity[1], first[1])) is None:
+    """The points as numbers in the unit of the first, and that unit, if they are quantities of one kind."""
+    quantities = [quantity for quantity in map(point_quantity, names) if quantity]
+    if len(quantities) < len(names):
+        return None
+    first_unit = quantities[0][1]
+    numbers = []
+    for number, unit in quantities:
+        power = power_between(unit, first_unit)
+        if power is None:
             return None
-        found.append(quantity[0].scaleb(power))
-    return (found, first[1]) if first else None
+        numbers.append(number.scaleb(power))
+    return numbers, first_unit
 
 
 def _in_order(views: Sequence[PointView]) -> list[PointView]:
     """By size where the points have one, and otherwise as in the file."""
-    found = sizes([view.point.name or "" for view in views])
-    return sorted(views, key=dict(zip(views, found[0], strict=True)).__getitem__) if found else list(views)
+    quantities = sizes([view.label for view in views])
+    if quantities is None:
+        return list(views)
+    size_of = dict(zip(views, quantities[0], strict=True))
+    return sorted(views, key=lambda view: size_of[view])
 
 
 class Points:
+    """A comparison without points has one view here too."""
+
     def __init__(self, views: Sequence[PointView]) -> None:
+        self.report = views[0].report
         self.views = _in_order(views)
-        self._current = views[0].point.evaluation.inputs.laboratories.current
+        self._laboratories = views[0].point.evaluation.inputs.laboratories
         self._names: dict[str, str] = {}
         self.labs: dict[str, list[int | None]] = {}
         """Each laboratory's place among the degrees of each point."""
-        fullest_first = sorted(enumerate(self.views), key=lambda entry: -len(entry[1].labs))
-        for x, view in fullest_first:  # which sets the order of the laboratories
-            for i, d in enumerate(view.degrees):
-                if (lab := self._names.setdefault(self._current(d.result.lab), d.result.lab)) not in self.labs:
-                    self.labs[lab] = [None] * len(views)
-                self.labs[lab][x] = i
-        by_unit: dict[str, list[PointView]] = {}
+        # The point with the most laboratories sets their order.
+        for position, view in sorted(enumerate(self.views), key=lambda entry: -len(entry[1].labs)):
+            for index, degree in enumerate(view.degrees):
+                self.labs.setdefault(self.name_of(degree), [None] * len(views))[position] = index
+        by_unit: dict[tuple[str, bool], list[PointView]] = {}
         for view in self.views:
-            by_unit.setdefault(view.degree_display.unit + " relative" * bool(view.relative), []).append(view)
-        self.by_unit = [_in_order(some) for some in by_unit.values()]
+            by_unit.setdefault((view.degree_display.unit, bool(view.relative)), []).append(view)
+        self.by_unit = [_in_order(same_unit) for same_unit in by_unit.values()]
         """The points whose D may share a scale."""
 
     def name_of(self, degree: Degree) -> str:
-        """The one name under which its laboratory stands at all points."""
-        return self._names[self._current(degree.result.lab)]
+        """The one name under which the degree's laboratory stands at all points: the first that was met."""
+        lab = degree.result.lab
+        return self._names.setdefault(self._laboratories.current(lab), lab)
+
+    @property
+    def linked_by_raw_results(self) -> list[str]:
+        """The ids of the linked comparisons that have a factor or an offset."""
+        return list(dict.fromkeys(link.group for view in self.views for link in view.point.links))

@@ -1,0 +1,50 @@
+"""Tiny and huge figures get a prefix or a power of ten."""
+
+import re
+
+import pytest
+from helpers import ok
+
+from kcdb_site_gen.model.magnitude import readable
+from kcdb_site_gen.model.problems import Log
+from kcdb_site_gen.model.rounding import Display
+from kcdb_site_gen.pipeline.single import assess_path
+from kcdb_site_gen.render.document import Document
+
+# The weighted mean is 1000.08 fA with u = 1.66 fA.
+TINY = "lab,value,u\nAA,1.001e-12,2e-15\nBB,0.998e-12,3e-15\n"
+ZEROS = re.compile(r"0\.0{6}|\d0{6}\b")
+
+
+@pytest.mark.parametrize(
+    ("unit", "u", "shown", "text"),
+    [
+        ("A", 9.1e-16, "fA", "0.91"),
+        ("A", 9.1e-17, "aA", "91"),
+        ("kg", 2e-9, "µg", "2.0"),
+        ("mV", 2e-7, "nV", "0.20"),
+        ("Gy/s", 3e-12, "pGy/s", "3.0"),
+        ("m²", 3e-12, "µm²", "3.0"),
+        ("m²", 3e-9, "10⁻⁹ m²", "3.0"),
+        ("°C", 3e-9, "10⁻⁹ °C", "3.0"),
+        ("1", 2e-16, "10⁻¹⁵", "0.20"),
+        ("ppm", 2e-9, "10⁻¹⁵", "2.0"),
+        ("Bq", 4e7, "MBq", "40"),
+        ("mol⁻¹", 1.2e16, "10¹⁵ mol⁻¹", "12"),
+        ("V", 2e-6, "V", "0.0000020"),
+    ],
+)
+def test_the_unit_that_suits_an_uncertainty(unit, u, shown, text):
+    display = readable(Display(unit), u)
+    assert (display.unit, display.uncertainty(u)) == (shown, text)
+
+
+def test_points_share_a_prefix_where_it_suits_them(project):
+    rows = "".join(f"{x} A,{lab},{x},{x / 1000}\n" for x in (1e-12, 1e-10, 1) for lab in ("AA", "BB"))
+    printed = ok("evaluate", project.add(results="point,lab,value,u\n" + rows, unit="A", estimator="weighted-mean")).out
+    assert re.findall(r", u = (\S+ \w+)", printed) == ["0.71 fA", "71 fA", "0.00071 A"]
+
+
+def test_a_range_is_written_in_the_comparison_s_unit_and_follows_the_prefix(project):
+    folder = project.add("[display]\nrange = [-5e-15, 8e-15]", TINY, unit="A")
+    assert Document(assess_path(folder, Log())).views[0].range == (-5, 8)
