@@ -152,6 +152,27 @@ def register_columns():
 """
 
 
+def test_the_columns_of_plugins_are_kept_in_the_unit_of_the_results(project):
+    project.write("plugins/more.py", COLUMNS)
+    table = (
+        "lab,value / g,u / g,Temperature correction / mg,U of correction (k=2) / mg,Sealed,Received,Courier\n"
+        "AA,1,0.1,-3,4,yes,27/04/1998,=Fast\nBB,2,0.1,,,no,,\n"
+    )
+    ok("import", project.write("x.csv", table), "--project", project.root)
+    path = project.write(
+        "content/comparisons/x/comparison.toml", settings_of(project, "x") + '[[plugins]]\nuse = "more"'
+    )
+    first, second = (result["extra"] for result in evaluated(path)["points"][0]["results"])
+    assert first == {
+        "correction": -0.003,
+        "u_correction": 0.002,
+        "sealed": True,
+        "received": "1998-04-27",
+        "courier": "=Fast",
+    }
+    assert second == dict.fromkeys(first) | {"sealed": False}
+
+
 def test_a_heading_that_is_a_plugins_by_chance_stops_nothing(project):
     project.write("plugins/more.py", COLUMNS)
     path = project.write("x.csv", "lab,value,u,correction\nAA,1,1,see letter\nBB,2,1,none needed\n")

@@ -78,6 +78,25 @@ def test_such_an_estimator_is_not_tried_where_its_column_is_not_read(project):
     assert "weighted by repeats" not in project.page("diagnostics.html").text
 
 
+def test_a_column_of_corrections(project):
+    point = project.point(CORRECT, KEY)
+    assert values(point) == {"A": 10.5, "B": 11, "C": 11}
+    assert [r["extra"] for r in point["results"]] == [{"correction": 0.5}, {"correction": -1}, {"correction": None}]
+
+
+def test_the_cells_of_ampoules_are_merged(project):
+    results = (
+        "lab,date,value,u,load,u_load,cleaned,sent,balance\n"
+        "A,2020,10,1,0.1,1,yes,2020-03-01,X\nA,2020,11,1,0.2,3,no,2020-02-01,Y\nB,2020,9,1,7,1,no,,\nB,2020,9,1,,1,no,,\n"
+    )
+    a, b = (r["extra"] for r in project.point('[[plugins]]\nuse = "remarks"', results)["results"])
+    assert a == {"load": 0.15, "u_load": 2, "cleaned": True, "sent": "2020-03-01", "balance": "X; Y"}
+    assert b == {"load": 7, "u_load": 1, "cleaned": False, "sent": None, "balance": None}
+    said = ok("check", project.root, "--strict").err
+    assert 'column "cleaned": the rows of A make one result, and their cells differ' in said
+    assert 'column "load": the rows of B make one result, and their cells are not all filled' in said
+
+
 def test_repeats_have_the_weights_that_they_have_in_the_result(project):
     """So correcting the result is the same as correcting each row. A monitor row has no weight."""
     rows = [("A", 10, 1, 0.4, "no"), ("A", 12, 2, -0.6, "no"), ("A", 11, 1, 9, "yes"), ("B", 11, 1, 0.1, "no")]

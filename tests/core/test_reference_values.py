@@ -163,6 +163,16 @@ def register_estimators():
 """
 
 
+def test_a_plugins_estimator_gives_each_result_its_own_reference_value(project):
+    project.write("plugins/neighbour.py", NEIGHBOUR.format('replace(estimate, data={"ring": 3})', True))
+    point = project.point(results=KEY, estimator="neighbour")
+    assert [(d["reference_value"], d["D"]) for d in point["degrees"]] == [(12, -2), (11, 1), (10, 1)]
+    assert (point["pairs"][0]["D"], point["pairs"][0]["U"]) == pytest.approx((-3, 2 * 6**0.5))
+    assert (point["reference"]["value"], point["reference"]["ring"], point["consistency"]["p"]) == (None, 3, None)
+    project.build("--strict")
+    assert "The estimator has no test of its fit." in project.page("diagnostics.html").text
+
+
 @pytest.mark.parametrize(
     ("returned", "per_result", "message"),
     [

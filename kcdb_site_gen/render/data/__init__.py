@@ -1,1 +1,1 @@
-"""data.json, whose types are also its published schema."""
+"""data.json: its types, and how an evaluation fills them."""

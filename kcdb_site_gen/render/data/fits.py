@@ -55,12 +55,12 @@ def chi_squared_data(test: ChiSquared) -> ChiSquaredData:
     return ChiSquaredData(chi2=test.chi2, dof=test.dof, p=test.p)
 
 
-def artefact_data(found: ArtefactValue) -> ArtefactData:
-    artefact, drift = found.artefact, found.artefact.drift
+def artefact_data(value: ArtefactValue) -> ArtefactData:
+    artefact, drift = value.artefact, value.artefact.drift
     return ArtefactData(
         name=artefact.name,
-        value=found.reference.value,
-        u=found.reference.u,
+        value=value.reference.value,
+        u=value.reference.u,
         date=artefact.date.isoformat() if artefact.date else None,
         drift=drift.value if drift else None,
         u_drift=drift.u if drift else None,

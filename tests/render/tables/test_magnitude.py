@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import ok
+from helpers import evaluated, ok
 
 from kcdb_site_gen.model.magnitude import readable
 from kcdb_site_gen.model.problems import Log
@@ -37,6 +37,13 @@ ZEROS = re.compile(r"0\.0{6}|\d0{6}\b")
 def test_the_unit_that_suits_an_uncertainty(unit, u, shown, text):
     display = readable(Display(unit), u)
     assert (display.unit, display.uncertainty(u)) == (shown, text)
+
+
+def test_the_texts_of_the_json_stay_in_the_comparison_s_unit(project):
+    point = evaluated(project.add(results=TINY, unit="A", estimator="weighted-mean"))["points"][0]
+    assert (point["display_unit"], point["reference"]["u_text"]) == ("A", "0.0000000000000017")
+    assert float(point["degrees"][0]["D_text"]) == pytest.approx(0.9e-15, rel=1e-9, abs=0)
+    assert float(point["pairs"][0]["D_text"]) == pytest.approx(3e-15, rel=1e-9, abs=0)
 
 
 def test_points_share_a_prefix_where_it_suits_them(project):
