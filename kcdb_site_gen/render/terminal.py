@@ -1,11 +1,13 @@
 """An evaluation as plain text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from kcdb_site_gen.model.evaluation import Degree
 from kcdb_site_gen.model.fits import Measured
 from kcdb_site_gen.model.guidance import Guidance
+from kcdb_site_gen.model.magnitude import readable
 from kcdb_site_gen.model.problems import count
-from kcdb_site_gen.model.rounding import fixed
+from kcdb_site_gen.model.rounding import Display, fixed
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.sentences.advice import advice
 from kcdb_site_gen.render.sentences.evaluation import (
@@ -13,83 +15,146 @@ from kcdb_site_gen.render.sentences.evaluation import (
     audit_summary,
     interval_texts,
     p_relation,
-    proposal_sentence,
     subset_sentence,
 )
 from kcdb_site_gen.render.sentences.fits import agreement_sentence, origin_phrase, stability_sentence
-from kcdb_site_gen.render.typography import over, written
-from kcdb_site_gen.render.view import PointView
+from kcdb_site_gen.render.sentences.outliers import proposal_sentence
+from kcdb_site_gen.render.tables.as_plain import plain_lines
+from kcdb_site_gen.render.tables.of_degrees import degree_columns
+from kcdb_site_gen.render.tables.table import Cell, Series, measured, rounded, side_by_side
+from kcdb_site_gen.render.typography import in_plain_text, over
+from kcdb_site_gen.render.view import PointView, edition
 
 
-def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = (c.ljust(w) if i in left else c.rjust(w) for i, (c, w) in enumerate(zip(row, widths, strict=True)))
-        yield "  ".join(cells).rstrip()
+def _with_unit(digits: str, view: PointView) -> str:
+    return in_plain_text(digits, view.display.unit)
 
 
-def _artefacts(view: PointView, unit: str) -> Iterator[str]:
-    def measured(figure: Measured) -> str:
-        return "{}{unit}, u = {}{unit}".format(*view.display.measure(*figure), unit=unit)
+def _measured(figure: Measured, view: PointView) -> str:
+    value, u = view.display.measure(*figure)
+    return f"{_with_unit(value, view)}, u = {_with_unit(u, view)}"
 
-    for found in view.point.artefacts if origin_phrase(view.point) else ():
-        a = found.artefact
-        parts = [f"Artefact {a.name}".strip() + f" on {a.date}" * bool(a.date) + f": {measured(found.reference)}"]
-        parts += [f"drift in a year {measured(a.drift)}"] if a.drift else []
-        yield "; ".join(parts + [f"step on {date} {measured(size)}" for date, size in a.steps])
+
+def _reference(view: PointView) -> Iterator[str]:
+    reference = view.point.evaluation.reference
+    line = f"Estimator: {reference.estimator}"
+    if reference.plugin:
+        line += f" (plugin {reference.plugin})"
+    if reference.n:
+        line += f", of {count(reference.n, 'result')}"
+    yield line
+    if view.per_result:
+        yield "Reference value: each laboratory's own"
+    else:
+        line = f"Reference value{origin_phrase(view.point)}: {_measured(Measured(reference.value, reference.u), view)}"
+        if reference.tau is not None:
+            line += f", tau = {_with_unit(view.display.uncertainty(reference.tau), view)}"
+        yield line
+    for parameter in reference.parameters:
+        if parameter.u is not None:
+            display = readable(Display(parameter.unit), parameter.u)
+            value, u = (in_plain_text(digits, display.unit) for digits in display.measure(parameter.value, parameter.u))
+            yield f"{parameter.name}: {value}, u = {u}"
+    for name, (low, high) in interval_texts(view).items():
+        subject = "tau" if name == "tau" else "the reference value"
+        yield f"95 % interval of {subject}: {_with_unit(low, view)} to {_with_unit(high, view)}"
+
+
+def _artefacts(view: PointView) -> Iterator[str]:
+    """Nothing for a single stable artefact, whose value is the reference value."""
+    if not origin_phrase(view.point):
+        return
+    for value in view.point.artefacts:
+        artefact = value.artefact
+        name = f"Artefact {artefact.name}".strip()
+        if artefact.date:
+            name += f" on {artefact.date}"
+        parts = [f"{name}: {_measured(value.reference, view)}"]
+        if artefact.drift:
+            parts.append(f"drift in a year {_measured(artefact.drift, view)}")
+        parts += [f"step on {date} {_measured(size, view)}" for date, size in artefact.steps]
+        yield "; ".join(parts)
+
+
+def _weight(degree: Degree) -> Cell | str:
+    if not degree.in_reference:
+        return "-"
+    return "yes" if degree.weight is None else rounded(degree.weight, 3)
+
+
+def _remarks(degree: Degree, view: PointView) -> str:
+    remarks = []
+    if not degree.result.in_equivalence:
+        remarks.append("not shown")
+    elif degree.outside:
+        remarks.append("|D| > U")
+    if degree.result.group != view.config.id:
+        remarks.append(degree.result.group)
+    return ", ".join(remarks)
+
+
+def _degrees(view: PointView) -> Iterator[str]:
+    """Every result that counts, with its degree of equivalence if it has one."""
+    counted, unit, degree_unit = view.point.evaluation.counted, view.display.unit, view.degree_display.unit
+    figures = [measured(*degree.result.reported, view.display) for degree in counted]
+    columns = degree_columns(view, counted)
+    shown = [
+        columns.lab,
+        Series(over("x", unit), [x for x, _ in figures]),
+        Series(over("u", unit), [u for _, u in figures]),
+        Series("weight", [_weight(degree) for degree in counted]),
+        columns.D.headed(over("D", degree_unit)),
+        columns.U.headed(over("U", degree_unit)),
+        columns.En,
+        Series("", [_remarks(degree, view) for degree in counted]),
+    ]
+    yield from plain_lines(side_by_side("Degrees of equivalence", shown, keep_empty=True), left=(0, len(shown) - 1))
+    yield ""
+    note = f"U is for {view.point.evaluation.coverage}."
+    yield f"{note} D and U are {view.fractions}." if view.relative else note
+
+
+def _consistency(view: PointView) -> Iterator[str]:
+    point, test = view.point, view.point.consistency
+    if test.chi2 is not None and test.p is not None and test.birge is not None:
+        about = f" about {test.about}" if test.about else ""
+        line = (
+            f"Chi-squared{about} = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} of freedom, "
+            f"p {p_relation(test.p)}, Birge ratio = {fixed(test.birge, 2)}"
+        )
+        if test.tau is not None:
+            line += f", Mandel-Paule tau = {_with_unit(view.display.uncertainty(test.tau), view)}"
+        yield f"{line}."
+    for circulation in point.evaluation.inputs.circulations:
+        yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"
+    for link in point.links:
+        yield f"Link of {link.group}: {agreement_sentence(link)}"
 
 
 def _guidance(guidance: Guidance | str) -> Iterator[str]:
     if isinstance(guidance, Guidance):
         yield "Tests: " + ", ".join(f"{name} p {p_relation(test.p)}" for name, test in guidance.tests.items()) + "."
-    yield advice(guidance).replace("`", "")
+    yield advice(guidance)
 
 
-def _sheet(view: PointView) -> Iterator[str]:
-    point, display = view.point, view.display
-    reference, test = point.evaluation.reference, point.consistency
-    unit = f" {written(display.unit)}".rstrip()
-    per, degree_per = (over("", d.unit) for d in (display, view.degree_display))
-    yield (view.report.config.id + f" at {point.name}" * bool(point.name) + " (DRAFT)" * view.report.config.draft)
-    name = reference.estimator + f" (plugin {reference.plugin})" * bool(reference.plugin)
-    yield f"Estimator: {name}" + f", of {count(reference.n, 'result')}" * bool(reference.n)
-    tau = "" if reference.tau is None else f", tau = {display.measure(0, reference.tau)[1]}{unit}"
-    if reference.per_result:
-        yield "Reference value: each laboratory's own"
-    else:
-        yield f"Reference value{origin_phrase(point)}: {view.reference[0]}{unit}, u = {view.reference[1]}{unit}{tau}"
-    for name, (low, high) in interval_texts(view).items():
-        yield f"95 % interval of {'tau' if name == 'tau' else 'the reference value'}: {low}{unit} to {high}{unit}"
-    yield from _artefacts(view, unit)
+def _lines(view: PointView) -> Iterator[str]:
+    yield f"{view.title} (DRAFT)" if view.config.draft else view.title
+    if stage := edition(view.config):
+        yield stage
+    yield from _reference(view)
+    yield from _artefacts(view)
     yield ""
-    rows = [["Laboratory", f"x{per}", f"u{per}", "weight", f"D{degree_per}", f"U{degree_per}", "En", ""]]
-    for d in point.evaluation.counted:
-        r, shown = d.result, d.result.in_equivalence
-        remarks = ["|D| > U"] * (shown and d.outside) + ["not shown"] * (not shown)
-        remarks += [r.group] * (r.group != view.report.config.id)
-        weight = "-" if not d.in_reference else "yes" if d.weight is None else fixed(d.weight, 3)
-        degree = (
-            [*view.degree_display.degree(d.D, d.U), "" if d.En is None else fixed(d.En, 2)] if shown else ["", "", ""]
-        )
-        rows.append([r.lab, *display.measure(*r.reported), weight, *degree, ", ".join(remarks)])
-    yield from aligned(rows, left=(0, 7))
-    yield f"\nU is for {point.evaluation.coverage}." + f" D and U are {view.fractions}." * bool(view.relative)
-    if test.chi2 is not None and test.p is not None and test.birge is not None:
-        tau = "" if test.tau is None else f", Mandel-Paule tau = {display.measure(0, test.tau)[1]}{unit}"
-        yield (
-            f"Chi-squared = {fixed(test.chi2, 2)} with {count(test.dof, 'degree')} of freedom, "
-            f"p {p_relation(test.p)}, Birge ratio = {fixed(test.birge, 2)}{tau}."
-        )
-    for circulation in point.evaluation.inputs.circulations:
-        yield f"Stability in {circulation.group}: {stability_sentence(circulation)}"
-    yield from (f"Link of {link.group}: {agreement_sentence(link)}" for link in point.links)
-    yield from [f"{LEFT_OUT}."] * view.config.reference.leave_one_out
-    yield subset_sentence(point)
+    yield from _degrees(view)
+    yield from _consistency(view)
+    if view.config.reference.leave_one_out:
+        yield f"{LEFT_OUT}."
+    if subset := subset_sentence(view.point):
+        yield subset
     yield proposal_sentence(view)
-    yield from _guidance(point.guidance)
-    if point.audit:
-        yield f"Audit: {audit_summary(point.audit)}"
+    yield from _guidance(view.point.guidance)
+    if view.point.audit:
+        yield f"Audit: {audit_summary(view.point.audit)}"
 
 
 def as_text(document: Document) -> str:
-    return "\n\n".join("\n".join(_sheet(view)) for view in document.views) + "\n"
+    return "\n\n".join("\n".join(_lines(view)) for view in document.views) + "\n"
