@@ -5,6 +5,7 @@ import re
 import xml.etree.ElementTree as ET
 
 import vl_convert
+from overprinting import faults_of
 
 _SVG = "{http://www.w3.org/2000/svg}"
 
@@ -24,6 +25,11 @@ def place(element):
     return [float(n) for n in re.match(r"translate\(([^,]+),([^)]+)\)", element.get("transform")).groups()]
 
 
+def faults(source):
+    """Marks outside the plot and labels that overprint, in words. The source is as for `Drawing`."""
+    return faults_of(Drawing(source).root)
+
+
 class Drawing:
     """Of a page's first drawn chart, of an SVG, or of a Vega-Lite specification."""
 
@@ -33,6 +39,9 @@ class Drawing:
         self.texts = [text.text for text in self.root.iter(f"{_SVG}text")]
         self.markers = self._within(self.root, "mark-symbol role-mark", "path")
         self.rules = self._within(self.root, "mark-rule role-mark", "line")
+        self.rectangles = [
+            path for path in self._within(self.root, "mark-rect role-mark", "path") if path.get("opacity") != "0"
+        ]
         self.legend = [text.text for text in self._within(self.root, "role-legend-label", "text")]
 
     @staticmethod

@@ -14,13 +14,36 @@
     });
   }
 
+  // A plugin may have moved the rows, or taken the field away.
+  const canSort = (spec) => spec.usermeta.sort_by && spec.data?.values?.every?.((row) => spec.usermeta.sort_by in row);
+
+  // Sorting mixes the groups, so the lines between them go.
+  function sortRows(spec) {
+    const field = spec.usermeta.sort_by;
+    spec.data.values.sort((a, b) => a[field] - b[field]);
+    for (const row of spec.data.values) row.starts_group = false;
+  }
+
+  function offerSorting(figure, field) {
+    const button = Object.assign(document.createElement("button"), { type: "button", className: "sort" });
+    button.append("Sort by ", Object.assign(document.createElement("i"), { textContent: field }));
+    button.setAttribute("aria-pressed", false);
+    button.addEventListener("click", () => {
+      button.setAttribute("aria-pressed", button.getAttribute("aria-pressed") === "false");
+      figure.dispatchEvent(new Event("redraw"));
+    });
+    figure.prepend(button);
+  }
+
   // Draws a graph with Vega, to fit the screen and with tooltips. render/charts/graph.py writes its script.
-  async function enliven(figure) {
+  async function draw(figure) {
     const frame = figure.querySelector(".scroll");
     const spec = JSON.parse(figure.querySelector("script").textContent);
+    if (figure.querySelector(".sort[aria-pressed=true]")) sortRows(spec);
     const links = new Map(Object.entries(spec.usermeta.links));
     const holder = Object.assign(document.createElement("div"), { className: "live" });
-    const { view } = await window.vegaEmbed(holder, spec, { renderer: "svg", actions: false, defaultStyle: false });
+    const options = { renderer: "svg", actions: false, defaultStyle: false };
+    const { view, finalize } = await window.vegaEmbed(holder, spec, options);
     const svg = holder.querySelector("svg");
     const address = (label) => label.closest(".role-axis-label") && links.get(label.__data__?.datum?.value);
 
@@ -42,17 +65,35 @@
     holder.removeAttribute("aria-roledescription");
     holder.setAttribute("aria-label", frame.getAttribute("aria-label"));
     frame.replaceChildren(holder);
-    addEventListener("resize", fit);
+    if (!figure.chart && canSort(spec)) offerSorting(figure, spec.usermeta.sort_by);
+    figure.chart?.finalize();
+    figure.chart = { view, fit, finalize };
+    figure.dispatchEvent(new CustomEvent("drawn", { bubbles: true, detail: figure.chart }));
   }
 
-  async function graphs(figures) {
-    try {
-      await load("vega.js");
-      for (const figure of figures) await enliven(figure);
-    } finally {
+  // Draws the figures in turn. A script that changes a figure's JSON sends it the event "redraw".
+  function graphs(figures) {
+    const waiting = new Set();
+    let queue = load("vega.js");
+
+    function enqueue(figure) {
+      if (waiting.has(figure)) return;
+      waiting.add(figure);
+      queue = queue
+        .finally(() => waiting.delete(figure))
+        .then(() => draw(figure))
+        .catch((error) => window.vegaEmbed && console.error(error));
+    }
+
+    for (const figure of figures) {
+      enqueue(figure);
+      figure.addEventListener("redraw", () => enqueue(figure));
+    }
+    addEventListener("resize", () => figures.forEach((figure) => figure.chart?.fit()));
+    queue.then(() => {
       document.documentElement.classList.add("graphs-live");
       dispatchEvent(new Event("graphs"));
-    }
+    });
   }
 
   function matrix(frame) {
@@ -76,7 +117,7 @@
       const cell = chosen();
       light(cell);
       if (!cell || !reading) return;
-      const unit = reading.dataset.unit;
+      const unit = (column(cell) === 1 ? reading.dataset.referenceUnit : null) ?? reading.dataset.unit;
       const other = column(cell) > 1 ? names[column(cell)].textContent : "the reference value";
       const link = Object.assign(document.createElement("a"), { href: "#" + cell.id, textContent: "Link to this cell" });
       reading.replaceChildren(
@@ -126,52 +167,7 @@
     if (reading) reading.hidden = false;
   }
 
-  function index(form, table) {
-    const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-    const names = new Map(all("option[data-names]", form).map((o) => [o.value, o.dataset.names]));
-    const rows = Array.from(table.tBodies[0].rows, (row) => {
-      const labs = row.dataset.labs.split(" ");
-      const words = [...Array.from(row.cells, (cell) => cell.textContent), ...labs.map((lab) => names.get(lab))];
-      const { area, year, regions } = row.dataset;
-      return { row, text: plain(words.join(" ")), area: [area], year: [year], regions: regions.split("|"), labs };
-    });
-
-    function filter() {
-      const words = plain(form.elements.q.value).split(/\s+/);
-      const choices = all("select", form).filter((select) => select.value);
-      for (const entry of rows) {
-        entry.row.hidden =
-          !words.every((word) => entry.text.includes(word)) ||
-          !choices.every((select) => entry[select.name].includes(select.value));
-      }
-      const found = rows.filter((entry) => !entry.row.hidden).length;
-      document.getElementById("found").textContent =
-        `${found < rows.length ? found + " of " : ""}${rows.length} comparison${rows.length === 1 ? "" : "s"}`;
-    }
-
-    const order = new Intl.Collator("en", { numeric: true }).compare;
-    for (const head of all("th[data-sort]", table)) {
-      const button = Object.assign(document.createElement("button"), { type: "button" });
-      button.append(...head.childNodes);
-      head.append(button);
-      button.addEventListener("click", () => {
-        const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-        for (const other of all("[aria-sort]", table)) other.removeAttribute("aria-sort");
-        head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-        const text = (entry) => entry.row.cells[head.cellIndex].textContent;
-        rows.sort((a, b) => sign * order(text(a), text(b)));
-        table.tBodies[0].append(...rows.map((entry) => entry.row));
-      });
-    }
-    form.addEventListener("input", filter);
-    form.addEventListener("submit", (event) => event.preventDefault());
-    addEventListener("pageshow", filter);
-    form.hidden = false;
-  }
-
   all(".matrix").forEach(matrix);
-  const filters = document.getElementById("filters");
-  if (filters) index(filters, document.getElementById("comparisons"));
   const figures = all("figure.chart");
   if (figures.length) graphs(figures);
 })();

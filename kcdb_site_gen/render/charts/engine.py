@@ -5,7 +5,7 @@ import subprocess
 import sys
 from functools import cache
 
-# With a gigabyte less, for what the caller holds besides, and leaving no core file.
+# The trial gets a gigabyte less, since the caller holds other things besides. It leaves no core file.
 _TRIAL = """import resource, vl_convert
 soft, hard = resource.getrlimit(resource.RLIMIT_AS)
 resource.setrlimit(resource.RLIMIT_AS, (max(soft - 2**30, 0), hard))

@@ -1,26 +1,33 @@
 """Each kind of chart, as an Altair chart of the data set "rows".
 
-A kind is built once for each combination of its arguments, and graph.py then fills in the rows, the
-`given` values and the parameters that its expressions name.
+A kind is built once for each combination of its arguments, and graph.py then fills in its placeholders, of which
+placeholders.py explains the three sorts.
 """
 
 from typing import Any, Literal
 
 import altair as alt
 
-from kcdb_site_gen.render.charts.palette import BAND, DIVERGING, INK, style
-from kcdb_site_gen.render.charts.parts import Plot, decade_axis, expr, finished, given, name_axis, number_axis
+from kcdb_site_gen.render.charts import date_labels
+from kcdb_site_gen.render.charts.palette import BAND, DIVERGING, INK, MAIN
+from kcdb_site_gen.render.charts.parts import Plot, decade_axis, expr, finished, name_axis, number_axis, placeholder
+from kcdb_site_gen.render.charts.point_axis import AxisKind
 
-Axis = Literal["names", "linear", "log"]
 _DEGREE = {"title": "title", "D": "D_text", "U": "U_text"}
 _MEASURED = {"title": "title", "value": "value_text", "u": "u_text"}
 
 
-def degrees(*, legend: bool, relative_axis: bool, cut: bool, turned: bool) -> Any:
-    """D ± U of each laboratory, in groups."""
+def degrees(*, legend: bool, relative_axis: bool, cut: bool, turned: bool, marked: bool) -> Any:
+    """D ± U of each laboratory, in groups. If `marked`, one that does not agree has a stripe and a bold name."""
     plot = Plot("D", "U", _DEGREE, "lab:N", turned, cut)
-    layers = [plot.level(), plot.bars(), plot.markers(plot.names()), *plot.arrows()]
-    layers += [plot.dividers()] if legend else []
+    names = plot.names()
+    if marked:
+        names = plot.names(labelFontWeight=expr("indexof(disagreeing, datum.value) < 0 ? 'normal' : 'bold'"))
+    layers = [plot.level(), plot.bars(), plot.markers(names), *plot.arrows()]
+    if marked:
+        layers.insert(0, plot.stripes("indexof(disagreeing, datum.lab) >= 0"))
+    if legend:
+        layers.append(plot.dividers())
     return finished(*layers, beside=plot.second_axis() if relative_axis else None, legend=legend)
 
 
@@ -37,34 +44,33 @@ def shifts(*, turned: bool) -> Any:
     return finished(plot.band(), plot.level(), plot.markers(plot.names()), legend=False)
 
 
-def ratios(*, cut: bool) -> Any:
-    """D/U of one laboratory in each comparison."""
-    plot = Plot("En", None, _DEGREE | {"D/U": "En_text"}, cut=cut)
-    names = plot.names(labelOverlap="greedy")
-    return finished(plot.band(), plot.level(), plot.markers(names), *plot.arrows(), legend=False)
-
-
-def over_points(*, axis: Axis, value: Literal["D", "En"], bars: bool, lines: bool, legend: bool, cut: bool) -> Any:
+def over_points(*, axis: AxisKind, value: Literal["D", "En"], bars: bool, lines: bool, legend: bool, cut: bool) -> Any:
     """D or D/U of one or more laboratories, against the point."""
     position = "point:N" if axis == "names" else "at:Q"
     plot = Plot(value, "U" if bars else None, _DEGREE | {"D/U": "En_text"}, position, cut=cut, dodged=True)
     if axis == "names":
-        points = plot.names(labelOverlap="greedy")
-        points = points.scale(type="band", domain=given("points"), paddingInner=0, paddingOuter=0.1)
+        points = plot.names(labelOverlap=expr("bandwidth('x') < 10 ? 'greedy' : false"))
+        points = points.scale(type="band", domain=placeholder("points"), paddingInner=0, paddingOuter=plot.name_padding)
     else:
         ticks = (
-            decade_axis() if axis == "log" else number_axis("at_power", labelOverlap=True, tickMinStep=given("step"))
+            decade_axis()
+            if axis == "log"
+            else number_axis("at_power", labelOverlap=True, tickMinStep=placeholder("step"))
         )
-        scale = alt.Scale(type=axis, domain=given("span"), nice=False, padding=given("margin"))
+        scale = alt.Scale(type=axis, domain=placeholder("span"), nice=False, padding=placeholder("margin"))
         scale.zero = alt.Undefined if axis == "log" else False
-        points = plot.along(scale=scale, axis=ticks, title=given("at_title"))
-    layers = [plot.band()] * (value == "En") + [plot.level()] + [plot.lines()] * lines + [plot.bars()] * bars
+        points = plot.along(scale=scale, axis=ticks, title=placeholder("at_title"))
+    layers = [plot.band(), plot.level()] if value == "En" else [plot.level()]
+    if lines:
+        layers.append(plot.lines())
+    if bars:
+        layers.append(plot.bars())
     return finished(*layers, plot.markers(points), *plot.arrows(), legend=legend)
 
 
 def pairs() -> Any:
     """D_ij/U_ij as a heat map. A cell may have a figure, which is bold if the pair disagrees."""
-    order = alt.Scale(domain=given("labs"), paddingInner=0, paddingOuter=0)
+    order = alt.Scale(domain=placeholder("labs"), paddingInner=0, paddingOuter=0)
     cells = alt.Chart().encode(
         alt.X("j:N", scale=order, axis=name_axis("x", orient="top"), title=None),
         alt.Y("i:N", scale=order, axis=name_axis("y"), title=None),
@@ -91,35 +97,43 @@ def pairs() -> Any:
     return finished(colours, marks.encode(text="figure:N")).configure_view(stroke=None)
 
 
-def artefact(*, legend: bool, labels: bool) -> Any:
+def artefact(*, legend: bool, labels: bool, cut: bool) -> Any:
     """The measurements of a travelling standard against date, with its fitted line and band."""
-    plot = Plot("value", "u", _MEASURED, "date:T")
+    plot = Plot("value", "u", _MEASURED, "date:T", cut=cut)
     iso = {"year": "%Y", "quarter": "%Y-%m", "month": "%Y-%m", "week": "%Y-%m-%d", "date": "%Y-%m-%d", "hours": " "}
     axis = alt.Axis(format=iso, labelOverlap=True, labelFlush=False, labelSeparation=8, tickCount=7)
-    dates = plot.along(scale=alt.Scale(type="utc", padding=24), axis=axis, title=None)
+    dates = plot.along(scale=alt.Scale(type="utc", domain=placeholder("dates")), axis=axis, title=None)
     course = alt.Chart(alt.NamedData("course")).encode(plot.along(), alt.Detail("stretch:N"))
     band = course.transform_calculate(low="datum.value - datum.u", high="datum.value + datum.u")
-    names = alt.Chart().transform_calculate(high="datum.value + datum.u").encode(plot.along(), plot.across("high"))
-    return finished(
+    layers = [
         band.mark_area(color=BAND, opacity=0.75).encode(plot.across("low"), alt.Y2("high")),
         course.mark_line(color=INK, strokeWidth=1).encode(plot.across("value")),
         plot.bars(),
         plot.markers(dates),
-        *[names.mark_text(angle=270, align="left", dx=4, fontSize=10, color=INK).encode(text="lab:N")] * labels,
-        legend=legend,
-    )
+        *plot.arrows(),
+    ]
+    if labels:
+        layers += date_labels.layers()
+    return finished(*layers, legend=legend)
 
 
 def density() -> Any:
     """A posterior density, with its 95 % interval shaded and a line at the estimate."""
-    scale = alt.Scale(domain=given("domain"), nice=False, zero=False)
-    x = alt.X("value:Q", scale=scale, axis=number_axis(labelOverlap=True, grid=False), title=given("title"))
+    scale = alt.Scale(domain=placeholder("domain"), nice=False, zero=False)
+    x = alt.X("value:Q", scale=scale, axis=number_axis(labelOverlap=True, grid=False), title=placeholder("title"))
     y = alt.Y("density:Q", axis=alt.Axis(labels=False, ticks=False, grid=False), title="Probability density")
     curve = alt.Chart().encode(x, y)
     estimate = alt.Chart(alt.NamedData("estimate")).mark_rule(color=INK)
     return finished(
         curve.transform_filter("inrange(datum.value, band)").mark_area(color=BAND),
-        curve.mark_line(color=style(1).colour, strokeWidth=1.5),
+        curve.mark_line(color=MAIN.colour, strokeWidth=1.5),
         estimate.encode(alt.X("value:Q"), tooltip=["title:N", alt.Tooltip("interval:N", title="95 % interval")]),
         legend=False,
     )
+
+
+def ratios(*, cut: bool) -> Any:
+    """D/U of one laboratory in each comparison."""
+    plot = Plot("En", None, _DEGREE | {"D/U": "En_text"}, cut=cut)
+    names = plot.names(labelOverlap="greedy")
+    return finished(plot.band(), plot.level(), plot.markers(names), *plot.arrows(), legend=False)

@@ -12,7 +12,8 @@ from kcdb_site_gen.model.summary import Standing, Summary
 from kcdb_site_gen.render.charts import scales
 from kcdb_site_gen.render.charts.graph import Graph, adjusted
 from kcdb_site_gen.render.charts.palette import style
-from kcdb_site_gen.render.charts.vega import Filling, kind
+from kcdb_site_gen.render.charts.placeholders import Filling
+from kcdb_site_gen.render.charts.vega import kind
 from kcdb_site_gen.render.typography import minus, with_unit
 from kcdb_site_gen.render.view import DRAFT, HALF_WIDTH
 

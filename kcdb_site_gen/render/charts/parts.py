@@ -5,11 +5,13 @@ from typing import Any
 
 import altair as alt
 
-from kcdb_site_gen.render.charts.palette import BAND, FONT, GRID, INK
+from kcdb_site_gen.render.charts import arrows
+from kcdb_site_gen.render.charts.look import CONFIG
+from kcdb_site_gen.render.charts.palette import BAND, INK, STRIPE
 
 _ONE_ROW = alt.InlineData(name="one-row", values=[{}])
 _ARROW = "M0,0L.5,1.1H.09V2.6H-.09V1.1H-.5Z"  # upwards, with its tip at the origin
-_DECADE = "round(log(datum.value) / LN10)"
+_DECADE = "floor(log(datum.value) / LN10 + 0.01)"
 _RAISED = "split('⁰¹²³⁴⁵⁶⁷⁸⁹', '')"
 
 
@@ -17,7 +19,7 @@ def expr(text: str) -> Any:
     return alt.ExprRef(text)
 
 
-def given(name: str) -> Any:
+def placeholder(name: str) -> Any:
     """Stands for a value that each graph of the kind supplies, such as the title of an axis."""
     return alt.ExprRef(name)
 
@@ -29,26 +31,30 @@ def number_axis(power: str = "power", **more: Any) -> Any:
 
 
 def decade_axis() -> Any:
+    """A logarithmic axis, with a label at each of the placeholder `log_ticks`."""
     e = f"abs({_DECADE})"
     raised = f"({_DECADE} < 0 ? '⁻' : '') + ({e} > 9 ? {_RAISED}[floor({e} / 10)] : '') + {_RAISED}[{e} % 10]"
     return alt.Axis(
-        values=given("decades"), labelExpr=f"{e} < 5 ? format(datum.value, '~f') : '10' + {raised}", labelOverlap=True
+        values=placeholder("log_ticks"),
+        labelExpr=f"{e} < 5 ? format(datum.value, '~f') : '10' + {raised}",
+        labelOverlap=True,
     )
 
 
 def name_axis(channel: str, **more: Any) -> Any:
     """Names lie level where they have room, and then turn and shrink as the chart narrows."""
     room = f"bandwidth('{channel}')"
-    own: dict[str, Any] = {
+    settings: dict[str, Any] = {
         "labelFontSize": expr(f"clamp({room} / 1.16, 9, 12)"),
         "labelExpr": "truncate(datum.label, 28, 'center')",
     }
     if channel == "x":
-        level, top = f"{room} >= label_width", more.get("orient") == "top"
-        own["labelAngle"] = expr(f"{level} ? 0 : {room} >= 18 ? -55 : -90")
-        own["labelAlign"] = expr(f"{level} ? 'center' : '{'left' if top else 'right'}'")
-        own["labelBaseline"] = expr(f"{level} ? '{'bottom' if top else 'top'}' : 'middle'")
-    return alt.Axis(ticks=False, labelPadding=7, **own | more)
+        level = f"{room} >= label_width"
+        turned_align, level_baseline = ("left", "bottom") if more.get("orient") == "top" else ("right", "top")
+        settings["labelAngle"] = expr(f"{level} ? 0 : {room} >= 18 ? -55 : -90")
+        settings["labelAlign"] = expr(f"{level} ? 'center' : '{turned_align}'")
+        settings["labelBaseline"] = expr(f"{level} ? '{level_baseline}' : 'middle'")
+    return alt.Axis(ticks=False, labelPadding=7, **settings | more)
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ class Plot:
     value: str
     bar: str | None
     tooltip: dict[str, str]
-    """Fields by their titles."""
+    """The fields of a tooltip, by their titles."""
     position: str = "label:N"
     turned: bool = False
     """The values run across, and the names down."""
@@ -68,10 +74,12 @@ class Plot:
     """The field `offset` moves a marker sideways, by so many pixels."""
 
     def along(self, **more: Any) -> Any:
+        """The encoding of a mark's position among the names, points or dates."""
         order: dict[str, Any] = {"sort": None} if self.position.endswith(":N") else {}
         return (alt.Y if self.turned else alt.X)(self.position, **order, **more)
 
     def across(self, field: str, **more: Any) -> Any:
+        """The encoding of a field on the axis of values."""
         return (alt.X if self.turned else alt.Y)(f"{field}:Q", **more)
 
     def _to(self, field: str) -> Any:
@@ -88,113 +96,131 @@ class Plot:
     def _offset(self) -> dict[str, Any]:
         return {"xOffset": expr("datum.offset * min(1, width / 600)")} if self.dodged else {}
 
+    @property
+    def name_padding(self) -> float:
+        return arrows.NAME_PADDING if self.cut else 0.1
+
     def names(self, **more: Any) -> Any:
-        axis = name_axis("y" if self.turned else "x", grid=self.turned, gridDash=[1, 3], **more)
-        return self.along(axis=axis, title=None, scale=alt.Scale(type="band", paddingInner=0, paddingOuter=0.1))
+        axis = name_axis("y" if self.turned else "x", grid=self.turned, gridDash=[1, 3], zindex=0, **more)
+        scale = alt.Scale(type="band", paddingInner=0, paddingOuter=self.name_padding)
+        return self.along(axis=axis, title=None, scale=scale)
 
     def markers(self, position: Any) -> Any:
-        """This layer has the axes, scales and legend of all."""
-        series, side = given("series"), "top" if self.turned else "left"
-        scale = alt.Scale(domain=given("domain"), nice=False, zero=False)
+        """The layer of markers, which sets the axes, scales and legend of the whole plot."""
+        series, side = placeholder("series"), "top" if self.turned else "left"
+        scale = alt.Scale(domain=placeholder("domain"), nice=False, zero=False)
         axis = number_axis(orient=side, labelOverlap=self.turned)
         # So that all shapes look equally large.
         size = "marker_size * (indexof(['circle', 'square'], scale('shape', datum.series)) < 0 ? 1.5 : 1)"
         chart = alt.Chart().mark_point(filled=True, opacity=1, size=expr(size), **self._offset())
-        return (chart.transform_filter(f"inrange(datum.{self.value}, limits)") if self.cut else chart).encode(
+        if self.cut:
+            chart = chart.transform_filter(f"inrange(datum.{self.value}, limits)")
+        return chart.encode(
             position,
-            self.across(self.value, scale=scale, axis=axis, title=given("title")),
+            self.across(self.value, scale=scale, axis=axis, title=placeholder("title")),
             alt.Color("series:N", scale=alt.Scale(domain=series), title=None),
             alt.Shape("series:N", scale=alt.Scale(domain=series), title=None),
             tooltip=self._tips(),
         )
 
     def bars(self) -> Any:
-        ends = {end: f"clamp(datum.{end}, limits[0], limits[1])" for end in ("low", "high") if self.cut}
+        ends = {end: f"clamp(datum.{end}, limits[0], limits[1])" for end in ("low", "high")} if self.cut else {}
         chart = self._rows().transform_calculate(**ends).mark_rule(strokeWidth=1.5, **self._offset())
         return chart.encode(self.across("low"), self._to("high"))
 
     def lines(self) -> Any:
-        """From one position to the next. They break off where a value is outside the limits."""
+        """Lines that join a laboratory's markers. They break off where a value is outside the limits."""
         inside = f"inrange(datum.{self.value}, limits) ? datum.{self.value} : null"
         chart = alt.Chart().transform_calculate(inside=inside)
         chart = chart.mark_line(strokeWidth=1, opacity=0.45, invalid="break-paths-show-domains", **self._offset())
         return chart.encode(self.along(), self.across("inside"), alt.Color("series:N"), alt.Detail("lab:N"))
 
     def arrows(self) -> list[Any]:
-        """At the edge, for each end of a bar beyond it, with the figure beside one of them."""
+        """An arrow at the edge for each end of a bar that lies beyond it, and the figure beside one arrow."""
         if not self.cut:
             return []
         ends = (
             self._rows()
-            .transform_fold(["low", "high"], as_=["end", "at"])
+            .transform_fold(["low", "high"], as_=["end", "reach"])
             .transform_calculate(up="datum.end == 'high'", edge="limits[datum.end == 'high' ? 1 : 0]")
-            .transform_filter("datum.up ? datum.at > limits[1] : datum.at < limits[0]")
+            .transform_filter("datum.up ? datum.reach > limits[1] : datum.reach < limits[0]")
             .encode(self.across("edge"), tooltip=self._tips())
         )
-        angle = expr(f"(datum.up ? 0 : 180) + {90 * self.turned}")
-        arrows = ends.mark_point(shape=_ARROW, size=330, filled=True, opacity=1, angle=angle, **self._offset())
-        figures = ends.transform_filter("datum.up || datum.high <= limits[1]").mark_text(
-            angle=0 if self.turned else 270,
-            align=expr("datum.up ? 'right' : 'left'"),
-            baseline="bottom",
-            dx=expr("datum.up ? -13 : 13"),
-            dy=-1 if self.turned else -5,
-            fontSize=11,
-            **self._offset(),
+        angle = expr(f"(datum.up ? 0 : 180) + {90 if self.turned else 0}")
+        heads = ends.mark_point(shape=_ARROW, size=330, filled=True, opacity=1, angle=angle, **self._offset())
+        return [heads, self._figures(ends)]
+
+    def _figures(self, ends: Any) -> Any:
+        """Each arrow's figure, where there is room for it: arrows.py gives the field `needs`."""
+        along, across = ("height", "width") if self.turned else ("width", "height")
+        bar_in_plot = "datum.low < limits[1] && datum.high > limits[0]"
+        return (
+            ends.transform_filter("datum.up || datum.high <= limits[1]")
+            .transform_filter(f"!(datum.needs > {along}) && 31 + 6 * length(datum.figure) <= {across}")
+            .mark_text(
+                angle=0 if self.turned else 270,
+                align=expr("datum.up ? 'right' : 'left'"),
+                baseline="middle",
+                dx=expr(f"(datum.up ? -1 : 1) * ({bar_in_plot} ? 13 : 31)"),
+                dy=expr(f"{bar_in_plot} ? -{arrows.BESIDE} : 0"),
+                fontSize=arrows.FONT_SIZE,
+                **self._offset(),
+            )
+            .encode(text="figure:N")
         )
-        return [arrows, figures.encode(text="figure:N")]
 
     def level(self) -> Any:
+        """A line at the parameter `level`, unless that is outside the limits."""
         chart = alt.Chart(_ONE_ROW).transform_calculate(level="level").transform_filter("inrange(level, limits)")
         return chart.mark_rule(color=INK).encode(self.across("level"))
 
     def band(self) -> Any:
+        """A shade between the two values of the parameter `band`."""
         ends = {name: f"clamp(band[{i}], limits[0], limits[1])" for i, name in enumerate(("low", "high"))}
         chart = alt.Chart(_ONE_ROW).transform_calculate(**ends).mark_rect(color=BAND, opacity=0.75)
         return chart.encode(self.across("low"), self._to("high"))
 
+    def stripes(self, condition: str) -> Any:
+        """A shade across the plot for each row that meets the condition.
+
+        The other rows have an invisible one, since the first layer of a plot sets the order of its names.
+        """
+        return alt.Chart().mark_rect(color=STRIPE, opacity=expr(f"{condition} ? 0.16 : 0")).encode(self.along())
+
     def dividers(self) -> Any:
+        """A line before each row that starts a group."""
         chart = alt.Chart().transform_filter("datum.starts_group").mark_rule(color=INK, strokeWidth=0.4)
         return chart.encode(self.along(bandPosition=0))
 
     def second_axis(self) -> Any:
-        """The same range times the parameter `factor`. It follows the first axis, whoever sets that."""
+        """An axis with the range of the first, times the parameter `factor`. It follows if a plugin changes that."""
         channel = "x" if self.turned else "y"
         side: Any = "bottom" if self.turned else "right"
         ends = f"(length(domain('{channel}')) ? domain('{channel}') : limits)"
         scale = alt.Scale(domain=expr(f"[{ends}[0] * factor, {ends}[1] * factor]"), nice=False, zero=False)
         axis = alt.Axis(orient=side, format="f", tickCount=5, grid=False, ticks=True, labelOverlap=self.turned)
         empty = alt.Chart(alt.InlineData(name="no-rows", values=[])).mark_rule()
-        scaled = empty.encode(self.across("relative", scale=scale, axis=axis, title=given("second_title")))
+        scaled = empty.encode(self.across("relative", scale=scale, axis=axis, title=placeholder("second_title")))
         return alt.layer(scaled).resolve_scale(**{channel: "independent"})  # type: ignore[arg-type]
 
 
 def finished(*layers: Any, beside: Any = None, legend: bool = True) -> Any:
-    """The plot is the first layer of the whole, so that layers added to it share its axes."""
-    whole = alt.layer(alt.layer(*layers), *([] if beside is None else [beside]), data=alt.NamedData("rows"))
-    text: dict[str, Any] = {"labelColor": INK, "labelFontSize": 12, "labelLimit": 0}
-    text |= {"titleColor": INK, "titleFontSize": 12, "titleFontWeight": "normal"}
+    """The whole chart, with the look of the site. Its first layer is the plot, to which a user may add layers."""
+    plots = [alt.layer(*layers)] if beside is None else [alt.layer(*layers), beside]
     return (
-        whole.configure(font=FONT, aria=False, padding=4)
-        .configure_view(stroke=INK, strokeWidth=0.6)
-        .configure_axis(**text, domain=False, gridColor=GRID, tickColor=INK, tickWidth=0.6, tickSize=4)
+        alt.layer(*plots, data=alt.NamedData("rows"))
+        .configure(**CONFIG, aria=False, padding=4)
         .configure_axisX(tickRound=False, translate=0)
         .configure_axisY(tickRound=False, translate=0)
-        .configure_axisQuantitative(labelFlush=False, labelSeparation=6, labelPadding=4, titlePadding=8)
         .configure_legend(
-            **text,
+            **CONFIG["legend"],
             disable=not legend,
-            orient="bottom",
             direction="horizontal",
             columns=expr("max(1, floor(width / legend_width))"),
-            columnPadding=18,
-            rowPadding=4,
-            offset=12,
             symbolSize=100,
             symbolLimit=0,
             symbolOpacity=1,
             symbolStrokeWidth=0,
         )
-        .configure_range(category=given("colours"), symbol=given("shapes"))
-        .configure_title(color=INK, fontSize=13)
+        .configure_range(category=placeholder("colours"), symbol=placeholder("shapes"))
     )

@@ -21,6 +21,7 @@ CASES = {
     "far": (FAR, "g", ""),
     "range": (FAR, "g", "range = [0.05, 0.25]"),
     "eighty": (HEAD + "".join(f"LAB-{i},{100 + i % 7},2\n" for i in range(80)), "g", ""),
+    "disagreeing": (HEAD + "".join(f"LAB-{i},{105 if i % 40 == 7 else 100},2\n" for i in range(80)), "g", ""),
     "celsius": (NEAR_035, "°C", ""),
     "kelvin": (NEAR_035, "K", ""),
     "unwanted": (NEAR_035, "K", "relative_axis = false"),
@@ -29,6 +30,7 @@ CASES = {
     "nominal": (NEAR_ZERO, "nm", 'relative_axis = "100 mm"'),
     "precise": (HEAD + "AA,1000.530188,0.00003\nBB,1000.530231,0.00004\n", "g", ""),
     "tiny": (HEAD + "AA,1.23e-12,2e-14\nBB,1.26e-12,3e-14\n", "A", ""),
+    "tiny-range": (HEAD + "AA,1.23e-12,2e-14\nBB,1.26e-12,3e-14\n", "A", "range = [-8e-14, 8e-14]"),
     "relative": (HEAD + "AA,198,2\nBB,202,2\n", "g", 'relative = "%"'),
     "long": (HEAD + "".join(f"The Made-up National Institute of {x},1,1\n" for x in "AB"), "g", ""),
     "edge": (HEAD + "AA,0,3\nBB,10,4\nCC,-10.001,4\n", "g", ""),
@@ -56,13 +58,15 @@ def test_the_graph_puts_each_result_where_its_axes_say(bipm):
 
     heights, left = [place(marker)[1] for marker in graph.markers], "Degree of equivalence / kBq"
     assert read(left, heights) == pytest.approx(D, abs=0.01)
-    assert read("Approximate relative value / %", heights) == pytest.approx([d / 50.655 for d in D], abs=2e-4)
+    assert read("D relative to the reference value (5066\xa0kBq) / %", heights) == pytest.approx(
+        [d / 50.655 for d in D], abs=2e-4
+    )
     zero, bar = graph.rules[:2]
     ends = [place(zero)[1], place(bar)[1], place(bar)[1] + float(bar.get("y2"))]
     assert read(left, ends) == pytest.approx([0, 10.5 - 49.845, 10.5 + 49.845], abs=0.05)
 
 
-@pytest.mark.parametrize("name", [AM, "bipm-ri-ii-k1-i-123", "example-l-k1", "far", "eighty"])
+@pytest.mark.parametrize("name", [AM, "bipm-ri-ii-k1-i-123", "example-l-k1", "far", "disagreeing"])
 def test_the_svg_is_what_vega_lite_draws_from_the_download(bipm, built, name):
     folder = (built if name in CASES else bipm).site / "comparisons" / name
     ours = Drawing((folder / "graph.svg").read_text(encoding="utf-8"))
@@ -96,7 +100,11 @@ def test_a_script_gets_the_download_as_an_altair_chart(built):
 def test_the_second_axis_follows_a_restyled_first(built):
     chart = api.chart(built.root / "content/comparisons/kelvin")
     chart.layer[0].layer[2].encoding.y["scale"]["domain"] = [-0.07, 0.07]
-    assert Drawing(chart.to_dict()).ticks("Approximate relative value / %")[1:-1] == ["−10", "0", "10"]
+    assert Drawing(chart.to_dict()).ticks("D relative to the reference value (0.3500\xa0K) / %")[1:-1] == [
+        "−10",
+        "0",
+        "10",
+    ]
 
 
 def test_groups_and_old_results_have_their_own_markers(bipm):
@@ -159,6 +167,16 @@ def test_eighty_laboratories_run_down_the_side(built):
     assert graph.read(D_IN_G, place(graph.markers[0])[0], 0) == pytest.approx(-2.925, abs=0.03)
 
 
+def test_among_many_those_that_do_not_agree_have_a_stripe_and_a_bold_name(built):
+    page = built.page(comparison="disagreeing")
+    graph = Drawing(page)
+    bold = [label for label in graph.labels("") if label.get("font-weight") == "bold"]
+    tops = [float(re.match(r"M0,([\d.]+)h620", stripe.get("d"))[1]) for stripe in graph.rectangles]
+    assert [label.text for label in bold] == ["LAB-7", "LAB-47"] and "a stripe and a bold name" in page.text
+    assert [place(label)[1] - top for label, top in zip(bold, tops, strict=True)] == pytest.approx([11.5] * 2, abs=1)
+    assert Drawing(built.page(comparison="far")).rectangles == []
+
+
 @pytest.mark.parametrize(
     ("name", "unit"),
     [
@@ -168,22 +186,22 @@ def test_eighty_laboratories_run_down_the_side(built):
     ],
 )
 def test_the_relative_axis_is_there_where_it_means_something(built, name, unit):
-    titles = [text for text in Drawing(built.page(comparison=name)).texts if "relative value" in text]
-    assert titles == [f"Approximate relative value / {unit}"] * bool(unit)
+    titles = [text for text in Drawing(built.page(comparison=name)).texts if text.startswith("D relative to the ")]
+    assert [title.rpartition(" / ")[2] for title in titles] == ([unit] if unit else [])
 
 
 def test_deviations_are_relative_to_the_nominal_value(built):
     graph = Drawing(built.page(comparison="nominal"))
     y = place(graph.markers[1])[1]  # 1 nm of 100 mm is 10 × 10⁻⁹
-    relative = graph.read("Approximate relative value / 10⁻⁹", y)
+    relative = graph.read("D relative to the nominal value (100 mm) / 10⁻⁹", y)
     assert relative == pytest.approx(10 * graph.read("Degree of equivalence / nm", y)) and relative > 100
 
 
 @pytest.mark.parametrize(
     ("name", "words", "title", "pattern"),
     [
-        ("tiny", "Degrees", "Degree of equivalence / (10⁻¹⁵ A)", r"−?\d0?"),
-        ("tiny", "Results and", "Result / (10⁻¹² A)", r"1\.\d\d?"),
+        ("tiny", "Degrees", "Degree of equivalence / fA", r"−?\d0?"),
+        ("tiny", "Results and", "Result / fA", r"12\d0"),
         ("precise", "Results and", "Result / g", r"1000\.530\d\d"),
     ],
 )
@@ -191,6 +209,29 @@ def test_ticks_are_round(built, name, words, title, pattern):
     page = built.page("index.html" if words == "Degrees" else "diagnostics.html", name)
     ticks = Drawing(specification(page, words)).ticks(title)
     assert len(set(ticks)) == len(ticks) > 2 and [t for t in ticks if not re.fullmatch(pattern, t)] == []
+
+
+@pytest.mark.parametrize(
+    ("unit", "limits", "title"),
+    [
+        ("A", (1.0001e-12, 1.0002e-12), "x / (10⁻¹² A)"),
+        ("Hz", (0, 5e7), "x / (10⁶ Hz)"),
+        ("Hz", (5e7, 5e7 + 1), "x / Hz"),
+        ("10⁻⁶", (-1e-4, 1e-4), "x / 10⁻⁶"),
+    ],
+)
+def test_an_axis_takes_a_power_of_ten_only_from_a_run_of_zeros(unit, limits, title):
+    assert scales.titled("x", unit, limits)[0] == title
+
+
+def test_a_set_range_follows_the_prefix_that_was_chosen(built):
+    graph = Drawing(built.page(comparison="tiny-range"))
+    assert [graph.read("Degree of equivalence / fA", y) for y in (300, 0)] == pytest.approx([-80, 80])
+
+
+def test_tooltips_of_tiny_values_have_a_prefix(built):
+    (first, _) = specification(built.page(comparison="tiny"), "Degrees")["data"]["values"]
+    assert (first["D_text"], first["U_text"]) == ("−9\xa0fA", "22\xa0fA")
 
 
 def test_the_heat_map_has_every_pair_and_leads_to_its_cell(bipm, built):

@@ -72,6 +72,7 @@ def test_plugins_take_turns_on_every_subject_and_keep_the_bytes_of_a_build(proje
         ("{'mine': {}}", 'expected an Altair chart as "mine", found dict'),
         ("{'../a': alt.Chart().mark_point()}", "a chart's name needs small letters"),
         ("{'mine': alt.Chart({'values': [{}]}).mark_point(size=alt.ExprRef('nothing'))}", 'signal name: "nothing"'),
+        ("{'mine': alt.Chart(alt.NamedData('rowz')).mark_point()}", '"mine": nothing fills its data set "rowz"'),
         ("{'mine': alt.Chart('data.csv').mark_point()}", 'the chart "mine" must hold its data'),
     ],
 )
