@@ -8,7 +8,7 @@ from kcdb_site_gen.core.estimators.base import Estimate, Estimator, Sample, line
 from kcdb_site_gen.hooks.context import Context
 from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
-from kcdb_site_gen.model.charts import Subject
+from kcdb_site_gen.model.charts import Picture, Subject
 from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.evaluation import FitParameter
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
@@ -20,6 +20,7 @@ from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.single import assess_path as _assess_path
+from kcdb_site_gen.render import blocks
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.tables.table import Cell, Table
 from kcdb_site_gen.render.text import Span, Text
@@ -42,6 +43,7 @@ __all__ = [
     "Inputs",
     "LinkSettings",
     "Page",
+    "Picture",
     "Reader",
     "Result",
     "Row",
@@ -55,6 +57,7 @@ __all__ = [
     "TableOptions",
     "Text",
     "UsageError",
+    "blocks",
     "chart",
     "evaluate",
     "hookimpl",
