@@ -17,6 +17,7 @@ from kcdb_site_gen.model.problems import Log as _Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
 from kcdb_site_gen.model.setting_units import InUnit
 from kcdb_site_gen.model.settings import Settings
+from kcdb_site_gen.model.submissions import Submission
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.model.table import TableOptions
 from kcdb_site_gen.pipeline.single import assess_path as _assess_path
@@ -52,6 +53,7 @@ __all__ = [
     "Source",
     "Span",
     "Subject",
+    "Submission",
     "Summary",
     "Table",
     "TableOptions",
