@@ -1,4 +1,4 @@
-"""The files that a reader can take away. Numbers are unrounded; columns named _text are as shown."""
+"""The CSV and JSON files. Numbers are unrounded, and columns named _text are as shown."""
 
 import csv
 import io
@@ -7,65 +7,104 @@ from itertools import chain, islice
 
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.names import spreadsheet_text
+from kcdb_site_gen.model.results import Result
 from kcdb_site_gen.render.data.evaluation import as_json
 from kcdb_site_gen.render.document import Document
-from kcdb_site_gen.render.view import DRAFT, PointView
+from kcdb_site_gen.render.tables.table import yes_no
+from kcdb_site_gen.render.view import DRAFT, PointView, both_texts
 
 Rows = Iterator[Sequence[object]]
 
+_DEGREE_FIGURES = ("point", "lab", "group", "date", "value", "u", "in_reference", "x_R", "u_R", "D", "U", "En", "unit")
+_TEXTS = ("D_text", "U_text", "display_unit")
+DEGREE_HEADINGS = (*_DEGREE_FIGURES, *_TEXTS)
+"""The columns that every degrees.csv has."""
+
 
 class Digits(str):
-    """A rounded number. It is kept as text for its digits, but is no name to be guarded."""
+    """A rounded number. It is text, to keep its last zeros, but its minus sign needs no guard against formulas."""
 
 
-def _text_heads(document: Document) -> list[str]:
-    relative = ["D_relative_text", "U_relative_text", "relative_unit"] * any(s.relative for s in document.views)
-    return ["D_text", "U_text", "display_unit", *relative, *["coverage"] * any(s.half_widths for s in document.views)]
+def _text_headings(document: Document) -> list[str]:
+    headings = list(_TEXTS)
+    if any(view.relative for view in document.views):
+        headings += ["D_relative_text", "U_relative_text", "relative_unit"]
+    if any(view.half_widths for view in document.views):
+        headings.append("coverage")
+    return headings
 
 
-def _texts(view: PointView, D: float, U: float, shown: tuple[str, str], heads: Sequence[str]) -> list[object]:
-    figures = [*map(Digits, view.all_texts(D, U, shown))]
-    relative = [*figures[2:], view.relative.unit] if view.relative else [None] * 3 * ("relative_unit" in heads)
-    return [*figures[:2], view.display.unit, *relative, *[view.point.evaluation.coverage] * ("coverage" in heads)]
+def _text_cells(view: PointView, texts: Sequence[str], headings: Sequence[str]) -> list[object]:
+    """The cells under `_text_headings`. `texts` are D and U, and then the relative ones if there are any."""
+    D, U, *relative = map(Digits, texts)
+    cells: list[object] = [D, U, view.display.unit]
+    if relative:
+        cells += [*relative, view.degree_display.unit]
+    elif "relative_unit" in headings:
+        cells += [None, None, None]
+    if "coverage" in headings:
+        cells.append(view.point.evaluation.coverage)
+    return cells
+
+
+def _reference_of(view: PointView, result: Result) -> Sequence[float | None]:
+    """The reference value that the result is compared with, and its u."""
+    evaluation = view.point.evaluation
+    if view.per_result:
+        return evaluation.own_reference(result) or (None, None)
+    return evaluation.reference.value, evaluation.reference.u
 
 
 def degree_rows(document: Document) -> Rows:
-    heads = _text_heads(document)
-    yield [*"point lab group date value u in_reference x_R u_R D U En unit".split(), *heads]  # noqa: SIM905
+    """The headings, and then a row for each degree of equivalence."""
+    headings = _text_headings(document)
+    yield [*_DEGREE_FIGURES, *headings]
     for view in document.views:
-        reference, unit = view.point.evaluation.reference, view.config.unit
-        for d, texts in zip(view.degrees, view.texts, strict=True):
-            r = d.result
-            x_R = r.own_reference or ((None, None) if view.per_result else (reference.value, reference.u))
+        for degree, texts, shown in zip(view.degrees, view.texts, view.degree_displays, strict=True):
+            result = degree.result
             yield [
-                *(view.point.name, r.lab, r.group, r.date and r.date.text, *r.reported),
-                *("yes" if d.in_reference else "no", *x_R, d.D, d.U, d.En, unit),
-                *_texts(view, d.D, d.U, texts, heads),
+                view.point.name,
+                result.lab,
+                result.group,
+                result.date.text if result.date else None,
+                *result.reported,
+                yes_no(degree.in_reference),
+                *_reference_of(view, result),
+                degree.D,
+                degree.U,
+                degree.En,
+                view.config.unit,
+                *_text_cells(view, both_texts(degree.D, degree.U, texts, shown, view.display), headings),
             ]
 
 
 def pair_rows(document: Document) -> Rows:
-    heads = _text_heads(document)
-    yield ["point", "i", "j", "D", "U", "unit", *heads]
+    """The headings, and then a row for each pair of laboratories."""
+    headings = _text_headings(document)
+    yield ["point", "i", "j", "D", "U", "unit", *headings]
     for view in document.views:
         name, labs, unit = view.point.name, view.labs, view.config.unit
-        for p in view.pairs():
-            texts = _texts(view, p.D, p.U, (p.D_text, p.U_text), heads)
-            yield [name, labs[p.i], labs[p.j], p.D, p.U, unit, *texts]
+        for pair in view.pairs():
+            texts = both_texts(pair.D, pair.U, (pair.D_text, pair.U_text), view.pair_display, view.display)
+            yield [name, labs[pair.i], labs[pair.j], pair.D, pair.U, unit, *_text_cells(view, texts, headings)]
 
 
 def marked(rows: Rows, document: Document) -> Rows:
-    if not document.draft:
+    """With the columns `status`, `stage` and `issued`, as far as the comparison is a draft or has those settings."""
+    marks = {"status": DRAFT if document.draft else "", "stage": document.stage, "issued": str(document.issued or "")}
+    marks = {heading: text for heading, text in marks.items() if text}
+    if not marks:
         return rows
-    return ([*row, DRAFT if number else "status"] for number, row in enumerate(rows))
+    return ([*row, *(marks.values() if number else marks)] for number, row in enumerate(rows))
 
 
 def as_csv(rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """In pieces of 5000 rows. Text is guarded against being taken for a formula, and `Digits` are not."""
     remaining = iter(rows)
     while batch := list(islice(remaining, 5000)):
         text = io.StringIO()
-        safe = ([spreadsheet_text(c) if type(c) is str else c for c in row] for row in batch)
-        csv.writer(text, lineterminator="\n").writerows(safe)
+        guarded = ([spreadsheet_text(cell) if type(cell) is str else cell for cell in row] for row in batch)
+        csv.writer(text, lineterminator="\n").writerows(guarded)
         yield text.getvalue()
 
 
