@@ -1,82 +1,91 @@
-"""The degrees of equivalence and the matrix as LaTeX tables."""
+"""tables.tex: the tables that span a comparison's points, and each point's degrees of equivalence and matrix."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
-
-from pylatexenc.latexencode import unicode_to_latex
+from collections.abc import Iterator, Mapping
 
 from kcdb_site_gen.render.document import Document
+from kcdb_site_gen.render.sentences.degrees import absolute_pairs_note, half_width_note
 from kcdb_site_gen.render.sentences.evaluation import interval_texts, reference_remarks
 from kcdb_site_gen.render.sentences.fits import origin_phrase
-from kcdb_site_gen.render.typography import after_number, over
-from kcdb_site_gen.render.view import DRAFT, HALF_WIDTH, MATRIX_LIMIT, PointView
+from kcdb_site_gen.render.tables.as_latex import escaped, inline, table_latex
+from kcdb_site_gen.render.tables.catalogue import link_name
+from kcdb_site_gen.render.tables.of_degrees import degree_columns, pairs_of
+from kcdb_site_gen.render.tables.table import Table, in_parts, side_by_side
+from kcdb_site_gen.render.text import joined, symbol
+from kcdb_site_gen.render.typography import after_number, written
+from kcdb_site_gen.render.view import HALF_WIDTH, PointView
 
 _PAIRS_ACROSS = 4
-
-
-@lru_cache(maxsize=4096)
-def _text(text: str) -> str:
-    """In braces, so that a name starting with [ or * is no argument of the line break before it."""
-    escaped: str = unicode_to_latex(text, unknown_char_policy="keep", unknown_char_warning=False)
-    return "{" + escaped.replace("|", r"\textbar{}").replace("--", "-{}-") + "}"
-
-
-def _table(caption: str, columns: int, heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [rf"\begin{{longtable}}{{l{'r' * columns}}}", rf"\caption{{{caption}}} \\", r"\toprule"]
-    lines += [*(head + r" \\" for head in heads), r"\midrule", r"\endhead"]
-    lines += [" & ".join([_text(lab), *(cell and f"${cell}$" for cell in cells)]) + r" \\" for lab, *cells in rows]
-    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", "", ""])
 
 
 def _reference(view: PointView) -> str:
     if view.per_result:
         return "each against the laboratory's own reference value"
-    (value, u), interval = view.reference, interval_texts(view).get("x_R")
-    unit = _text(after_number(view.display.unit)[1:])
-    unit = "" if unit == "{}" else "~" + unit
-    origin = _text(origin) if (origin := origin_phrase(view.point)) else ""
-    ends = rf" (95~\% interval: ${interval[0]}$ to ${interval[1]}${unit})" if interval else ""
-    return rf"with $x_\mathrm{{R}} = {value}${unit}{origin}{ends} and $u_\mathrm{{R}} = {u}${unit}"
+    value, u = view.reference
+    unit = "~" + escaped(after_number(view.display.unit).lstrip()) if written(view.display.unit) else ""
+    phrase = rf"with $x_\mathrm{{R}} = {value}${unit}"
+    if origin := origin_phrase(view.point):
+        phrase += escaped(origin)
+    if interval := interval_texts(view).get("x_R"):
+        phrase += rf" (95~\% interval: ${interval[0]}$ to ${interval[1]}${unit})"
+    return rf"{phrase} and $u_\mathrm{{R}} = {u}${unit}"
 
 
-def _sheet(view: PointView, name: str) -> Iterator[str]:
-    labs, unit = view.labs, view.degree_display.unit
-    name = _text(f"{name} at {view.point.name}" if view.point.name else name)
-    in_unit, per = ("~" + _text(unit), _text(over("", unit))) if over("", unit) else ("", "")
-    notes = f" $D$ and $U$ are {_text(view.fractions)}." * bool(view.relative)
-    notes += f" $U$ is {_text(HALF_WIDTH)}." * view.half_widths
-    yield _table(
-        f"Degrees of equivalence in {name} ({_text(view.point.evaluation.coverage)}), {_reference(view)}.{notes}"
-        + (_text(remarks) if (remarks := reference_remarks(view)) else ""),
-        2,
-        [f"Laboratory & $D_i${per} & $U_i${per}"],
-        [(lab, *texts) for lab, texts in zip(labs, view.texts, strict=True)],
-    )
-    if len(labs) > MATRIX_LIMIT:
-        yield "% The matrix is too large to print; see pairs.csv.\n\n"
-        return
-    cells = defaultdict(lambda: ("", ""), {key: (p.D_text, p.U_text) for key, p in view.matrix().items()})
-    for start in range(0, len(labs), _PAIRS_ACROSS):
-        across = range(start, min(start + _PAIRS_ACROSS, len(labs)))
-        yield _table(
-            f"Matrix of equivalence of {name}, laboratories $j$ = {start + 1} to {across[-1] + 1}"
-            + (f", in{in_unit}." if in_unit else ".")
-            + notes,
-            2 * len(across),
-            [
-                "".join(rf" & \multicolumn{{2}}{{c}}{_text(labs[j])}" for j in across),
-                "Laboratory $i$" + " & $D_{ij}$ & $U_{ij}$" * len(across),
-            ],
-            [(lab, *(text for j in across for text in cells[i, j])) for i, lab in enumerate(labs)],
-        )
+def _notes(view: PointView) -> str:
+    notes = ""
+    if view.relative:
+        notes += f" $D$ and $U$ are {escaped(view.fractions)}."
+    if view.half_widths:
+        notes += f" $U$ is {escaped(HALF_WIDTH)}."
+    return notes
+
+
+def _degrees(view: PointView, name: str) -> str:
+    columns = degree_columns(view)
+    table = side_by_side("Degrees of equivalence", [columns.lab, columns.D, columns.U], keep_empty=True)
+    caption = f"{table.caption} in {name} ({escaped(view.point.evaluation.coverage)}), {_reference(view)}."
+    remarks = reference_remarks(view)
+    return table_latex(table, caption + _notes(view) + (escaped(remarks) if remarks else ""))
+
+
+def _matrix(view: PointView, matrix: Table, name: str) -> Iterator[str]:
+    """In parts that fit across a page."""
+    unit = view.pair_display.unit
+    in_unit = f", in~{escaped(unit)}" if written(unit) else ""
+    notes = _notes(view)
+    if view.pairs_stay_absolute:
+        notes = " " + inline(joined([absolute_pairs_note(view), half_width_note(view)]))
+    headings = ["Laboratory " + symbol("i"), symbol("D_ij"), symbol("U_ij")]
+    for start in range(0, len(view.labs), _PAIRS_ACROSS):
+        labs = range(start, min(start + _PAIRS_ACROSS, len(view.labs)))
+        caption = f"{matrix.caption} of {name}, laboratories $j$ = {start + 1} to {labs.stop}{in_unit}."
+        yield table_latex(pairs_of(matrix, labs, headings), caption + notes)
+
+
+def _across_points(document: Document, name: str) -> Iterator[str]:
+    tables = document.catalogue.across()
+    links = map(link_name, document.points.linked_by_raw_results)
+    for key in ("reference-values", "results", "degrees", *links):
+        if key not in tables:
+            continue
+        parts = in_parts(tables[key], 2 * _PAIRS_ACROSS)
+        for number, part in enumerate(parts, 1):
+            which = f", part {number} of {len(parts)}" if len(parts) > 1 else ""
+            caption = f"{inline(part.caption)} in {name}{which}. {inline(joined(part.notes))}"
+            yield table_latex(part, caption.strip())
 
 
 def _tables(document: Document) -> Iterator[str]:
     yield "% To \\input in a document that has \\usepackage{booktabs,longtable}.\n"
     yield "% Names in other scripts than Latin need their fonts too.\n\n"
+    comparison = f"{document.id} [{document.status}]" if document.status else document.id
+    yield from _across_points(document, escaped(comparison))
     for view in document.views:
-        yield from _sheet(view, document.id + f" [{DRAFT}]" * document.draft)
+        name = escaped(f"{comparison} at {view.label}" if view.label else comparison)
+        yield _degrees(view, name)
+        if matrix := document.catalogue.of_point(view).get("matrix"):
+            yield from _matrix(view, matrix, name)
+        elif view.labs:
+            yield "% The matrix is too large to print; see pairs.csv.\n\n"
 
 
 def files(document: Document) -> Mapping[str, Iterator[str]]:
