@@ -16,6 +16,7 @@ from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, Log
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.pipeline.comparison import assess, read
+from kcdb_site_gen.pipeline.documents import document_of
 from kcdb_site_gen.pipeline.keys import fingerprints
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.pipeline.vega import keep_charts, script
@@ -26,7 +27,8 @@ from kcdb_site_gen.reading.project import LABORATORIES
 from kcdb_site_gen.render.exports import schemas
 from kcdb_site_gen.render.linker import Linker, laboratory_page
 from kcdb_site_gen.render.pages import site
-from kcdb_site_gen.render.pages.comparison import ComparisonPages, Provenance
+from kcdb_site_gen.render.pages.comparison import ComparisonPages
+from kcdb_site_gen.render.pages.record import Provenance
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.sentences.evaluation import audit_summary
 
@@ -97,7 +99,9 @@ def comparison(to: Recorder, name: str) -> None:
     record.id = config.id
     if not (report := assess(project, read(project, project.root / name, config, to.log), to.log)):
         return
-    pages = ComparisonPages(report, project.laboratories, partial(to.attach, project.root / name))
+    pages = ComparisonPages(
+        report, project.laboratories, partial(to.attach, project.root / name), document_of(project, report, to.log)
+    )
     record.summary = pages.summary()
     record.audit = audit_summary([figure for point in report.points for figure in point.audit])
     record.plugins = [registry.named(entry.use).name for entry in config.plugins]

@@ -2,7 +2,7 @@
 
 import re
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 _POWER_OF_TEN = re.compile("10[⁻¹²³⁴-⁹]")
 
@@ -55,7 +55,3 @@ def symbol(name: str, unit: str = "") -> Markup:
     # On paper a line may break before a compound unit, and never within it.
     per = Markup('{}<wbr><span class="whole">{}</span>').format(per[:3], per[3:]) if "(" in per else per
     return Markup(f"<i>{letter}</i>{subscript}") + per
-
-
-def coverage(text: str) -> Markup:
-    return escape(text).replace("k = ", Markup("<i>k</i>\xa0=\xa0"))

@@ -159,10 +159,6 @@ class PointView:
         """Each `Graph` by name."""
         return self._graphs_of(self)
 
-    def all_texts(self, D: float, U: float, shown: tuple[str, str]) -> tuple[str, ...]:
-        """D and U in `display`, followed by the relative ones where the pages show those."""
-        return (*self.display.degree(D, U), *shown) if self.relative else shown
-
 
 def both_texts(D: float, U: float, texts: tuple[str, str], shown: Display, absolute: Display) -> tuple[str, ...]:
     """D and U as `absolute` prints them. Their `texts`, which `shown` has printed, follow if those are relative."""

@@ -155,3 +155,13 @@ def test_the_medians_draws_are_the_same_in_every_release():
 def test_a_correlation_below_minus_one_is_named():
     with pytest.raises(ContentError, match=r"L000 with L001 gives -1\.5"):
         require_valid(inputs_of([1, 2], [1, 1], V=[[1, -1.5], [-1.5, 1]]))
+
+
+def test_public_pages_have_findings_without_their_remedies(project):
+    results = "lab,value,u,reference_value\nAA,100,1,99\nBB,101,1,98\nCC,100,1,97\n"
+    correlated = '[[plugins]]\nuse = "custom_correlations"\npairs = [{ labs = ["AA", "BB"], r = 0.5 }]\n'
+    project.add(correlated + '[acknowledged]\nindividual = "They are only nominal."', results)
+    project.build("--strict")
+    main, diagnostics_page = project.page().text, project.page("diagnostics.html").text
+    assert "is ignored" in main and "set estimator" not in main
+    assert "cannot use the correlations" in diagnostics_page and 'propagation = "sir"' not in diagnostics_page

@@ -272,9 +272,3 @@ def profiles_remark(points: Points) -> str:
     sentences.append("The laboratories share a scale, except where a caption says otherwise.")
     sentences.append("An arrow stands for what lies outside the scale.")
     return joined(sentences)
-
-
-def unequal(views: Sequence[PointView]) -> bool:
-    """Whether one scale of D would hide the results of some of these points."""
-    typical = [median(float(s.degree_display.scaled(d.U)) for d in s.degrees) for s in views]
-    return max(typical) > _UNEQUAL * min(typical)

@@ -1,86 +1,140 @@
-"""A comparison with several points, seen as a whole."""
+"""What the pages show of a comparison with several points as a whole."""
 
-from collections.abc import Mapping, Sequence
-from urllib.parse import quote
+from collections.abc import Sequence
+from functools import partial
 
 from markupsafe import Markup
 
-from kcdb_site_gen.render.charts.of_points import profile_names, unequal
+from kcdb_site_gen.model.evaluation import Step
+from kcdb_site_gen.render.charts.of_points import profile_names, profiles_remark
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.linker import Linker
-from kcdb_site_gen.render.sentences.evaluation import p_value
-from kcdb_site_gen.render.sentences.fits import origin_phrase
-from kcdb_site_gen.render.tables.html import Cell, Number, Section, optional, table
-from kcdb_site_gen.render.tables.results import degree_cells
-from kcdb_site_gen.render.typography import symbol, written
-from kcdb_site_gen.render.view import PointView, meaning_of_U
+from kcdb_site_gen.render.pages.point_context import Context, settings
+from kcdb_site_gen.render.sentences.cautions import cautions_across
+from kcdb_site_gen.render.sentences.degrees import what_U_is
+from kcdb_site_gen.render.sentences.fits import artefacts_statement
+from kcdb_site_gen.render.sentences.headline import headline_across
+from kcdb_site_gen.render.sentences.points import (
+    at_points,
+    by_method,
+    estimator_sentence,
+    exclusion_sentences,
+    link_sentences,
+    point_link,
+)
+from kcdb_site_gen.render.tables import of_points
+from kcdb_site_gen.render.tables.catalogue import name_in
+from kcdb_site_gen.render.tables.table import Series, Table, side_by_side
+from kcdb_site_gen.render.text import Text, filled, joined
+from kcdb_site_gen.render.view import PointView
 
 _PAGES = {"index.html": "graph", "matrix.html": "matrix", "diagnostics.html": "diagnostics"}
 
 
-def _link(view: PointView, page: str, words: str = "") -> Markup:
-    return Markup('<a class="whole" href="{}{}">{}</a>').format(quote(view.folder), page, words or view.point.name)
+def _as_at(views: Sequence[PointView], statements: Sequence[object]) -> Text:
+    """Says that a statement is that of the first of these points, if the others' have other numbers."""
+    if len(set(statements)) == 1:
+        return Text()
+    template = "The numbers in what follows are those at {}. Each point’s page has its own."
+    return filled(template, point_link(views[0], "index.html#method"))
 
 
 class Overview:
-    def __init__(self, document: Document, linker: Linker, measurands: Mapping[str, Markup]) -> None:
-        self._report, self._linker, self._measurands = document.report, linker, measurands
-        self.views, self.by_lab, self.graphs = document.points.views, document.points.labs, document.graphs
+    def __init__(self, document: Document, linker: Linker) -> None:
+        self._points, self._catalogue, self._linker = document.points, document.catalogue, linker
+        self.views, self.graphs = document.points.views, document.graphs
         self._profiles = profile_names(document.points)
-        self.alone = [some[0] for some in document.points.by_unit if len(some) == 1]
+        self.alone = [same_unit[0] for same_unit in document.points.by_unit if len(same_unit) == 1]
         """The points that share their unit with no other."""
-        self.unequal = any(map(unequal, document.points.by_unit))
-        self.meaning_of_U = meaning_of_U(self.views)
-        self.fractions = " or ".join(dict.fromkeys(filter(None, (view.fractions for view in self.views))))
+        self.profiles_remark = profiles_remark(document.points)
+        self.what_U_is = what_U_is(self.views)
+        self.fractions = " or ".join(dict.fromkeys(view.fractions for view in self.views if view.relative))
 
-    def points(self, page: str) -> Markup:
-        rows: list[list[Cell]] = []
-        shared = len({view.display.unit for view in self.views}) == 1
-        for view in self.views:
-            test, measurand, tau = view.point.consistency, view.config.measurand, view.point.evaluation.reference.tau
-            rows.append(
-                [
-                    _link(view, page),
-                    "" if measurand == self._report.config.measurand else self._measurands[measurand],
-                    *(["", ""] if view.per_result else map(Number, view.reference)),
-                    Number(view.display.measure(0, tau)[1]) if tau else "",
-                    "" if shared else written(view.display.unit),
-                    "Each laboratory’s own" if view.per_result else origin_phrase(view.point).strip(),
-                    Number(str(len(view.labs))),
-                    "" if test.p is None else p_value(test.p) + ", not consistent" * (not test.passed),
-                    Markup(", ").join(_link(view, *other) for other in _PAGES.items()),
-                ]
-            )
-        unit = self.views[0].display.unit if shared else ""
-        heads = [self._report.config.point_name, "Measurand", *(symbol(s, unit) for s in ("x_R", "u_R", "τ")), "Unit"]
-        heads += ["Reference value", "Laboratories", Markup("<i>p</i> of <i>χ</i>²"), "Pages"]
-        return table("Reference values", heads, rows)
+    def points(self, page: str) -> Table:
+        """The reference values, with each point's name leading to this page of it."""
+        columns = of_points.reference_columns(
+            self._points, self._catalogue.from_markdown, partial(point_link, page=page)
+        )
+        pages = [joined((point_link(view, *entry) for entry in _PAGES.items()), ", ") for view in self.views]
+        return side_by_side("Reference values", [*columns, Series("Pages", pages)])
 
-    def normalized_errors(self) -> Markup:
-        def cell(view: PointView, i: int | None) -> Cell:
-            return "" if i is None else optional(view.degrees[i].En, 2, view.degrees[i].outside)
-
-        rows = [[self._linker.lab(lab), *map(cell, self.views, own)] for lab, own in self.by_lab.items()]
-        heads = ["Laboratory", *(_link(view, "index.html") for view in self.views)]
-        note = "A laboratory has none where it has no result, or where U is zero."
-        return table("En of each laboratory at each point", heads, rows, note)
-
-    def degrees(self, labs: Sequence[str]) -> Markup:
+    def degrees(self, labs: Sequence[str]) -> Table:
         """The figures of these laboratories' graphs."""
-        shared = len({view.degree_display.unit for view in self.views}) == 1
-        rows: list[list[Cell] | Section] = []
-        for lab in labs:
-            rows.append(Section(self._linker.lab(lab)))
-            rows += [
-                [view.point.name or "", *degree_cells(view, i), "" if shared else written(view.degree_display.unit)]
-                for view, i in zip(self.views, self.by_lab[lab], strict=True)
-                if i is not None
-            ]
-        unit = self.views[0].degree_display.unit if shared else ""
-        heads = [self._report.config.point_name, symbol("D_i", unit), symbol("U_i", unit), "Unit"]
-        return table("Degrees of equivalence at each point", heads, rows)
+        return of_points.degrees_by_lab(self._points, labs)
 
     def profile(self, lab: str) -> Markup:
         """One graph for the points of each unit."""
         graphs = (self.graphs[name] for name in self._profiles[lab] if name in self.graphs)
         return Markup().join(graph.html(self._linker.lab(lab)) for graph in graphs)
+
+    def _methods(self) -> list[Context]:
+        groups = by_method(self._points)
+        inferred = self._points.report.config.reference.inferred
+        return [
+            {
+                "where": at_points(views, self.views) if len(groups) > 1 else "",
+                "as_at": _as_at(views, [(v.point.evaluation.statement, str(v.point.settings)) for v in views]),
+                "statement": views[0].point.evaluation.statement,
+                "reference": views[0].point.evaluation.reference,
+                "settings": settings(views[0].point.settings, inferred),
+            }
+            for views in groups
+        ]
+
+    def _plugins(self) -> list[Context]:
+        """Each use of a plugin once, as it acted at its first point."""
+        uses: dict[tuple[str, str], dict[PointView, Step]] = {}
+        for view in self.views:
+            for step in view.point.steps:
+                uses.setdefault((step.plugin, str(step.settings)), {})[view] = step
+        entries = []
+        for steps in uses.values():
+            views, first = list(steps), next(iter(steps.values()))
+            entries.append(
+                {
+                    "step": first,
+                    "where": at_points(views, self.views, "index.html#plugins"),
+                    "as_at": _as_at(views, [(step.notes, step.statements) for step in steps.values()]),
+                    "settings": settings(first.settings, first.inferred),
+                }
+            )
+        return entries
+
+    def _circulations(self) -> list[Context]:
+        """The travelling standards of each table, with the statement of its first point."""
+        statements: dict[str, dict[PointView, str]] = {}
+        for view in self.views:
+            for circulation in view.point.evaluation.inputs.circulations:
+                statements.setdefault(circulation.group, {})[view] = artefacts_statement(circulation)
+        entries = []
+        for group, by_point in statements.items():
+            views = list(by_point)
+            entries.append(
+                {
+                    "group": group,
+                    "as_at": _as_at(views, list(by_point.values())),
+                    "statement": by_point[views[0]],
+                    "artefacts": self._catalogue.across().get(name_in(views[0], "artefacts", group), ""),
+                    "steps": self._catalogue.across().get(name_in(views[0], "steps", group), ""),
+                }
+            )
+        return entries
+
+    def main(self) -> Context:
+        """What only the first page shows. Further pages have more laboratories' graphs."""
+        points = self._points
+        return {
+            "tables": self._catalogue.across(),
+            "headline": headline_across(points),
+            "cautions": cautions_across(self.views),
+            "estimator": estimator_sentence(points),
+            "exclusions": exclusion_sentences(points),
+            "links": link_sentences(points),
+            "normalized_errors": of_points.normalized_errors(points, point_link),
+            "degrees": of_points.degrees(points, point_link),
+            "results": of_points.results(points, point_link),
+            "factors": [of_points.link_factors(points, group, point_link) for group in points.linked_by_raw_results],
+            "circulations": self._circulations(),
+            "plugins": self._plugins(),
+            "methods": self._methods(),
+        }

@@ -2,31 +2,36 @@
 
 import traceback
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from functools import cache
 from importlib import resources
 from typing import Any, ClassVar
 
 import jinja2
 from jinja2.bccache import Bucket
+from jinja2.meta import find_referenced_templates
+from jinja2.runtime import Context
 
 from kcdb_site_gen import __version__
 from kcdb_site_gen.model.extensions import Content
 from kcdb_site_gen.model.problems import ContentError, Log, count, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.model.site import SiteConfig
-from kcdb_site_gen.render import typography
+from kcdb_site_gen.render import text, typography
 from kcdb_site_gen.render.prose import markdown
 from kcdb_site_gen.render.sentences import evaluation, fits
+from kcdb_site_gen.render.tables import as_html
 
 
 @cache
 def _bundled(folder: str) -> dict[str, bytes]:
-    found = resources.files("kcdb_site_gen.render").joinpath(folder).iterdir()
-    return {file.name: file.read_bytes() for file in found if file.is_file()}
+    """The program's own files in a folder, by name."""
+    entries = resources.files("kcdb_site_gen.render").joinpath(folder).iterdir()
+    return {file.name: file.read_bytes() for file in entries if file.is_file()}
 
 
-class _Compiled(jinja2.BytecodeCache):
-    """In memory, for the next build of this process. Jinja checks that the source is the same."""
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """Keeps compiled templates in memory for the process's next build. Jinja checks that the source is the same."""
 
     _code: ClassVar[dict[str, bytes]] = {}
 
@@ -37,25 +42,28 @@ class _Compiled(jinja2.BytecodeCache):
         self._code[bucket.key] = bucket.bytecode_to_string()
 
 
+@jinja2.pass_context
+def _shown(context: Context, value: object) -> object:
+    """A template prints a table or a styled text as it prints any other value."""
+    return as_html.shown(value, context.get("linker"))
+
+
 class Theme:
     def __init__(
-        self, site: SiteConfig, own: Mapping[str, bytes], pages: Sequence[tuple[str, str]], drafts: bool
+        self, site: SiteConfig, files: Mapping[str, bytes], pages: Sequence[tuple[str, str]], drafts: bool
     ) -> None:
-        """`pages` has the address and title of each page for the menu."""
-        self._own, self.menu = own, pages
-        ours = {name: data.decode() for name, data in _bundled("templates").items()}
-        theirs = {name: data.decode("utf-8-sig", "replace") for name, data in own.items() if name.endswith(".html")}
-
-        def load(name: str) -> tuple[str, str, None] | None:
-            if name in theirs:
-                return theirs[name], f"theme/{name}", None
-            source = ours.get(name.removeprefix("default/"))
-            return None if source is None else (source, name, None)
-
+        """`files` are those of the project's `theme/`. `pages` has the address and title of each page for the menu."""
+        self.menu = pages
+        self._project_templates = {
+            name: data.decode("utf-8-sig", "replace") for name, data in files.items() if name.endswith(".html")
+        }
+        self._project_assets = {name: data for name, data in files.items() if not name.endswith(".html")}
         self._environment = jinja2.Environment(
-            loader=jinja2.FunctionLoader(load),
-            bytecode_cache=_Compiled(),
+            loader=jinja2.FunctionLoader(self._load),
+            bytecode_cache=_CompiledTemplates(),
             autoescape=True,
+            optimized=False,  # folding constants takes longer than it saves
+            finalize=_shown,
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -66,8 +74,8 @@ class Theme:
             "pages": pages,
             "drafts": drafts,
             "version": __version__,
-            "extra_css": "extra.css" in own,
-            "symbol": typography.symbol,
+            "extra_css": "extra.css" in files,
+            "symbol": text.symbol,
             "with_unit": typography.with_unit,
             "after_number": typography.after_number,
             "written": typography.written,
@@ -75,27 +83,42 @@ class Theme:
             "fixed": fixed,
             "origin_phrase": fits.origin_phrase,
             "p_value": evaluation.p_value,
+            "p_relation": evaluation.p_relation,
             "audit_summary": evaluation.audit_summary,
         }
-        self._environment.filters |= {"markdown": markdown.statement, "coverage": typography.coverage}
+        self._environment.filters |= {"markdown": markdown.statement}
+
+    def _load(self, name: str) -> tuple[str, str, None] | None:
+        """A template's source and file name, as Jinja wants them. `default/` before a name asks for the program's."""
+        if name in self._project_templates:
+            return self._project_templates[name], f"theme/{name}", None
+        source = _bundled("templates").get(name.removeprefix("default/"))
+        return None if source is None else (source.decode(), name, None)
 
     def check(self, log: Log) -> None:
-        known = _bundled("templates")
-        for name in (name for name in self._own if name.endswith(".html")):
-            if name not in known and "did you mean" in (hint := suggest(name, known)) and name[0] != "_":
-                log.warn(f"theme/{name}", f"this replaces no template{hint} Start the name of your own with _")
+        """Report bad syntax in the project's templates, and an unused one whose name is nearly one of ours."""
+        bundled, used = _bundled("templates"), set[str | None]()
+        for name in self._project_templates:
             try:
                 self._environment.get_template(name)
             except jinja2.TemplateSyntaxError as error:
                 log.error(f"theme/{name}:{error.lineno}", str(error.message))
+            else:
+                used.update(find_referenced_templates(self._environment.parse(self._project_templates[name])))
+        for name in self._project_templates:
+            is_idle = name not in bundled and name not in used and not name.startswith("_")
+            if is_idle and get_close_matches(name.casefold(), bundled):
+                hint = suggest(name, bundled)
+                log.warn(f"theme/{name}", f"this replaces no template{hint} Start the name of your own with _")
 
     def render(self, template: str, root: str, **context: Any) -> str:
+        """`root` leads from the page to the top of the site. A fault in a project's template names its line."""
         try:
             return self._environment.get_template(template).render(root=root, **context)
-        except (ContentError, OSError) as error:
-            if not isinstance(error, jinja2.TemplateNotFound):
-                raise
+        except jinja2.TemplateNotFound as error:
             raise ContentError(f"there is no template {error.name}", "theme") from None
+        except (ContentError, OSError):
+            raise
         except Exception as error:
             frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename.startswith("theme/")]
             if not frames:
@@ -104,6 +127,5 @@ class Theme:
             raise ContentError(f"{error}{hint}", f"{frames[-1].filename}:{frames[-1].lineno}") from None
 
     def assets(self) -> dict[str, Content]:
-        own = {name: data for name, data in self._own.items() if not name.endswith(".html")}
-        files: dict[str, Content] = {**_bundled("assets"), **own}
+        files = _bundled("assets") | self._project_assets
         return {f"assets/{name}": data for name, data in files.items()}

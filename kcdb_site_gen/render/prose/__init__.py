@@ -1,1 +1,1 @@
-"""Users' Markdown, with its formulas, inserts and appendices."""
+"""Users' Markdown and formulas: as HTML for pages, and as blocks and styled text for the report."""

@@ -1,147 +1,101 @@
-"""Markdown, with tables, footnotes, sub- and superscripts, formulas and inserts. HTML in it stays text."""
+"""Markdown as HTML, for the site's own pages and for statements of method. A report is read by as_blocks.py."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any
-from urllib.parse import unquote, urlsplit
 
-from markdown_it import MarkdownIt
-from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 from markupsafe import Markup, escape
-from mdit_py_plugins.dollarmath import dollarmath_plugin
-from mdit_py_plugins.footnote import footnote_plugin
-from mdit_py_plugins.subscript import sub_plugin
-from mdit_py_plugins.superscript import superscript_plugin
 
-from kcdb_site_gen.model.names import slug
-from kcdb_site_gen.model.problems import ContentError, Log
-from kcdb_site_gen.render.prose.mathml import mathml
+from kcdb_site_gen.render.prose.mathml import displayed_formula, mathml
+from kcdb_site_gen.render.prose.parsing import (
+    INSERT_IN_FORMULA,
+    Attach,
+    Position,
+    arrange_headings,
+    attach_nothing,
+    is_remote,
+    parser,
+    published_address,
+    refuse_insert,
+)
 
-_INSERT = re.compile(r"\{\{([^{}\n]*)\}\}")
-_MATH = {"math_inline": False, "math_inline_double": True, "math_block": True}
-
-
-def _no_insert(source: str, alone: bool) -> Markup:
-    raise ContentError(f"{{{{ {source} }}}}: inserts work only in a comparison's report; for the text, write \\{{{{")
+_FORMULAS = ("math_inline", "math_inline_double", "math_block")
+_TABLE_TAGS = {
+    "table_open": '<div class="scroll" role="group" aria-label="Table" tabindex="0"><table class="markdown">',
+    "table_close": "</table></div>\n",
+}
 
 
 @dataclass(frozen=True)
 class Services:
-    """What the page does for its prose."""
+    """What a page does for its prose."""
 
-    insert: Callable[[str, bool], Markup] = _no_insert
-    """Takes the text in {{ }}, and whether it is a paragraph of its own."""
-    attach: Callable[[str], str | None] = lambda path: None
-    """Publishes a file of the content, and gives its address."""
+    attach: Attach = attach_nothing
     text: Callable[[str], Markup] = escape
+    """Gives plain text as HTML, perhaps with links."""
     ids: set[str] = field(default_factory=set)
-    """Those that the page has used."""
-    rest: str = ""
-    """The page that has the whole text, if this is only its start."""
+    """The ids that the page has used."""
 
 
-def _insert_rule(state: StateInline, silent: bool) -> bool:
-    match = _INSERT.match(state.src, state.pos, state.posMax)
-    if match and not silent:
-        state.push("insert", "", 0).content = match[0]
-    state.pos = match.end() if match else state.pos
-    return bool(match)
-
-
-@cache
-def _parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
-    parser.use(footnote_plugin).use(sub_plugin).use(superscript_plugin)
-    parser.use(dollarmath_plugin, allow_labels=False, allow_digits=False, double_inline=True)
-    parser.inline.ruler.before("escape", "insert", _insert_rule)
-    parser.add_render_rule(
-        "table_open",
-        lambda *_: '<div class="scroll" role="group" aria-label="Table" tabindex="0"><table class="markdown">',
-    )
-    parser.add_render_rule("table_close", lambda *_: "</table></div>\n")
-    return parser
-
-
-def _html(token: Token, html: str) -> None:
+def _replace_by_html(token: Token, html: str) -> None:
     token.type, token.content, token.children = "html_inline", str(html), None
 
 
-def _formula(token: Token, services: Services) -> None:
-    # Double braces are also LaTeX, so here an insert needs its spaces.
-    latex = re.sub(
-        r"\{\{ ([^{}\n]+) \}\}", lambda m: rf"\text{{{services.insert(m[1], False).striptags()}}}", token.content
-    )
-    formula = mathml(latex.strip(), _MATH[token.type])
-    _html(token, f'<span class="formula" tabindex="0">{formula}</span>' if _MATH[token.type] else formula)
+def _formula(token: Token) -> None:
+    insert = INSERT_IN_FORMULA.search(token.content)
+    if insert:
+        refuse_insert(insert[1])
+    displayed = token.type != "math_inline"
+    formula = mathml(token.content.strip(), displayed)
+    _replace_by_html(token, displayed_formula(formula) if displayed else formula)
 
 
-def _address(token: Token, services: Services) -> None:
-    name = "src" if token.type == "image" else "href"
-    url = urlsplit(address := str(token.attrs[name]))
-    if url.scheme or url.netloc:
-        if token.type == "image" and url.scheme != "data":  # nothing is loaded from a network
-            _html(token, Markup('<a href="{}">{}</a>').format(address, token.content or address))
-    elif not url.path and url.fragment not in services.ids:
-        token.attrs[name] = services.rest + address
-    elif url.path and (attached := services.attach(unquote(url.path))):
-        token.attrs[name] = attached + (f"#{url.fragment}" if url.fragment else "")
+def _image(token: Token, services: Services) -> None:
+    address = str(token.attrs["src"])
+    if is_remote(address):
+        _replace_by_html(token, Markup('<a href="{}">{}</a>').format(address, token.content or address))
+    else:
+        token.attrs["src"] = published_address(address, services.attach)
 
 
-def _inline(parent: Token, paragraph: Sequence[Token], services: Services, at: Callable[[str], Any]) -> None:
-    children, in_link = parent.children or [], False
-    for token in children:
-        with at(token.content):
-            if token.type in _MATH:
-                _formula(token, services)
+def _inline(tokens: Sequence[Token], services: Services, position: Position) -> None:
+    in_link = False
+    for token in tokens:
+        with position.catch(token.content):
+            if token.type in _FORMULAS:
+                _formula(token)
             elif token.type == "insert":
-                alone = len(children) == 1 and bool(paragraph)
-                html = services.insert(token.content[2:-2].strip(), alone)
-                _html(token, html)
-                for tag in paragraph if html.startswith(("<div", "<figure")) else ():
-                    tag.hidden = True
+                refuse_insert(token.info)
             elif token.type == "text" and not in_link:
-                _html(token, services.text(token.content))
-            elif token.type in ("image", "link_open"):
-                _address(token, services)
-            in_link = (in_link or token.type == "link_open") and token.type != "link_close"
-
-
-def _headings(tokens: Sequence[Token], ids: set[str]) -> None:
-    """The page has the only first-level heading, and no level is skipped."""
-    above: list[str] = []
-    for i, token in enumerate(tokens):
-        if token.type == "heading_open":
-            above = [*(tag for tag in above if tag < token.tag), token.tag]
-            token.tag = tokens[i + 2].tag = f"h{min(len(above) + 1, 6)}"
-            name = slug(tokens[i + 1].content)
-            while name in ids:
-                name += "-1"
-            ids.add(name)
-            token.attrs["id"] = name
+                _replace_by_html(token, services.text(token.content))
+            elif token.type == "image":
+                _image(token, services)
+            elif token.type == "link_open":
+                token.attrs["href"] = published_address(str(token.attrs["href"]), services.attach)
+                in_link = True
+            elif token.type == "link_close":
+                in_link = False
 
 
 def render(text: str, services: Services, place: str, inline: bool = False) -> Markup:
-    parser, env, log, line = _parser(), dict[str, Any](), Log(), 0
-    tokens = parser.parseInline(text, env)[:1] if inline else parser.parse(text, env)
-
-    def at(content: str) -> Any:
-        below = text.split("\n", line)[-1] if place.endswith(".md") else ""
-        number = line + 1 + below.count("\n", 0, max(below.find(content), 0))
-        return log.catch(f"{place}:{number}" if below else place)
-
-    _headings(tokens, services.ids)
-    for i, token in enumerate(tokens):
-        line = token.map[0] if token.map else line
+    environment: dict[str, Any] = {}
+    tokens = parser().parseInline(text, environment)[:1] if inline else parser().parse(text, environment)
+    arrange_headings(tokens, services.ids)
+    position = Position(text, place)
+    for token in tokens:
+        position.move_to(token.map)
         if token.type == "math_block":
-            with at(token.content):
-                _formula(token, services)
+            with position.catch(token.content):
+                _formula(token)
         elif token.type == "inline":
-            _inline(token, tokens[i - 1 : i + 2 : 2] if i and tokens[i - 1].tag == "p" else [], services, at)
-    log.raise_errors()
-    return Markup(parser.renderer.render(tokens, parser.options, env))
+            _inline(token.children or [], services, position)
+        elif token.type in _TABLE_TAGS:
+            _replace_by_html(token, _TABLE_TAGS[token.type])
+    position.log.raise_errors()
+    return Markup(parser().renderer.render(tokens, parser().options, environment))
 
 
 render_inline = partial(render, inline=True)
@@ -149,7 +103,7 @@ render_inline = partial(render, inline=True)
 
 @lru_cache(maxsize=512)
 def statement(text: str) -> Markup:
-    """For generated text, which many comparisons share."""
+    """A statement of method, which many points and comparisons share."""
     return render(text, Services(), "")
 
 

@@ -8,7 +8,7 @@ from kcdb_site_gen.model.problems import count, listing
 from kcdb_site_gen.model.report import Point
 from kcdb_site_gen.model.rounding import fixed, significant
 from kcdb_site_gen.render.text import Text, symbol
-from kcdb_site_gen.render.typography import with_unit, written
+from kcdb_site_gen.render.typography import with_unit
 from kcdb_site_gen.render.view import PointView
 
 LEFT_OUT = "Each contributor is compared with the reference value of the others"
@@ -93,21 +93,3 @@ def fit_test_sentence(point: Point) -> Text:
         return Text()
     verdict = "are consistent" if test.passed else "are not consistent"
     return f"The contributors {verdict} with {test.about}: " + chi_squared_phrase(test) + "."
-
-
-def proposal_sentence(view: PointView) -> str:
-    proposal, display = view.point.proposal, view.display
-    if proposal is None:
-        individual = view.point.evaluation.reference.per_result
-        return (
-            f"The outlier rule does not apply to {'individual reference values' if individual else 'a stated value'}."
-        )
-    if not proposal.reference:
-        return f"The outlier rule (limit {proposal.limit:g}) proposes no exclusion."
-    names = listing((f"{lab} (normalized error {fixed(error, 1)})" for lab, error in proposal.outliers), 1000)
-    unit = f" {written(display.unit)}".rstrip()
-    value, u = display.measure(proposal.reference.value, proposal.reference.u)
-    return (
-        f"The outlier rule (limit {proposal.limit:g}) proposes to exclude {names}. "
-        f"The reference value would then be {value}{unit}, with a standard uncertainty of {u}{unit}."
-    )

@@ -116,7 +116,8 @@ def test_individual_reference_values_show_no_common_one(built):
 
 def test_individual_reference_values_refuse_what_needs_a_common_one(project):
     results = "lab,value,u,reference_value,reference_u\nAA,10,1,9,1\nBB,20,1,21,1\n"
-    assert "not common to all" in project.error('[display]\nrelative = "%"', results, estimator="individual")
+    zero = results.replace(",9,", ",0,")
+    assert "give the nominal value" in project.error('[display]\nrelative = "%"', zero, estimator="individual")
     assert 'has no "x_R"' in project.error("", results, estimator="individual", report_md="{{ x_R }}")
 
 

@@ -84,7 +84,7 @@ def test_the_pages_of_pcb_28(tmp_path):
     page = project.page("diagnostics.html", "ccqm-k25-pcb-28")
     assert ["Symmetry", "too few results", "0.94"] in [row[:3] for row in page.rows]
     assert ["Homogeneity", "rejected", "< 0.0001"] in [row[:3] for row in page.rows]
-    assert 'write estimator = "hierarchical-bayes" and effects = "gauss"' in page.text
+    assert "lead to the hierarchical model with Gaussian laboratory effects" in page.text and "write" not in page.text
     assert ["Linear pool", "33.6", "1.5"] in [row[:3] for row in page.rows]
     compared = [[row[0] for row in p.rows] for p in (page, project.page("diagnostics.html"))]
     assert ["Hierarchical Bayesian model" in titles for titles in compared] == [True, False]
