@@ -13,8 +13,17 @@ from kcdb_site_gen.hooks.specs import hookimpl
 from kcdb_site_gen.model.extensions import Export, Reader
 
 
-def _lazy(module: str, function: str, *first: str) -> Callable[[Any], Any]:
-    return lambda argument: getattr(import_module(f"kcdb_site_gen.{module}"), function)(*first, argument)
+class PictureExport(Export):
+    """A format of charts. An export of a whole project writes the laboratories' charts in it too."""
+
+
+def _lazy(module: str, function: str, *first_arguments: str) -> Callable[[Any], Any]:
+    """A function of the package, whose module is imported only when it is called."""
+
+    def call(argument: Any) -> Any:
+        return getattr(import_module(f"kcdb_site_gen.{module}"), function)(*first_arguments, argument)
+
+    return call
 
 
 @hookimpl
@@ -37,10 +46,10 @@ def register_exports() -> Iterable[Export]:
     return [
         Export("csv", _lazy("render.exports.formats", "csv_files")),
         Export("json", _lazy("render.exports.formats", "json_files")),
-        Export("svg", _lazy("render.exports.pictures", "files", "svg")),
-        Export("vega-lite", _lazy("render.exports.pictures", "files", "vega-lite")),
+        PictureExport("svg", _lazy("render.exports.pictures", "files", "svg")),
+        PictureExport("vega-lite", _lazy("render.exports.pictures", "files", "vega-lite")),
         Export("latex", _lazy("render.exports.latex", "files")),
-        Export("png", _lazy("render.exports.pictures", "files", "png"), on_site=False),
-        Export("pdf", _lazy("render.exports.pictures", "files", "pdf"), on_site=False),
+        PictureExport("png", _lazy("render.exports.pictures", "files", "png"), on_site=False),
+        PictureExport("pdf", _lazy("render.exports.pictures", "files", "pdf"), on_site=False),
         Export("xlsx", _lazy("render.exports.workbook", "files"), on_site=False),
     ]

@@ -21,17 +21,18 @@ from kcdb_site_gen.pipeline.tasks import Task
 from kcdb_site_gen.publish.cache import Record
 from kcdb_site_gen.publish.output import Output
 from kcdb_site_gen.reading.files import fingerprint
+from kcdb_site_gen.render.charts import side_process
 from kcdb_site_gen.render.charts.engine import require_address_space
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
-"""Given a title and a number of steps, gives a function to call after each."""
+"""Given a title and a number of steps, this gives a function to call after each step."""
 
 _TASKS_A_WORKER = 15  # fewer do not repay its start
 _MOST_WORKERS = 8
 
 
 def _start_worker(*thresholds: int) -> None:
-    """The parent handles Ctrl+C, and if it is killed its workers must not live on."""
+    """Set a worker up to leave Ctrl+C to its parent, and to end if that is killed."""
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -47,7 +48,7 @@ def _start_worker(*thresholds: int) -> None:
 
 @cache
 def _project(root: Path, drafts: bool) -> Project:
-    return Project.whole(root, Log(), drafts)  # whose problems the parent has reported
+    return Project.whole(root, Log(), drafts)  # the parent has reported its problems
 
 
 def _work(root: Path, drafts: bool, stage: Path | None, task: Task) -> Record:
@@ -59,6 +60,8 @@ def _cores() -> int:
 
 
 class Runner:
+    """Runs the tasks of one build. Without a site it writes nothing, and takes nothing from the cache."""
+
     def __init__(
         self, project: Project, site: Output | None, cached: Mapping[str, Record], jobs: int | None, progress: Progress
     ) -> None:
@@ -69,8 +72,12 @@ class Runner:
         self.records: dict[str, Record] = {}
 
     def to_cache(self) -> dict[str, Record]:
-        """A file that a plugin opened stays watched even if the task that opened it is gone."""
-        strays = {name: h for record in self._cached.values() for name, h in record.strays.items()}
+        """The records to keep, once the new files are in place."""
+        for record in self.records.values():
+            if self._site and record.staged:
+                record.stamps = {name: self._site.stamp(name) for name in record.files}
+        # A file that a plugin opened stays watched even if the task that opened it is gone.
+        strays = {name: sha for record in self._cached.values() for name, sha in record.strays.items()}
         return self.records | {"strays": Record(key="", strays=strays)}
 
     def __enter__(self) -> "Runner":
@@ -84,15 +91,18 @@ class Runner:
     def _unchanged(self, files: Mapping[str, str]) -> bool:
         return all(fingerprint(self._project.root / name) == known for name, known in files.items())
 
-    def _fresh(self, name: str, task: Task) -> bool:
+    def _is_up_to_date(self, name: str, task: Task) -> bool:
+        """Whether the cache has this task's record, and neither its inputs nor its files have changed since."""
         record = self._cached.get(name)
-        return bool(
-            record
-            and record.key == task.key
-            and self._site
-            and self._unchanged(record.inputs | record.probes)
-            and all(file_digest(self._site.folder / file) == known for file, known in record.files.items())
-        )
+        if not (record and self._site and record.key == task.key and self._unchanged(record.inputs | record.probes)):
+            return False
+        # To hash the whole site would take much of a rebuild's time, so only a file with another stamp is read.
+        for file, known in record.files.items():
+            stamp = self._site.stamp(file)
+            if not stamp or (stamp != record.stamps.get(file) and file_digest(self._site.folder / file) != known):
+                return False
+            record.stamps[file] = stamp
+        return True
 
     def _results(self, tasks: list[Task]) -> Iterator[Record]:
         stage = self._site.stage if self._site else None
@@ -105,15 +115,17 @@ class Runner:
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(min(workers, 60), context, _start_worker, gc.get_threshold())
         if not self._pool:
+            if stage and costly and self._jobs != 1 and _cores() > 1:
+                side_process.start()  # Vega starts there while this process evaluates
             return (task.run(self._project, stage) for task in tasks)
         work = partial(_work, self._project.root, self._project.drafts, stage)
         futures = [self._pool.submit(work, task) for task in tasks]
         return (future.result() for future in futures)
 
     def run(self, title: str, tasks: Mapping[str, Task]) -> dict[str, Record]:
-        """Records come in the order of the tasks, however they were made. None is made twice."""
+        """The record of each task, in the order of the tasks. A task that this build has run is not run again."""
         made = dict(self.records)
-        due = {name: task for name, task in tasks.items() if name not in made and not self._fresh(name, task)}
+        due = {name: task for name, task in tasks.items() if name not in made and not self._is_up_to_date(name, task)}
         try:
             with self._progress(title, len(due)) as advance:
                 for name, record in zip(due, self._results(list(due.values())), strict=True):

@@ -10,7 +10,6 @@ from kcdb_site_gen.model.charts import ChartTools
 from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.pipeline.keys import program_key
 from kcdb_site_gen.publish import user_cache
-from kcdb_site_gen.render.charts import vega
 
 _EXPORTS = "window.vegaEmbed = vegaEmbed;"
 _HEAD = (
@@ -38,12 +37,3 @@ def _keep_kind(name: str, make: Callable[[], str]) -> str:
 def chart_tools(registry: Registry) -> ChartTools:
     """The plugins that change charts, and the user's cache for the compiled kinds."""
     return ChartTools(adjuster(registry), _keep_kind)
-
-
-def keep_charts() -> None:
-    """From now on, each kind of chart is looked for in the user's cache before it is made."""
-
-    def kept(name: str, make: Callable[[], str]) -> str:
-        return user_cache.kept(f"chart-{__version__}-{digest(name.encode())[:16]}", program_key(), make)
-
-    vega.kept = kept

@@ -2,8 +2,6 @@
 
 import re
 
-from markupsafe import Markup
-
 _POWER_OF_TEN = re.compile("10[⁻¹²³⁴-⁹]")
 
 
@@ -44,14 +42,3 @@ def as_sentence(words: str) -> str:
     """A user's words, with a full stop if they end in none."""
     words = words.strip()
     return words if words.endswith((".", "!", "?", "。")) else f"{words}."
-
-
-def symbol(name: str, unit: str = "") -> Markup:
-    """`D_ij` in italics. The subscripts R and n are words, so they are upright."""
-    letter, _, index = name.partition("_")
-    parts = (part if part in ("R", "n") else f"<i>{part}</i>" for part in index.split(","))
-    subscript = f"<sub>{','.join(parts)}</sub>" * bool(index)
-    per = over("", unit).replace(" ", "\xa0")
-    # On paper a line may break before a compound unit, and never within it.
-    per = Markup('{}<wbr><span class="whole">{}</span>').format(per[:3], per[3:]) if "(" in per else per
-    return Markup(f"<i>{letter}</i>{subscript}") + per

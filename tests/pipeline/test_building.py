@@ -84,8 +84,40 @@ def test_a_rebuild_does_only_what_changed(built, monkeypatch):
     done, run = [], Task.run
     monkeypatch.setattr(Task, "run", lambda task, *where: done.append(task.do.__name__) or run(task, *where))
     built.build()
-    assert done == ["comparison", "overall", "hosting"]
+    assert done == ["comparison", "free_pages", "hosting"]
     assert not any("cache" in name for name in snapshot(built.site))
+
+
+def test_a_changed_result_makes_only_the_pages_that_show_it(built, monkeypatch):
+    built.build()
+    built.add(results=RESULTS.replace("AA,100", "EE,105"))
+    done, run = [], Task.run
+    monkeypatch.setattr(Task, "run", lambda task, *where: done.append(task.do.__name__) or run(task, *where))
+    built.build()
+    assert done == ["comparison", "across_comparisons", *["laboratory"] * 4, "free_pages", "hosting"]  # not AA's
+
+
+def test_a_rebuild_with_nothing_to_do_loads_nothing_that_evaluates_or_draws(project):
+    project.add()
+    spawn("build", project.root).communicate()
+    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
+    script += "from kcdb_site_gen.cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", script, "build", project.root], capture_output=True, text=True)
+    modules = set(done.stdout.split())
+    assert done.returncode == 0 and "kcdb_site_gen.pipeline.build" in modules
+    assert not modules & {"scipy.special", "altair", "vl_convert", "kcdb_site_gen.render.pages.site"}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows keeps no time of the last change besides that which can be set")
+def test_a_page_that_was_changed_is_made_again_although_it_kept_its_size_and_time(built):
+    built.build()
+    page = built.site / "comparisons/k3/index.html"
+    status = page.stat()
+    page.write_bytes(page.read_bytes().replace(b"100.50", b"999.99"))
+    os.utime(page, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert b"999.99" in page.read_bytes()
+    built.build()
+    assert_clean(built)
 
 
 @pytest.mark.parametrize("urgent", ["content/comparisons/k1/results.csv", "comparisons/k1/matrix.html"])

@@ -1,8 +1,8 @@
 """The site in Chromium."""
 
-import os
 import re
 import shutil
+import subprocess
 import threading
 import urllib.error
 import urllib.request
@@ -10,14 +10,17 @@ import zipfile
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from browsing import assert_accessible, tooltip, visit, watched
+from browsing import browser as browser
+from browsing import tab as tab
 from helpers import RESULTS, ok, spawn
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.slow
 AM, GA = "comparisons/bipm-ri-ii-k1-am-241", "comparisons/bipm-ri-ii-k1-ga-67"
 KINDS = [
     "index.html",
+    "dashboard.html",
     "laboratories.html",
     "laboratories/npl.html",
     "pages/about.html",
@@ -31,47 +34,6 @@ KINDS = [
     "comparisons/example-l-k1/matrix.html",
     "comparisons/example-l-k1/points/10-mm/index.html",
 ]
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (
-        os.environ.get("KCDB_CHROMIUM", "chromium-headless-shell"),
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-    )
-    path = next(filter(None, map(shutil.which, names)), None)
-    if not path:
-        stop = pytest.fail if os.environ.get("KCDB_REQUIRE_BROWSER") else pytest.skip
-        stop("there is no Chromium on the path; install it, or set KCDB_CHROMIUM")
-    with sync_playwright() as playwright:
-        # No page lives long enough to repay an emulated graphics card or V8's optimizing compilers.
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--js-flags=--max-opt=1"])
-
-
-def watched(context):
-    """A tab that notes every console error and every request."""
-    page = context.new_page()
-    page.errors, page.requests = [], []
-    page.on("console", lambda message: message.type in ("error", "warning") and page.errors.append(message.text))
-    page.on("pageerror", lambda error: page.errors.append(str(error)))
-    page.on("request", lambda request: page.requests.append(request.url))
-    return page
-
-
-@pytest.fixture
-def tab(browser):
-    contexts = []
-
-    def open_tab(**options):
-        contexts.append(browser.new_context(**options))
-        return watched(contexts[-1])
-
-    yield open_tab
-    for context in contexts:
-        context.close()
 
 
 @pytest.fixture(scope="module")
@@ -95,22 +57,6 @@ def hosted(bipm):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/site/"
         server.shutdown()
-
-
-def visit(page, url):
-    page.goto(url)
-    if page.locator("figure.chart").count():
-        page.wait_for_selector("html.graphs-live")
-
-
-def tooltip(page, index):
-    page.locator(".live .mark-symbol.role-mark path").nth(index).hover()
-    return page.locator("#vg-tooltip-element.visible")
-
-
-def assert_accessible(page):
-    results = Axe().run(page, options={"reporter": "no-passes", "preload": False})
-    assert results.violations_count == 0, results.generate_report()
 
 
 @pytest.fixture(scope="module", params=["hosted, light and wide", "from a folder, dark and narrow"])
@@ -203,25 +149,6 @@ def test_the_matrix(tab, bipm):
     assert page.errors == []
 
 
-def test_the_index_filters_and_sorts(tab, bipm):
-    page = tab()
-    page.goto((bipm.site / "index.html").as_uri())
-    shown = page.locator("#comparisons tbody tr:visible th a")
-    for label, value, found in (
-        ("Area", "Length", "EXAMPLE"),
-        ("Region", "COOMET", "Am-241"),
-        ("Year", "2003", "Ga-67"),
-        ("Laboratory", "IRA", "I-123"),
-    ):
-        select = page.get_by_role("combobox", name=label)
-        select.select_option(label=value)
-        expect(shown).to_have_text([re.compile(found)])
-        select.select_option(label="All")
-    page.get_by_role("button", name="Laboratories").press("Enter")
-    expect(shown.first).to_contain_text("Co-56")
-    expect(shown.last).to_contain_text("Am-241")
-
-
 def test_the_404_page_finds_the_index_under_a_sub_path(tab, hosted):
     page = tab()
     page.goto(hosted + "comparisons/gone/index.html")
@@ -241,6 +168,38 @@ def test_an_archive_with_the_network_off(tab, bipm, tmp_path):
     page.get_by_role("link", name="OMH").first.click()
     expect(page.locator("h1")).to_have_text("BKFH")
     assert page.errors == []
+
+
+def test_many_laboratories_can_be_sorted_by_D_with_the_keyboard(tab, project):
+    project.add(results="lab,value,u\n" + "".join(f"L{i},{i * 7 % 50},9\n" for i in range(50)))
+    project.build()
+    page = tab()
+    visit(page, (project.site / "comparisons/k1/index.html").as_uri())
+    names, button = page.locator(".live text.link"), page.get_by_role("button", name="Sort by D")
+    as_listed = names.all_text_contents()
+    button.press("Enter")
+    expect(names).to_have_text(sorted(as_listed, key=lambda name: int(name[1:]) * 7 % 50))
+    expect(button).to_be_focused()
+    assert_accessible(page)
+    button.press("Space")
+    expect(names).to_have_text(as_listed)
+    expect(tooltip(page, 0)).to_contain_text("L0")  # over its stripe
+    assert len(as_listed) == 50 and page.errors == []
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on the path")
+def test_every_printed_sheet_of_a_draft_names_it(tab, project, tmp_path):
+    results = "lab,value,u\n" + "".join(f"L{i},{i % 5},9\n" for i in range(25))
+    project.add(results=results, top='draft = true\nstage = "Draft B"\nissued = 2026-03-02')
+    project.build("--drafts")
+    page = tab()
+    for name in ("index.html", "matrix.html", "report.html"):
+        visit(page, (project.site / "comparisons/k1" / name).as_uri())
+        expect(page.locator(".running-head")).to_be_hidden()
+        page.pdf(path=tmp_path / "page.pdf", prefer_css_page_size=True)
+        text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "page.pdf", "-"], encoding="utf-8")
+        first_lines = [" ".join(sheet.strip().partition("\n")[0].split()) for sheet in text.split("\f")[:-1]]
+        assert len(first_lines) > 1 and set(first_lines) == {"K1. DRAFT: confidential. Draft B, issued 2026-03-02"}
 
 
 def test_names_stay_text_in_a_tooltip(tab, project):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup, escape
 from pydantic_core import from_json, to_json
 
-from kcdb_site_gen.model.charts import AdjustCharts, ChartTools, Keep, Picture, PluginChart, Subject, keep_nothing
+from kcdb_site_gen.model.charts import ChartTools, Keep, Picture, PluginChart, Subject, keep_nothing
 from kcdb_site_gen.model.hashes import digest
 from kcdb_site_gen.model.problems import blamed, quoted
 from kcdb_site_gen.render.charts import placeholders, svg, vega
@@ -202,15 +202,3 @@ def prepared(graphs: Mapping[str, Graph], tools: ChartTools, subject: Subject) -
         return ours
     changed = tools.adjust({name: graph.altair for name, graph in ours.items()}, subject)
     return ours | {name: _from_plugin(name, chart, ours.get(name)) for name, chart in changed.items()}
-
-
-def adjusted(graphs: Mapping[str, Graph], adjust: AdjustCharts | None, subject: Subject) -> dict[str, Graph]:
-    """As the plugins want them. Theirs are drawn at build time, so that a fault in one is found."""
-    found = dict(graphs)
-    for name, (plugin, spec) in (adjust({n: g.altair for n, g in graphs.items()}, subject) if adjust else {}).items():
-        title = spec.get("title", name)
-        title = title.get("text", name) if isinstance(title, dict) else title
-        title = spec.get("description") or (" ".join(title) if isinstance(title, list) else str(title))
-        graph = graphs.get(name) or Graph(title, spec, added=True)
-        found[name] = replace(graph, source=spec, drawn=True, plugin=plugin)
-    return found

@@ -130,10 +130,3 @@ def density() -> Any:
         estimate.encode(alt.X("value:Q"), tooltip=["title:N", alt.Tooltip("interval:N", title="95 % interval")]),
         legend=False,
     )
-
-
-def ratios(*, cut: bool) -> Any:
-    """D/U of one laboratory in each comparison."""
-    plot = Plot("En", None, _DEGREE | {"D/U": "En_text"}, cut=cut)
-    names = plot.names(labelOverlap="greedy")
-    return finished(plot.band(), plot.level(), plot.markers(names), *plot.arrows(), legend=False)

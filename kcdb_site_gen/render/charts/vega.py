@@ -4,7 +4,7 @@ Building and compiling take longer than drawing. A process that finds them kept 
 """
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib import import_module
@@ -109,6 +109,3 @@ def draw_any(spec: Spec) -> str:
     """The SVG of any Vega-Lite chart. A site needs nothing from elsewhere, so the chart may load no data."""
     with _engine() as engine:
         return str(engine.vegalite_to_svg(json.dumps(spec), allowed_base_urls=[]))
-
-
-kept: Callable[[str, Callable[[], str]], str] = lambda name, make: make()  # noqa: E731

@@ -5,6 +5,7 @@ import csv
 import pytest
 from drawings import Drawing, place, specification
 from helpers import Html, Project
+from site_pages import cards
 
 pytestmark = pytest.mark.slow
 
@@ -27,9 +28,9 @@ def test_each_point_is_shown_in_its_own_unit(project):
         ["Volume", "Made-up volume", "12300", "200", "mm³"],
     ]
     laboratory = Html((project.site / "laboratories/aa.html").read_text(encoding="utf-8"))
-    assert [(row[2], row[4], row[-1]) for row in laboratory.rows[1:]] == [
-        ("−2.0", "g", "Made-up mass"),
-        ("200", "mm³", "Made-up volume"),
+    assert [(row["D"], row["Unit"], row["name"].partition("Made-up ")[2]) for row in cards(laboratory)] == [
+        ("−2.0", "g", "mass"),
+        ("200", "mm³", "volume"),
     ]
     for name in ("degrees.csv", "pairs.csv"):
         rows = csv.DictReader((project.site / "comparisons/k1" / name).read_text(encoding="utf-8-sig").splitlines())
@@ -78,7 +79,6 @@ def test_the_overview_leads_with_a_chart_whose_scale_shows_every_point(built):
         graph = Drawing(page)
         assert page.source.index("<svg") < page.source.index("<table") and graph.legend == ["AA", "BB"]
         assert [graph.read(title, place(m)[1]) for m in graph.markers] == pytest.approx([-figure, figure] * 3, rel=1e-3)
-    assert ["hides the smaller" in built.page(comparison=n).text for n in ("absolute", "relative")] == [True, False]
     assert Drawing(built.page(comparison="many")).legend == ["Agrees within U", "Does not agree"]
 
 

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from drawings import Drawing, specification
 from helpers import ROOT, Html, ok, refused, snapshot
+from site_pages import cards, page_of
 
 pytestmark = pytest.mark.slow
 
@@ -69,7 +70,7 @@ def test_an_unlisted_laboratory_never_takes_the_page_of_another(project):
     project.add(results="lab,value,u\nA&B,1,1\nA+B,2,1\nA-B-2,3,1\n")
     project.build("--strict")
     pages = [Html(page.decode()) for page in snapshot(project.site / "laboratories").values()]
-    assert sorted(row[1] for page in pages for row in page.rows[1:2]) == ["0.0", "1.0", "−1.0"]
+    assert sorted(cards(page)[0]["D"] for page in pages) == ["0.0", "1.0", "−1.0"]
 
 
 @pytest.mark.parametrize("doi", ["10.1002/(SICI)1:2<3::AID>4;2-#", "10.1002/(SICI)1:2%3C3::AID%3E4;2-%23"])
@@ -93,9 +94,9 @@ def test_links_and_anchors_are_checked(project):
 
 def test_a_laboratory_page_joins_its_names(bipm):
     page = Html((bipm.site / "laboratories/bkfh.html").read_text(encoding="utf-8"))
-    assert [row[:3] for row in page.rows[1:]] == [
-        ["BIPM.RI(II)-K1.Am-241", "−18", "11"],
-        ["BIPM.RI(II)-K1.Ga-67", "−0.8", "1.2"],
+    assert [(row["name"].split()[0], row["D"], row["U"]) for row in cards(page) if "D" in row] == [
+        ("BIPM.RI(II)-K1.Am-241", "−18", "11"),
+        ("BIPM.RI(II)-K1.Ga-67", "−0.8", "1.2"),
     ]
     assert len(Drawing(specification(page, "D/U")).markers) == 2
     assert '<a href="../../laboratories/nist.html">NBS</a>' in bipm.page(comparison="bipm-ri-ii-k1-ga-67").source
@@ -136,6 +137,19 @@ def test_a_theme(project):
     for broken in ("\n{% if %}", "\n{{ nothing.here }}"):
         project.write("theme/matrix.html", broken)
         assert "theme/matrix.html:2: " in refused("build", project.root)
+
+
+def test_a_theme_extends_the_pages_across_comparisons_with_a_part_of_its_own(project):
+    project.add()
+    project.write("theme/parts.html", "Our part.")  # nearly site_parts.html
+    for name in ("index.html", "dashboard.html", "laboratory.html"):
+        block = '{% block main %}{% include "parts.html" %}{{ super() }}{% endblock %}'
+        project.write(f"theme/{name}", f'{{% extends "default/{name}" %}}{block}')
+    project.build("--strict")
+    for name in ("index.html", "dashboard.html", "laboratories/aa.html"):
+        assert "Our part." in page_of(project, name).text and page_of(project, name).all("figure")
+    project.write("theme/indx.html", "")
+    assert 'did you mean "index.html"?' in refused("build", project.root, "--strict")
 
 
 def test_files_for_hosts(project):
