@@ -1,4 +1,7 @@
-"""One file for each command, and the console. Those that build a site import that part when they run."""
+"""One file for each command, and the console.
+
+A command imports the pipeline only when it runs, so that `--help` and `--version` load no slow library.
+"""
 
 import os
 

@@ -1,5 +1,4 @@
 import json
-from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -13,6 +12,8 @@ from kcdb_site_gen.model.problems import UsageError, quoted
 
 def _installed_from() -> str | None:
     """The public git address that this copy was installed from, if it was."""
+    from importlib import metadata
+
     try:
         origin = json.loads(metadata.distribution("kcdb-site-gen").read_text("direct_url.json") or "{}")
     except metadata.PackageNotFoundError:

@@ -7,12 +7,11 @@ import typer
 from kcdb_site_gen.commands.console import PUBLIC_REPOSITORY, created, reporting, say
 from kcdb_site_gen.commands.options import HERE, InProject
 from kcdb_site_gen.commands.scaffold import comparison_files, create, starter
+from kcdb_site_gen.model import limits
 from kcdb_site_gen.model.names import fits_windows, slug
 from kcdb_site_gen.model.problems import UsageError, quoted
-from kcdb_site_gen.reading.files import Files
-from kcdb_site_gen.reading.project import comparisons_by_slug, require_project
 
-app = typer.Typer(no_args_is_help=True, help="Start a comparison or a plugin.")
+app = typer.Typer(no_args_is_help=True, help="Start a comparison, its reporting form, or a plugin.")
 
 
 @app.command()
@@ -22,12 +21,17 @@ def comparison(
     draft: Annotated[bool, typer.Option("--draft", help="Start it as a draft.")] = False,
 ) -> None:
     """Write a commented template."""
+    from kcdb_site_gen.reading.files import Files
+    from kcdb_site_gen.reading.project import comparisons_by_slug, require_project
+
+    name = " ".join(id.split())
     with reporting():
         require_project(project)
-        if not 0 < len(name := " ".join(id.split())) <= 200 or not name.isprintable():
+        folders = comparisons_by_slug(Files(project))
+        if not 0 < len(name) <= limits.NAME_LENGTH or not name.isprintable():
             raise UsageError(f"expected an id such as EURAMET.M.M-K4, found {quoted(name)}")
-        if folder := comparisons_by_slug(Files(project)).get(slug(name)):
-            raise UsageError(f"{folder} already has this id; nothing was written")
+        if slug(name) in folders:
+            raise UsageError(f"{folders[slug(name)]} already has this id; nothing was written")
         created(create(project, comparison_files(name, draft)))
     if draft:
         say(PUBLIC_REPOSITORY)
@@ -36,6 +40,8 @@ def comparison(
 @app.command()
 def plugin(name: str, project: InProject = HERE) -> None:
     """Write a regional link, with a test."""
+    from kcdb_site_gen.reading.project import require_project
+
     with reporting():
         require_project(project)
         if not re.fullmatch(r"(?!test_|conftest)[a-z][a-z0-9_]{0,60}", name) or keyword.iskeyword(name):
