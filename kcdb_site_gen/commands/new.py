@@ -1,5 +1,6 @@
 import keyword
 import re
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -35,6 +36,36 @@ def comparison(
         created(create(project, comparison_files(name, draft)))
     if draft:
         say(PUBLIC_REPOSITORY)
+
+
+@app.command()
+def form(
+    id: str,
+    project: InProject = HERE,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.xlsx", help="By default, form.xlsx in the comparison's folder.")
+    ] = None,
+) -> None:
+    """Write a blank workbook on which the participants report."""
+    from kcdb_site_gen.model.form import FILE_NAME
+    from kcdb_site_gen.pipeline.form import form_of
+    from kcdb_site_gen.publish.output import replacing
+    from kcdb_site_gen.reading.files import Files
+    from kcdb_site_gen.reading.project import folder_of, require_project
+    from kcdb_site_gen.render.form import workbook
+
+    with reporting() as log:
+        require_project(project)
+        folder = folder_of(id, Files(project))
+        out = out or project / folder.relative_to(project.resolve()) / FILE_NAME
+        if out.suffix.lower() != ".xlsx":
+            raise UsageError(f"--out must name an .xlsx file, not {out}")
+        if out.exists():
+            raise UsageError(f"{out} exists already; delete it, or choose another name with --out")
+        data = workbook(form_of(project, folder, log), out.name)
+        with replacing(out) as temporary:
+            temporary.write_bytes(data)
+        created([out])
 
 
 @app.command()

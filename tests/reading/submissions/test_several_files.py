@@ -1,5 +1,6 @@
 """One file for each participant."""
 
+import shutil
 import zipfile
 
 import pytest
@@ -157,6 +158,16 @@ def test_the_cache_and_an_archive_notice_a_file_that_is_added_or_removed(project
     ok("archive", project.root, "--out", project.root / "a.zip")
     with zipfile.ZipFile(project.root / "a.zip") as archive:
         assert [name for name in archive.namelist() if "/sent/" in name] == [f"{FOLDER}/BB.csv", f"{FOLDER}/CC.csv"]
+
+
+@pytest.mark.slow
+def test_the_draft_guard_knows_the_files_of_a_pattern(project):
+    project.write("content/inbox/ZZ.csv", "lab,value,u\nZZ,7,1\n")
+    project.add(name="k9", top='draft = true\nresults = "../../inbox/*.csv"', results=None)
+    project.add(report_md="[A file](attached.csv)", attached_csv="lab,value,u\nYY,8,1\n")
+    project.build()
+    shutil.copy(project.root / "content/comparisons/k1/attached.csv", project.root / "content/inbox/YY.csv")
+    assert "the draft K9 reads from it (as content/inbox/YY.csv)" in refused("build", project.root)
 
 
 def test_a_doubt_about_a_column_of_every_file_is_told_once(project):
