@@ -12,6 +12,7 @@ from kcdb_site_gen.model.charts import Picture, Subject
 from kcdb_site_gen.model.columns import Column
 from kcdb_site_gen.model.evaluation import FitParameter
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
+from kcdb_site_gen.model.names import slug
 from kcdb_site_gen.model.problems import ContentError, UsageError
 from kcdb_site_gen.model.problems import Log as _Log
 from kcdb_site_gen.model.results import Inputs, Result, Row
@@ -66,6 +67,7 @@ __all__ = [
     "linear",
     "link",
     "own_references",
+    "slug",
 ]
 
 
