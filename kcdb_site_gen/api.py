@@ -10,6 +10,7 @@ from kcdb_site_gen.hooks.linking import LinkSettings, link
 from kcdb_site_gen.hooks.specs import hookimpl
 from kcdb_site_gen.model.charts import Picture, Subject
 from kcdb_site_gen.model.columns import Column
+from kcdb_site_gen.model.dates import Date
 from kcdb_site_gen.model.evaluation import FitParameter
 from kcdb_site_gen.model.extensions import Export, Imported, Page, Reader, Source
 from kcdb_site_gen.model.names import slug
@@ -21,7 +22,10 @@ from kcdb_site_gen.model.settings import Settings
 from kcdb_site_gen.model.submissions import Submission
 from kcdb_site_gen.model.summary import Summary
 from kcdb_site_gen.model.table import TableOptions
+from kcdb_site_gen.model.units import power_between
 from kcdb_site_gen.pipeline.single import assess_path as _assess_path
+from kcdb_site_gen.reading.bipm.dsi import parse as read_xml
+from kcdb_site_gen.reading.bipm.units import symbol as dsi_unit
 from kcdb_site_gen.render import blocks
 from kcdb_site_gen.render.document import Document
 from kcdb_site_gen.render.tables.table import Cell, Table
@@ -35,6 +39,7 @@ __all__ = [
     "Column",
     "ContentError",
     "Context",
+    "Date",
     "Document",
     "Estimate",
     "Estimator",
@@ -62,11 +67,14 @@ __all__ = [
     "UsageError",
     "blocks",
     "chart",
+    "dsi_unit",
     "evaluate",
     "hookimpl",
     "linear",
     "link",
     "own_references",
+    "power_between",
+    "read_xml",
     "slug",
 ]
 
