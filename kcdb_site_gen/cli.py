@@ -9,13 +9,37 @@ from typing import Annotated
 import typer
 
 from kcdb_site_gen import __version__
-from kcdb_site_gen.commands import archive, build, check, evaluate, export, import_, init, new, plugins, serve, verify
+from kcdb_site_gen.commands import (
+    archive,
+    build,
+    check,
+    diff,
+    evaluate,
+    export,
+    import_,
+    init,
+    new,
+    plugins,
+    serve,
+    verify,
+)
+
+_COMMANDS = (
+    build.build,
+    check.check,
+    evaluate.evaluate,
+    import_.import_,
+    plugins.plugins,
+    init.init,
+    serve.serve,
+    export.export,
+    archive.archive,
+    verify.verify,
+    diff.diff,
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    *(build.build, check.check, evaluate.evaluate, import_.import_, plugins.plugins, init.init),
-    *(serve.serve, export.export, archive.archive, verify.verify),
-):
+for command in _COMMANDS:
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(new.app, name="new")
 
