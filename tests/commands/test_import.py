@@ -211,3 +211,14 @@ def test_a_file_of_an_earlier_import_is_not_read_with_the_new_ones(project):
     third = second.rename(second.with_name("CC.csv"))
     errors = refused(*import_forms([first, third], project, "--id", "K9", "--force"))
     assert "has submissions/BB.csv, which these files would not replace" in errors
+
+
+def test_the_units_of_points_and_of_responses_are_kept(project):
+    rows = [f"{t},L{n},{10 * n + t / 100},0.1,{n + (n == 2) / 100},0.01" for t in (20, 30) for n in (1, 2, 3, 4)]
+    path = project.write("x.csv", "\n".join(["Temperature / °C,lab,value,u,response / mV,response_u / mV", *rows]))
+    options = ["--set", "columns.point=Temperature / °C", "--estimator", "regression"]
+    ok("import", path, "--project", project.root, *options)
+    folder = project.root / "content/comparisons/x"
+    heading = (folder / "results.csv").read_text(encoding="utf-8-sig").splitlines()[0]
+    assert heading == "point / °C,lab,value,u,response / mV,response_u / mV"
+    assert evaluated(folder) == evaluated(path, *options)

@@ -69,6 +69,17 @@ def test_points_whose_unit_is_in_their_heading(project):
     assert 'CC.csv: expected the points in "kHz", as an earlier file has them, found "V"' in refused("evaluate", folder)
 
 
+def test_a_further_column_with_a_unit_of_its_own(project):
+    table = "lab,value,u,response / {0},response_u / {0}\n{1},{2},0.1,{3},{4}"
+    files = {
+        "AA.csv": table.format("mV", "AA", 1, 10, 1),
+        "BB.csv": table.format("V", "BB", 2, 0.02, 0.001),
+        "CC.csv": table.format("mV", "CC", 3, 30, 1),
+    }
+    point = evaluated(collect(project, files, estimator="regression"))["points"][0]
+    assert point["results"][1]["extra"] == {"response": 20, "response_u": 1}
+
+
 @pytest.mark.parametrize("copy", ["AA (1)", "AA - Copy", "AA_v2", "aa"])
 def test_the_laboratory_from_the_files_name_and_a_copy_of_that_file(project, copy):
     files = {"AA.csv": "value,u\n1,1", "BB.csv": "value,u\n1,1"}
