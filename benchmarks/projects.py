@@ -5,6 +5,8 @@ import random
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import openpyxl
+
 POOL, PARTICIPANTS = 60, 20
 ESTIMATORS = ("mean", "weighted-mean", "power-moderated-mean", "dersimonian-laird")
 
@@ -32,6 +34,47 @@ def write_project(root: Path, size: int) -> None:
             for u in [rng.uniform(2, 12)]
         )
         _write(folder / "results.csv", "lab,value,u,date\n" + "".join(rows))
+
+
+def _write_settings(folder: Path, more: str = "") -> None:
+    _write(
+        folder / "comparison.toml",
+        f'format = 1\nid = "BENCH.M-K1"\nmeasurand = "Made-up quantity"\nunit = "mg"\n{more}\n'
+        '[reference]\nestimator = "weighted-mean"\n',
+    )
+
+
+def _measurements(points: int, labs: int) -> dict[str, list[list[object]]]:
+    """Each laboratory's rows: its name, the point, the value and u."""
+    rng = random.Random(2)
+    rows: dict[str, list[list[object]]] = {}
+    for lab in (f"LAB-{number:02}" for number in range(labs)):
+        u = round(rng.uniform(2, 12), 1)
+        rows[lab] = [[lab, f"{400 + 20 * n} nm", round(rng.gauss(5000, u), 1), u] for n in range(points)]
+    return rows
+
+
+def write_points(root: Path, points: int, labs: int) -> None:
+    """One comparison with many points."""
+    folder = root / "content/comparisons/k1"
+    _write_settings(folder)
+    lines = (",".join(map(str, row)) for rows in _measurements(points, labs).values() for row in rows)
+    _write(folder / "results.csv", "\n".join(["lab,point,value,u", *lines, ""]))
+
+
+def write_workbooks(root: Path, labs: int, one_each: bool) -> None:
+    """One comparison with three points, in a workbook for each laboratory or in one for all."""
+    folder = root / "content/comparisons/k1"
+    _write_settings(folder, 'results = "*.xlsx"\n')
+    by_file = _measurements(3, labs)
+    if not one_each:
+        by_file = {"all": [row for rows in by_file.values() for row in rows]}
+    for name, rows in by_file.items():
+        workbook = openpyxl.Workbook()
+        workbook.worksheets[0].append(["lab", "point", "value", "u"])
+        for row in rows:
+            workbook.worksheets[0].append(row)
+        workbook.save(folder / f"{name}.xlsx")
 
 
 def change_one_result(root: Path) -> None:

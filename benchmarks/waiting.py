@@ -18,20 +18,10 @@ from statistics import median
 from playwright.sync_api import sync_playwright
 
 from benchmarks import projects
+from benchmarks.timing import KCDB, Case, Run, medians, run, table
 
 RELEASE = "3f65a89"
-_KCDB = (sys.executable, "-m", "kcdb_site_gen")
 _LAYOUT = '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{{ .Title }}</title>{{ .Content }}</html>'
-
-Case = tuple[str, float, str, float, float]
-
-
-def _seconds(*command: object, cwd: Path) -> float:
-    start = time.perf_counter()
-    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, encoding="utf-8")
-    if done.returncode:
-        sys.exit(done.stderr)
-    return time.perf_counter() - start
 
 
 def _program(*names: str) -> str:
@@ -40,22 +30,31 @@ def _program(*names: str) -> str:
     return found or sys.exit(f"the benchmark needs {names[0]}")
 
 
-def first_build(work: Path, repeat: int) -> Case:
-    """Python takes the release from the current folder, and its libraries from this environment."""
-    release, repository = work / "release", Path(__file__).parent.parent
+def _unpack_release(folder: Path, repository: Path) -> None:
+    """Python takes the release and its list of plugins from the current folder, and the libraries from its own."""
     packed = subprocess.check_output(["git", "archive", "--format=zip", RELEASE], cwd=repository)
-    zipfile.ZipFile(io.BytesIO(packed)).extractall(release)
-    (release / "plugins").rename(release / "kcdb_site_gen_plugins")
-    _seconds(sys.executable, "-m", "compileall", "-q", ".", cwd=release)
+    zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
+    plugins = (folder / "plugins").rename(folder / "kcdb_site_gen_plugins")
+    metadata = folder / "kcdb_site_gen-1.0.0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Name: kcdb-site-gen\nVersion: 1.0.0\n", encoding="utf-8")
+    points = [f"{path.stem} = {plugins.name}.{path.stem}" for path in plugins.glob("[a-z]*.py")]
+    (metadata / "entry_points.txt").write_text("\n".join(["[kcdb_site_gen]", *points]), encoding="utf-8")
+    run(sys.executable, "-m", "compileall", "-q", ".", cwd=folder)
 
-    def build(program: Path) -> float:
+
+def first_build(work: Path, repeat: int) -> Case:
+    release, repository = work / "release", Path(__file__).parent.parent
+    _unpack_release(release, repository)
+
+    def build(program: Path) -> Run:
         shutil.rmtree(work / "one", ignore_errors=True)
         projects.write_project(work / "one", 1)
-        return _seconds(*_KCDB, "build", work / "one", cwd=program)
+        return run(*KCDB, "build", work / "one", cwd=program)
 
     build(repository)  # an earlier project, which fills the user's cache
-    now, then = zip(*((build(repository), build(release)) for _ in range(repeat)), strict=True)
-    return f"First build of a further project, against {RELEASE}", median(now), "s", median(then), 0.75
+    today, released = medians(repeat, lambda: build(repository), lambda: build(release))
+    return Case(f"First build of a further project, against {RELEASE}", today, "s", released, 0.75)
 
 
 def _write_hugo(root: Path, site: Path) -> None:
@@ -75,11 +74,12 @@ def edit_under_serve(work: Path, repeat: int) -> Case:
     """From saving a result until the comparison's page, open in Chromium, has the new table."""
     project, peer = work / "served", work / "hugo"
     projects.write_project(project, 200)
-    _seconds(*_KCDB, "build", project, cwd=work)
+    run(*KCDB, "build", project, cwd=work)
     _write_hugo(peer, project / "site")
-    hugo, chromium = _program("hugo"), _program(os.environ.get("KCDB_CHROMIUM", "chromium"), "google-chrome")
+    hugo = _program("hugo")
+    chromium = _program(os.environ.get("KCDB_CHROMIUM", "chromium"), "chromium-headless-shell", "google-chrome")
     ours, theirs = [], []
-    command = [*_KCDB, "serve", str(project), "--port", "0"]
+    command = [*KCDB, "serve", str(project), "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as server, sync_playwright() as playwright:
 
         def built() -> str:
@@ -90,20 +90,20 @@ def edit_under_serve(work: Path, repeat: int) -> Case:
             page = playwright.chromium.launch(executable_path=chromium).new_page()
             page.goto(built() + "comparisons/bench-m-k7/index.html")
             for _ in range(repeat):
-                table = "document.querySelector('table')?.textContent"
-                before, start = page.evaluate(table), time.perf_counter()
+                table_text = "document.querySelector('table')?.textContent"
+                before, start = page.evaluate(table_text), time.perf_counter()
                 projects.change_one_result(project)
-                page.wait_for_function(f"before => ({table} ?? before) !== before", arg=before, polling=10)
+                page.wait_for_function(f"before => ({table_text} ?? before) !== before", arg=before, polling=10)
                 ours.append(time.perf_counter() - start)
                 built()
                 page.wait_for_timeout(1000)  # so that Hugo has the machine to itself
                 shutil.rmtree(peer / "public", ignore_errors=True)
-                theirs.append(_seconds(hugo, "--quiet", cwd=peer))
+                theirs.append(run(hugo, "--quiet", cwd=peer).seconds)
         finally:
             server.terminate()
     if (pages := len(list(peer.glob("public/*/*/index.html")))) != 400:
         sys.exit(f"Hugo made {pages} pages, not 400")
-    return "An edit under `serve` with 200, against Hugo", median(ours), "s", median(theirs), 1.0
+    return Case("An edit under `serve` with 200, against Hugo", median(ours), "s", median(theirs), 1.0)
 
 
 def cases(work: Path, repeat: int) -> list[Case]:
@@ -112,5 +112,4 @@ def cases(work: Path, repeat: int) -> list[Case]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for name, figure, unit, against, limit in cases(Path(folder), 5):
-            print(f"{name}: {figure:.3g} {unit} against {against:.3g} {unit}, {figure / against:.2f} (target {limit})")
+        print(table(cases(Path(folder), 5)))
