@@ -43,7 +43,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
 
 
 def test_the_example_plugins_and_theme(project):
-    for name, code in zip(("transport", "more"), blocks(page("plugins.md"), "python"), strict=True):
+    for name, code in zip(("transport", "corrections", "more"), blocks(page("plugins.md"), "python"), strict=True):
         project.write(f"plugins/{name}.py", code)
     project.write("theme/base.html", blocks(page("publishing.md"), "jinja")[0])
     results = "lab,value,u\nAA,0,9\nBB,7,16\n"
@@ -52,6 +52,13 @@ def test_the_example_plugins_and_theme(project):
     project.build("--strict")
     assert "K1: 2 laboratories" in (project.site / "pages/totals.html").read_text(encoding="utf-8")
     assert "Our institute." in project.page().text
+
+
+def test_the_example_of_a_column(project):
+    project.write("plugins/corrections.py", blocks(page("plugins.md"), "python")[1])
+    point = project.point('[[plugins]]\nuse = "corrections"', results=blocks(page("plugins.md"), "csv")[-1])
+    assert [degree["value"] for degree in point["degrees"]] == pytest.approx([10.009, 10.008])
+    assert [result["extra"] for result in point["results"]] == [{"correction": -0.003}, {"correction": None}]
 
 
 def test_the_example_content(tmp_path):
@@ -66,6 +73,14 @@ def test_the_example_content(tmp_path):
         point = evaluated(project.write("content/comparisons/a/comparison.toml", first + more))["points"][0]
         assert sum(d["in_reference"] for d in point["degrees"]) == contributors
         assert [f["verdict"] for f in point["audit"]] == ["exact"] * figures
+
+
+def test_the_example_of_pointing(project):
+    [results], [settings] = blocks(page("tables.md"), "csv"), blocks(page("tables.md"), "toml")
+    project.add(settings, results, unit="mg")
+    assert ok("check", project.root, "--strict").err == ""
+    degrees = evaluated(project.root / "content/comparisons/k1")["points"][0]["degrees"]
+    assert [(d["lab"], d["value"], d["u"]) for d in degrees] == [("P", 10.12, 0.2), ("Q", 10.31, 0.24)]
 
 
 def test_the_example_script(monkeypatch):
@@ -108,7 +123,8 @@ def test_every_command_and_option_is_documented():
 
 def test_links_between_the_pages_hold():
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+        prose = re.sub(r"```.*?```|`[^`\n]*\]\([^`\n]*`", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
             other = path.parent / target if target else path
             assert other.exists(), (path.name, target)
             if anchor:
