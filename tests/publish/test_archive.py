@@ -85,3 +85,11 @@ def test_verify_of_format_1(tmp_path):
     (tmp_path / "a.zip").write_bytes(packed({}).read_bytes()[:-30])
     assert "not a readable archive" in refused("verify", tmp_path / "a.zip")
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.slow
+def test_the_template_for_word_is_packed_but_is_not_on_the_site(project):
+    project.add(), project.write("templates/report.docx", b"PK made up")
+    ok("archive", project.root, "--out", project.root / "a.zip")
+    with zipfile.ZipFile(project.root / "a.zip") as archive:
+        assert [name for name in archive.namelist() if name.endswith(".docx")] == ["templates/report.docx"]

@@ -6,7 +6,9 @@ import urllib.request
 
 import pytest
 import watchfiles
+from helpers import RESULTS
 
+from kcdb_site_gen.commands.preview import Preview
 from kcdb_site_gen.publish import server
 
 
@@ -49,3 +51,13 @@ def test_a_page_that_is_made_early_is_served_early_and_reloads_once(project, mon
     monkeypatch.setattr(watchfiles, "watch", watch)
     server.serve(project.site, project.root, lambda path: True, 0, rebuild, said.append)
     assert len(said) == 2
+
+
+@pytest.mark.slow
+def test_a_file_that_is_added_beside_those_of_a_pattern_calls_for_a_build(project, tmp_path):
+    project.write("inbox/first.csv", RESULTS)
+    project.add(top='results = "../../../inbox/*.csv"', results=None)
+    preview = Preview(project.root, tmp_path / "preview", drafts=False)
+    assert preview.rebuild(set(), lambda files: None) == ""
+    names = ("inbox/first.csv", "inbox/second.csv", "elsewhere/second.csv", "notes.txt")
+    assert [preview.matters(preview.root / name) for name in names] == [True, True, False, False]

@@ -115,3 +115,15 @@ def test_it_reads_back_as_libreoffice_saves_it(project, tmp_path):
     report = assess_path(folder, Log())
     first = [(row.lab, row.value, row.u, row.date.text) for row in report.comparison.rows if row.point == "1 kg"]
     assert first == [(lab, 1.5, 0.25, "2026-01-13") for lab in ("AA", "BB")] and len(report.budgets) == 2
+
+
+@pytest.mark.slow
+def test_a_new_comparison_takes_forms_with_points_as_it_stands(project):
+    ok("new", "comparison", "K1", "--project", project.root)
+    folder = project.root / "content/comparisons/k1"
+    settings = (folder / "comparison.toml").read_text(encoding="utf-8")
+    project.write(folder / "comparison.toml", f'{PATTERN}\n{settings}[form]\npoints = ["1 g", "2 g"]')
+    ok("new", "form", "K1", "--project", project.root)
+    send(folder, "AA", (1, 1), (2, 1)), send(folder, "BB", (2, 1), (3, 1))
+    ok("export", project.root, "--format", "docx")
+    assert len(results(folder)) == 4

@@ -1,5 +1,6 @@
 """Every kind of chart on awkward data, wide and on a phone: no mark leaves its plot, and no label overprints."""
 
+import inspect
 from dataclasses import replace
 
 import pytest
@@ -10,7 +11,7 @@ from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.pipeline.comparison import assess, read
 from kcdb_site_gen.pipeline.project import Project as Loaded
 from kcdb_site_gen.reading.comparison import read_config
-from kcdb_site_gen.render.charts import palette
+from kcdb_site_gen.render.charts import kinds, palette
 from kcdb_site_gen.render.document import Document
 
 pytestmark = pytest.mark.slow
@@ -101,6 +102,12 @@ def test_marks_stay_in_the_plot_and_labels_apart(graphs, case):
     drawings = {name: graph.svg() for name, graph in graphs[case].items()}
     drawings |= {f"{name} on a phone": on_a_phone(graph).svg() for name, graph in graphs[case].items()}
     assert [f"{name}: {fault}" for name, drawing in drawings.items() for fault in faults(drawing)] == []
+
+
+def test_the_cases_have_every_kind_of_chart(graphs):
+    functions = {name for name, f in inspect.getmembers(kinds, inspect.isfunction) if f.__module__ == kinds.__name__}
+    used = {graph.source[0].name for case in graphs.values() for graph in case.values()}
+    assert used == {name for name in functions if not name.startswith("_")}
 
 
 def test_a_red_diamond_is_always_a_result_of_the_comparison_itself(graphs):

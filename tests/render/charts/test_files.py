@@ -79,6 +79,16 @@ def test_a_new_chart_has_our_look_except_where_it_has_its_own(project):
     assert texts["x"].get("font-family").startswith("Liberation Sans")
 
 
+def test_a_plugin_s_title_stays_and_the_point_is_named_under_it(project):
+    project.write("plugins/more.py", ADDING.replace('title="Mine"', 'title=alt.Title("Mine", subtitle="Too")'))
+    document = Document(assess_path(project.add(results=AT_TWO_POINTS), Log()))
+    assert document.views[0].graphs["mine"].standalone()["title"] == {
+        "text": "Mine",
+        "subtitle": ["Too", "K1 at 400 nm"],
+    }
+    assert document.charts("400 nm")["mine"].to_dict()["title"] == {"text": "Mine", "subtitle": "Too"}
+
+
 def test_a_file_of_relative_figures_says_what_they_are_relative_to(project):
     graph = graphs_of(project.add('[display]\nrelative = "ppm"\nrelative_axis = "1 kg"'))["equivalence"]
     assert "Relative figures are fractions of the nominal value, 1 kg" in Drawing(graph.svg()).texts

@@ -141,6 +141,18 @@ def test_a_site_with_nothing_to_count_or_to_draw(project):
     assert "no test" in page_of(project, "index.html").rows[1]
 
 
+def test_a_fitted_line_is_counted_like_any_reference_value(project):
+    rows = "AA,100,1,1,0.001\nBB,110,1,2,0.001\nCC,135,1,3,0.001\nDD,130,1,4,0.001\n"
+    project.add(results="lab,value,u,response,response_u\n" + rows, estimator="regression")
+    project.build()
+    ((_, point),) = published_points(project)
+    assert totals(page_of(project, "index.html")) | {"withTau": "0"} == expected_totals(project) | {"laboratories": "4"}
+    assert f"K1 χ² = {point['reference']['line']['chi2']:.1f}," in page_of(project, "dashboard.html").text
+    (row,), degree = cards(page_of(project, "laboratories/cc.html")), point["degrees"][2]
+    assert (row["D"], row["u"]) == (degree["D_text"], "1.0")
+    assert float(row["Relative, D"]) == pytest.approx(100 * degree["D"] / degree["reference_value"], abs=0.05)
+
+
 def test_a_plugin_changes_and_adds_charts_of_both_pages(project):
     project.add()
     project.write(

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from helpers import ROOT, evaluated
 
 from kcdb_site_gen.api import blocks
 from kcdb_site_gen.model.problems import Log
@@ -177,3 +178,15 @@ def test_a_graphs_remark_stands_once_in_its_caption(project):
     project.build()
     caption = " ".join(of_kind(content(folder), blocks.PlacedChart)[0].caption.split())
     assert caption.count(". ") > 1 and f"Figure 1. {caption} Participants" in project.page("report.html").text
+
+
+@pytest.mark.slow
+def test_an_estimator_that_fits_each_reference_value_brings_its_fit_and_its_chart():
+    [folder] = (ROOT / "examples/gas-mixtures/content/comparisons").iterdir()
+    below = section(content(folder), "Reference value and method")
+    assert captions(below) == ["The fit", "Results with their own reference values"]
+    assert sum(isinstance(block, blocks.PlacedChart) for block in below) == 1
+    [point] = evaluated(folder)["points"]
+    table = [block.table for block in below if isinstance(block, blocks.PlacedTable)][1]
+    assert [row[3].value for row in table.rows] == pytest.approx([d["reference_value"] for d in point["degrees"]])
+    assert f"{point['reference']['line']['slope']:.2f}" in words(below)

@@ -1,9 +1,11 @@
 """D and U in relative terms."""
 
 import csv
+import json
 
 import pytest
 from helpers import Html, Project
+from site_pages import cards
 
 pytestmark = pytest.mark.slow
 
@@ -52,7 +54,8 @@ def test_prose_latex_and_the_laboratory(built):
     latex = (built.site / "comparisons/k1/tables.tex").read_text(encoding="utf-8")
     assert r"$D_i${ / \%}" in latex and "{AA} & $-1.0$ & $1.4$" in latex and "= 200.0$~{g}" in latex
     laboratory = Html((built.site / "laboratories/aa.html").read_text(encoding="utf-8"))
-    assert laboratory.rows[1][:4] == ["K1", "−1.0", "1.4", "%"]
+    row = cards(laboratory)[0]
+    assert (row["Relative, D"], row["Relative, U"], row["Relative, Unit"]) == ("−1.0", "1.4", "%")
 
 
 def test_csv_keeps_its_absolute_columns(built):
@@ -79,3 +82,20 @@ def test_csv_keeps_its_absolute_columns(built):
 def test_bad_settings(project, display, message):
     error = project.error(f"[display]\n{display}", "lab,value,u\nAA,-1,1\nBB,1,1\n")
     assert error.startswith("content/comparisons/k1/comparison.toml: ") and message in error
+
+
+def test_each_d_is_relative_to_its_own_reference_value_and_pairs_stay_absolute(project):
+    # Each u(D) is 0.5, so U is 1 and that of the pair 1.41.
+    results = "lab,value,u,reference_value,reference_u\nAA,11,0.3,10,0.4\nBB,198,0.3,200,0.4\n"
+    project.add('[display]\nrelative = "%"', results, estimator="individual")
+    project.build("--strict")
+    page, matrix = project.page(), project.page("matrix.html")
+    assert [row[:3] for row in page.rows[1:3]] == [["AA", "10", "10"], ["BB", "−1.00", "0.50"]]
+    assert "fractions of each laboratory’s own reference value" in page.text
+    assert matrix.rows[2] == ["AA", "10", "10", "", "", "3.0", "1.4"]
+    assert "Dij and Uij are absolute, in g" in matrix.text
+    folder = project.site / "comparisons/k1"
+    point = json.loads((folder / "data.json").read_bytes())["points"][0]
+    assert [point["degrees"][1][key] for key in ("D_text", "D_relative_text")] == ["-2.0", "-1.00"]
+    assert "D_relative_text" not in point["pairs"][0]
+    assert "are absolute, in g" in (folder / "tables.tex").read_text(encoding="utf-8")
