@@ -107,6 +107,34 @@ def test_numbers_beside_a_deviation_may_be_the_results(word, heading, cells, exp
         assert [row[1] for row in figures(text, columns={"value": heading})] == cells
 
 
+@pytest.mark.parametrize(
+    ("headings", "order", "expected"),
+    [
+        ("Tulos,u,Wert", "result u other", "notice"),
+        ("Tulos,u,value", "result u other", "notice"),
+        ("Wert,Tulos,u", "other result u", "notice"),
+        ("Wert,u,Korjaus", "result u other", None),
+        ("Korjaus,Wert,u", "other result u", None),
+        ("Wert,Temperatur,u", "result other u", None),
+        ("value,Korjaus,u", "result other u", None),
+    ],
+)
+def test_an_unknown_heading_in_the_place_of_the_values(headings, order, expected):
+    columns = {"result": [10.12, 10.31, 10.05, 10.7], "u": [0.2, 0.24, 0.3, 0.3], "other": [3.1, 3.5, 3.2, 3.3]}
+    rows = zip(["PTB", "NPL", "LNE", "VSL"], *(columns[name] for name in order.split()), strict=True)
+    text = f"lab,{headings}\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+    assert level(text) == expected
+    if expected:
+        assert 'set columns.value = "Tulos"' in imported(text)[1]
+        assert figures(text, columns={"value": "Tulos"})[0] == ("PTB", 10.12, 0.2)
+
+
+def test_whole_numbers_beside_a_deviation_may_be_the_results_if_their_uncertainties_are_whole():
+    text = "lab,Tulos,u,Deviation\nPTB,1012,20,-8\nNPL,1031,24,11\nLNE,1005,30,-15\nVSL,1070,30,50\n"
+    assert level(text) == "notice"
+    assert figures(text, columns={"value": "Tulos"})[0] == ("PTB", 1012, 20)
+
+
 def test_only_a_warning_fails_a_strict_check(project):
     project.add(results=with_column("Mukana", "kkke"))
     assert "notice" in ok("check", project.root, "--strict").err

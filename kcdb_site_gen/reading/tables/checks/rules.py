@@ -28,7 +28,7 @@ CHECKS: Sequence[Check] = (
     exclusions.column_like_a_flag,
     exclusions.footnote_on_a_name,
     unread_columns.second_column_of_values,
-    unread_columns.numbers_beside_a_deviation,
+    unread_columns.values_under_an_unknown_heading,
     rows.result_above_the_headings,
     rows.summary_by_its_shape,
     cells.number_split_in_two,

@@ -288,6 +288,10 @@ def second_column_of_values(reading: TableReading) -> Iterator[Doubt]:
         yield notice(column.place, finding, column.code, remedy)
 
 
+def _has_whole_u(result: SourceResult) -> bool:
+    return any(column.of(result.cells).isdigit() for column in result.table.uncertainties)
+
+
 def _may_hold_results(column: UnreadColumn, results: Sequence[SourceResult]) -> bool:
     """Whether an unread column has a figure of its own for most results, and a heading that says nothing else."""
     heading = parse(column.heading.text, all_words=True)
@@ -297,16 +301,35 @@ def _may_hold_results(column: UnreadColumn, results: Sequence[SourceResult]) -> 
     if is_known or any(WORDS[topic].occur_in(heading.text) for topic in _NO_RESULTS):
         return False
     figures = [figure for figure in _figures_in(column, results) if figure is not None]
-    return 2 * len(set(figures)) > len(results) and not all(column.of(result).isdigit() for result in results)
+    # Whole numbers are counts or serial numbers, unless the uncertainties are whole too.
+    are_counts = all(column.of(result).isdigit() for result in results) and not all(map(_has_whole_u, results))
+    return 2 * len(set(figures)) > len(results) and not are_counts
 
 
-def numbers_beside_a_deviation(reading: TableReading) -> Iterator[Doubt]:
-    """A column "Deviation" or "Error" gives the values, but they may be in a column whose heading is not known."""
+def _has_the_place_of_the_values(column: UnreadColumn, table: SourceTable) -> bool:
+    """Whether an unread column stands just before the uncertainties, and the values have a weaker claim than usual.
+
+    Their claim is weaker if they stand after the uncertainties, or were found by a further word of the vocabulary.
+    """
+    if table not in column.by_table or not table.uncertainties:
+        return False
+    value, first_u = table.columns["value"], min(u.index for u in table.uncertainties)
+    is_weaker = value.index > first_u or value.heading.rank > Rank.FIRST_WORD
+    return is_weaker and column.by_table[table].index == first_u - 1
+
+
+def values_under_an_unknown_heading(reading: TableReading) -> Iterator[Doubt]:
+    """The results may be in a column whose heading is not known, while a known heading stands over other numbers.
+
+    That is likely if the known heading is "Deviation" or "Error", or if the other column has the values' usual place.
+    """
     results = reading.results[:_SAMPLE]
-    value = results[0].table.columns["value"]
-    if value.is_named or value.heading.rank < Rank.DEVIATION:
+    table = results[0].table
+    value = table.columns["value"]
+    if value.is_named:
         return
     for column in reading.unread_columns:
-        if _may_hold_results(column, results):
+        is_rival = value.heading.rank >= Rank.DEVIATION or _has_the_place_of_the_values(column, table)
+        if is_rival and _may_hold_results(column, results):
             finding = f"{value.title} is read as the values, but column {column.name}, which is ignored, may hold them"
             yield notice(column.place, finding, column.code, f"if it does, set columns.value = {column.name}")
