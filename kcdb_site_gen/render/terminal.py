@@ -1,6 +1,6 @@
 """An evaluation as plain text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from kcdb_site_gen.model.evaluation import Degree
 from kcdb_site_gen.model.fits import Measured
@@ -21,7 +21,7 @@ from kcdb_site_gen.render.sentences.fits import agreement_sentence, origin_phras
 from kcdb_site_gen.render.sentences.outliers import proposal_sentence
 from kcdb_site_gen.render.tables.as_plain import plain_lines
 from kcdb_site_gen.render.tables.of_degrees import degree_columns
-from kcdb_site_gen.render.tables.table import Cell, Series, measured, rounded, side_by_side
+from kcdb_site_gen.render.tables.table import Series, measured, rounded, side_by_side
 from kcdb_site_gen.render.typography import in_plain_text, over
 from kcdb_site_gen.render.view import PointView, edition
 
@@ -76,10 +76,12 @@ def _artefacts(view: PointView) -> Iterator[str]:
         yield "; ".join(parts)
 
 
-def _weight(degree: Degree) -> Cell | str:
-    if not degree.in_reference:
-        return "-"
-    return "yes" if degree.weight is None else rounded(degree.weight, 3)
+def _contributions(degrees: Sequence[Degree]) -> Series:
+    """Each result's weight. An estimator without weights, such as the median, only has it in or out."""
+    if all(degree.weight is None for degree in degrees if degree.in_reference):
+        return Series("contributes", ["yes" if degree.in_reference else "no" for degree in degrees])
+    weights = [degree.weight if degree.in_reference else None for degree in degrees]
+    return Series("weight", ["-" if weight is None else rounded(weight, 3) for weight in weights])
 
 
 def _remarks(degree: Degree, view: PointView) -> str:
@@ -102,7 +104,7 @@ def _degrees(view: PointView) -> Iterator[str]:
         columns.lab,
         Series(over("x", unit), [x for x, _ in figures]),
         Series(over("u", unit), [u for _, u in figures]),
-        Series("weight", [_weight(degree) for degree in counted]),
+        _contributions(counted),
         columns.D.headed(over("D", degree_unit)),
         columns.U.headed(over("U", degree_unit)),
         columns.En,
