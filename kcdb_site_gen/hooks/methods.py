@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kcdb_site_gen.core.estimators.base import Estimator
 from kcdb_site_gen.core.sampling import Method
 from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig
-from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.names import spelling_in
 from kcdb_site_gen.model.problems import ContentError, Log, listing, quoted, suggest
 from kcdb_site_gen.model.report import Comparison
 from kcdb_site_gen.model.setting_units import UnitChange, perhaps_in_unit
@@ -25,16 +25,11 @@ def require_set(inferred: Sequence[str], written: Sequence[str], place: str, *un
             )
 
 
-def _point_name(config: ReferenceConfig, point: str | None) -> str | None:
-    """How `reference.points` spells the point, if it has settings for it."""
-    return next((name for name in config.points if point_key(name) == point_key(point)), None)
-
-
 def method_at(comparison: Comparison, estimator: Estimator, point: str | None) -> Method:
     """The settings of [reference] with those of the point, validated and in the point's unit."""
     config = comparison.config.reference
     written = config.at(point)
-    point_name = _point_name(config, point)
+    point_name = spelling_in(config.points, point)
     under = ("reference",) if point_name is None else ("reference", "points", point_name)
     beside = tuple(ReferenceConfig.model_fields)
     settings = validate(estimator.settings, written, comparison.place, *under, beside=beside, root=ComparisonConfig)
@@ -48,7 +43,7 @@ def notice_unconverted(comparison: Comparison, method: Method, point: str | None
     """A plugin's estimator that marks no setting `InUnit` may take one in the wrong unit."""
     change = comparison.unit_change(point)
     if method.estimator.plugin and change.is_needed:
-        of_point = method.config.points.get(_point_name(method.config, point) or "", {})
+        of_point = method.config.points.get(spelling_in(method.config.points, point) or "", {})
         keys = [key for key in perhaps_in_unit(method.settings) if key not in of_point]
         if keys:
             log.notice(comparison.place, f'"{method.estimator.name}" {unconverted(keys, change)}', "unit", UNIT_REMEDY)

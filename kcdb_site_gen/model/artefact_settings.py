@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
-from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.names import spelling_in
 from kcdb_site_gen.model.settings import Label, Number, Settings
 
 
@@ -37,8 +37,8 @@ class ArtefactsConfig(ArtefactSettings):
 
     def of_point(self, point: str | None) -> ArtefactSettings:
         """The settings that are written for this point alone."""
-        matching = (settings for name, settings in self.points.items() if point_key(name) == point_key(point))
-        return next(matching, ArtefactSettings())
+        name = spelling_in(self.points, point)
+        return ArtefactSettings() if name is None else self.points[name]
 
     def at(self, point: str | None) -> ArtefactSettings:
         """The settings that hold at a point, as they are written."""

@@ -16,7 +16,7 @@ from pydantic import (
 
 from kcdb_site_gen.model.artefact_settings import ArtefactsConfig
 from kcdb_site_gen.model.display import DisplayConfig, fraction
-from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.names import point_key, spelling_in
 from kcdb_site_gen.model.problems import quoted
 from kcdb_site_gen.model.rounding import Display
 from kcdb_site_gen.model.settings import Address, Label, Name, Positive, Settings
@@ -294,11 +294,10 @@ class ComparisonConfig(Settings):
 
     def at(self, point: str | None) -> Self:
         """These settings with a point's unit, measurand and display. The display is converted to that unit."""
-        of_point = next(
-            (settings for name, settings in self.points.items() if point_key(name) == point_key(point)), None
-        )
-        if of_point is None:
+        name = spelling_in(self.points, point)
+        if name is None:
             return self
+        of_point = self.points[name]
         unit = self.unit if of_point.unit is None else of_point.unit
         inherited = self.display if unit == self.unit else self.display.for_unit(self.unit, unit)
         changes = {key: getattr(of_point.display, key) for key in of_point.display.model_fields_set}

@@ -68,6 +68,19 @@ def point_key(point: str | None) -> object:
     return point_quantity(point) or point
 
 
+def spelling_in(names: Iterable[str], point: str | None) -> str | None:
+    """How these names spell a point; None if it is not among them."""
+    return next((name for name in names if point_key(name) == point_key(point)), None)
+
+
+def each_point_once(names: Iterable[str | None]) -> list[str | None]:
+    """Each point by its first spelling."""
+    by_key: dict[object, str | None] = {}
+    for name in names:
+        by_key.setdefault(point_key(name), name)
+    return list(by_key.values())
+
+
 def as_markdown(text: str) -> str:
     """Markdown that shows this text as it is."""
     return re.sub(r"([\\`*_\[\]^~$&|]|<(?=\S+>)|\{(?=\{))", r"\\\1", text)

@@ -21,7 +21,7 @@ from kcdb_site_gen.model.evaluation import (
 )
 from kcdb_site_gen.model.fits import ArtefactValue, Link
 from kcdb_site_gen.model.guidance import Guidance
-from kcdb_site_gen.model.names import point_key, slug
+from kcdb_site_gen.model.names import each_point_once, slug
 from kcdb_site_gen.model.problems import Problem
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.model.rounding import Display
@@ -60,10 +60,7 @@ class Comparison:
     @cached_property
     def point_names(self) -> list[str | None]:
         """Each point once, by its first spelling. A comparison without points has None alone."""
-        names: dict[object, str | None] = {}
-        for row in self.rows:
-            names.setdefault(point_key(row.point), row.point)
-        return list(names.values())
+        return each_point_once(row.point for row in self.rows)
 
     def unit_change(self, point: str | None, only: Sequence[str] | None = None) -> UnitChange:
         """What converts settings for use at `point`. They hold for the whole comparison, or `only` for some points."""

@@ -1,23 +1,16 @@
 """What a comparison's blank form asks for. The comparison need not have any result yet."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.form import Form
-from kcdb_site_gen.model.names import point_key
+from kcdb_site_gen.model.names import each_point_once
 from kcdb_site_gen.model.problems import Log
 from kcdb_site_gen.model.results import Row
 from kcdb_site_gen.pipeline.comparison import read
 from kcdb_site_gen.pipeline.project import Project
 from kcdb_site_gen.reading.comparison import read_config
-
-
-def _each_point_once(names: Iterable[str | None]) -> list[str]:
-    by_key: dict[object, str] = {}
-    for name in filter(None, names):
-        by_key.setdefault(point_key(name), name)
-    return list(by_key.values())
 
 
 def _points(config: ComparisonConfig, rows: Sequence[Row]) -> Iterator[str | None]:
@@ -53,7 +46,7 @@ def form_of(root: Path, folder: Path, log: Log) -> Form:
         )
     return Form(
         config=config,
-        points=_each_point_once(config.form.points or _points(config, rows)),
+        points=list(filter(None, each_point_once(config.form.points or _points(config, rows)))),
         artefacts=list(dict.fromkeys(filter(None, artefacts))),
         columns=project.registry.columns_for(config.reference.estimator, [entry.use for entry in config.plugins]),
     )
