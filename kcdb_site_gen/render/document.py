@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from kcdb_site_gen.model.charts import Picture
-from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import Log, UsageError, quoted, suggest
 from kcdb_site_gen.model.report import Report
 from kcdb_site_gen.model.submissions import Submission
@@ -14,7 +13,7 @@ from kcdb_site_gen.render.data.evaluation import as_json
 from kcdb_site_gen.render.points import Points
 from kcdb_site_gen.render.tables.catalogue import Tables
 from kcdb_site_gen.render.tables.table import Table
-from kcdb_site_gen.render.view import PointView, status, views_of
+from kcdb_site_gen.render.view import PointView, status, view_named, views_of
 
 if TYPE_CHECKING:
     from kcdb_site_gen.render.blocks import ReportContent
@@ -130,10 +129,8 @@ class Document:
         """The view of the point with this name. It is None for the whole of a comparison that has points."""
         if point is None:
             return None if self.report.has_points else self.views[0]
-        wanted = point_key(str(point))
-        for view in self.views:
-            if wanted in (point_key(view.point.name), point_key(view.label)):
-                return view
+        if named := view_named(self.views, str(point)):
+            return named
         names = [view.point.name for view in self.views if view.point.name]
         raise UsageError(f"{self.id} has no point {quoted(point)}{suggest(str(point), names)}")
 

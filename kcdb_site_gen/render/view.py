@@ -9,7 +9,7 @@ from kcdb_site_gen.model.config import ComparisonConfig
 from kcdb_site_gen.model.evaluation import exceeds
 from kcdb_site_gen.model.fits import Link
 from kcdb_site_gen.model.magnitude import readable
-from kcdb_site_gen.model.names import distinct_slugs
+from kcdb_site_gen.model.names import distinct_slugs, point_key
 from kcdb_site_gen.model.report import Point, Report
 from kcdb_site_gen.model.rounding import Display, negated, text, to_digits
 from kcdb_site_gen.model.units import exact, power_between
@@ -173,6 +173,12 @@ def views_of(report: Report, graphs_of: GraphsOf) -> list[PointView]:
         PointView(report, point, f"points/{slug}/" if point.name else "", graphs_of, displays)
         for point, slug, displays in zip(report.points, slugs, displays_of(report), strict=True)
     ]
+
+
+def view_named(views: Iterable[PointView], point: str | None) -> PointView | None:
+    """The view of a point, which may be named with or without the unit of its heading."""
+    wanted = point_key(point)
+    return next((view for view in views if wanted in (point_key(view.point.name), point_key(view.label))), None)
 
 
 def meaning_of_U(views: Iterable[PointView]) -> str:

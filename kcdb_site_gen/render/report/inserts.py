@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kcdb_site_gen.model.names import point_key
 from kcdb_site_gen.model.problems import ContentError, quoted, suggest
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.points import Points
@@ -14,7 +13,7 @@ from kcdb_site_gen.render.sentences.evaluation import p_value
 from kcdb_site_gen.render.tables.typed import result_cells
 from kcdb_site_gen.render.text import Span, Text
 from kcdb_site_gen.render.typography import with_unit
-from kcdb_site_gen.render.view import PointView
+from kcdb_site_gen.render.view import PointView, view_named
 
 _OF_THE_POINT = ("x_R", "u_R", "n", "tau", "chi2", "p", "birge")
 _OF_LABORATORIES = ("x", "u", "D", "U")
@@ -38,9 +37,8 @@ class Insert(NamedTuple):
 
 
 def _view(points: Points, point: str | None) -> PointView:
-    for view in points.views:
-        if point_key(point) in (point_key(view.point.name), point_key(view.label)):
-            return view
+    if named := view_named(points.views, point):
+        return named
     names = [view.point.name for view in points.views if view.point.name]
     if point:
         raise ContentError(f"there is no point {quoted(point)}{suggest(point, names)}")
