@@ -12,7 +12,7 @@ from kcdb_site_gen.render.charts import of_fits as fit_charts
 from kcdb_site_gen.render.sentences.advice import advice
 from kcdb_site_gen.render.sentences.cautions import audit_notice, caution
 from kcdb_site_gen.render.sentences.degrees import absolute_pairs_note, expansion
-from kcdb_site_gen.render.sentences.evaluation import subset_sentence
+from kcdb_site_gen.render.sentences.evaluation import subset_sentence, tested_phrase
 from kcdb_site_gen.render.sentences.fits import agreement_sentence, artefacts_statement, base_phrase, stability_sentence
 from kcdb_site_gen.render.sentences.headline import graph_caption, headline
 from kcdb_site_gen.render.sentences.outliers import proposal_sentence
@@ -95,20 +95,11 @@ def main(view: PointView, tables: Mapping[str, Table]) -> Context:
     }
 
 
-def _tested(view: PointView) -> str:
-    """What the chi-squared test was made of."""
-    if view.point.evaluation.reference.n:
-        return "contributors"
-    return (
-        "differences from each laboratory’s own reference value" if view.per_result else "results that could contribute"
-    )
-
-
 def diagnostics(view: PointView) -> Context:
     """For diagnostics.html."""
     point = view.point
     return {
-        "tested": _tested(view),
+        "tested": tested_phrase(point),
         "subset": subset_sentence(point),
         "proposal": proposal_sentence(view),
         "excluded": [result for result in view.results if result.exclusion],

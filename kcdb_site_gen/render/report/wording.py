@@ -9,7 +9,7 @@ from kcdb_site_gen.model.problems import count, listing
 from kcdb_site_gen.model.rounding import fixed
 from kcdb_site_gen.render.blocks import Block, Paragraph
 from kcdb_site_gen.render.sentences import degrees as of_degrees
-from kcdb_site_gen.render.sentences.evaluation import chi_squared_phrase, interval_texts
+from kcdb_site_gen.render.sentences.evaluation import chi_squared_phrase, interval_texts, tested_phrase
 from kcdb_site_gen.render.sentences.fits import origin_phrase
 from kcdb_site_gen.render.sentences.headline import headline
 from kcdb_site_gen.render.text import Span, Text, filled, joined, lab_name, listed, symbol
@@ -153,16 +153,10 @@ def disagreement_sentence(views: Sequence[PointView]) -> Text:
 
 def consistency_sentences(view: PointView) -> Text:
     """The chi-squared test of one point; nothing if it cannot be made."""
-    test, reference = view.point.consistency, view.point.evaluation.reference
+    test = view.point.consistency
     if test.p is None:
         return Text()
-    if reference.n:
-        tested = "contributors"
-    elif reference.per_result:
-        tested = "differences from each laboratory’s own reference value"
-    else:
-        tested = "results that could contribute"
-    verdict = f"The {test.n} {tested} {'are' if test.passed else 'are not'} consistent"
+    verdict = f"The {test.n} {tested_phrase(view.point)} {'are' if test.passed else 'are not'} consistent"
     template = "{} with {} at the 5\xa0% level: {}."
     sentence = filled(template, verdict, test.about or "their weighted mean", chi_squared_phrase(test))
     return sentence if test.birge is None else sentence + f" The Birge ratio is {fixed(test.birge, 2)}."

@@ -80,6 +80,16 @@ def interval_texts(view: PointView) -> dict[PosteriorOf, tuple[str, str]]:
     return intervals
 
 
+def tested_phrase(point: Point) -> str:
+    """What the chi-squared test was made of."""
+    reference = point.evaluation.reference
+    if reference.n:
+        return "contributors"
+    if reference.per_result:
+        return "differences from each laboratory’s own reference value"
+    return "results that could contribute"
+
+
 def chi_squared_phrase(test: Consistency) -> Text:
     """As in "χ² = 3.1 with 4 degrees of freedom, p = 0.54"."""
     figures = f"²\xa0=\xa0{fixed(test.chi2 or 0, 1)} with {count(test.dof, 'degree')} of freedom, "
