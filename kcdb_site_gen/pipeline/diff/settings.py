@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from kcdb_site_gen.model.config import ComparisonConfig, ReferenceConfig
 from kcdb_site_gen.model.settings import key_path
 
 _DEFAULTS: dict[str, Any] = {
-    "draft": False,
-    "reference.k": 2,
-    "reference.propagation": "full",
-    "reference.leave_one_out": False,
+    "draft": ComparisonConfig.model_fields["draft"].default,
+    **{f"reference.{key}": ReferenceConfig.model_fields[key].default for key in ("k", "propagation", "leave_one_out")},
 }
 """Writing one of these out changes nothing."""
 
