@@ -1,4 +1,4 @@
-"""The hooks that a plugin may implement. docs/plugins.md explains each."""
+"""The hooks that a plugin may implement. docs/api.md explains each."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any

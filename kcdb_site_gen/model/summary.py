@@ -117,7 +117,7 @@ class RelativeUncertainty(NamedTuple):
 
 
 class Summary(BaseModel):
-    """One comparison. docs/plugins.md lists the fields that plugins can rely on."""
+    """One comparison. docs/api.md lists the fields that plugins can rely on."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 

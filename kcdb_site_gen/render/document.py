@@ -28,7 +28,7 @@ def _no_file(name: str) -> None:
 
 
 class Document:
-    """Each part is made when it is first asked for. docs/plugins.md lists the parts that are public.
+    """Each part is made when it is first asked for. docs/api.md lists the parts that are public.
 
     The charts and the prose are imported late, since `evaluate` needs neither.
     """
